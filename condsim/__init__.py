@@ -1,0 +1,34 @@
+"""Exact conditional simulation of max-stable processes.
+
+The names in ``__all__`` are the public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that the command line and a plain `import condsim` start quickly.
+_EXPORTS = {
+    "BrownResnick": "models",
+    "ConvergenceWarning": "errors",
+    "ExtremalT": "models",
+    "GEV": "margins",
+    "Grid": "grid",
+    "Gumbel": "margins",
+    "InputError": "errors",
+    "Schlather": "models",
+    "UnitFrechet": "margins",
+}
+
+__all__ = list(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module 'condsim' has no attribute {name!r}")
+    return getattr(import_module(f"condsim.{_EXPORTS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

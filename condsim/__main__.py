@@ -1,0 +1,3 @@
+from condsim.cli import main
+
+main()

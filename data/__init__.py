@@ -1,0 +1,1 @@
+"""Bundled examples and outlines; README.md gives their sources and terms."""
