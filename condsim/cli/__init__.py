@@ -8,6 +8,7 @@ import typer
 from condsim.errors import InputError
 
 _COMMANDS: list[str] = [
+    "serve",
 ]
 
 

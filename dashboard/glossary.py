@@ -1,0 +1,20 @@
+"""Plain words for the technical terms, shown beside the controls."""
+
+HELP = {
+    "draws": "Each draw is one possible map that agrees with the stations. More draws give steadier results.",
+    "seed": "The same seed and inputs give exactly the same draws.",
+    "cells": "Cells along the longer side of the map. Doubling it makes a run at least four times slower.",
+    "method": "How the stations are grouped into storms. Automatic picks the fastest method that is right.",
+    "storm": "One weather event behind the maxima. Stations share a storm when it gave them their maxima.",
+    "partition": "A grouping of the stations by the storm that gave each its maximum.",
+    "margins": "The climate of each place: how large its yearly maximum usually is (a GEV distribution).",
+    "range": "The distance in km over which places tend to share their storms.",
+    "smooth": "From near 0 (ragged storms) to 2 (smooth storms).",
+    "quantile": "The value that this share of the draws stays below. The 50% quantile is the median.",
+    "return_period": "A T-year value is exceeded once in T years, on average.",
+    "extremal_coefficient": "1 when two places always share their extremes, 2 when they never do.",
+    "monte_carlo_error": "How much a result would change with another seed. More draws make it smaller.",
+    "r_hat": "Compares chains started from different partitions. Below 1.05, they agree.",
+    "ess": "The number of independent draws that would be as informative as these.",
+    "tiles": "Your browser fetches a background map from OpenStreetMap, which learns the area you look at.",
+}

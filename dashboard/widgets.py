@@ -1,0 +1,164 @@
+"""Small pieces that make the views look alike. Text passed to them stays text."""
+
+import html
+import math
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.plotting import figure
+
+from .state import State
+
+MUTED = "var(--mui-palette-text-secondary)"
+LINE = "1px solid var(--mui-palette-divider)"
+TEXT_STYLES = {
+    "body": {"font-size": "14px", "line-height": "1.5"},
+    "note": {"font-size": "13px", "line-height": "1.45", "color": MUTED},
+    "heading": {"font-size": "16px", "font-weight": "600"},
+    "title": {"font-size": "20px", "font-weight": "600"},
+    **{
+        level: {
+            "font-size": "14px",
+            "padding": "8px 12px",
+            "border-radius": "6px",
+            "border-left": f"4px solid {colour}",
+            "background": f"{colour}22",
+        }
+        for level, colour in {
+            "info": "#2b8cc4",
+            "success": "#009e73",
+            "warning": "#e69f00",
+            "error": "#d55e00",
+        }.items()
+    },
+}
+_ROLES = {
+    "title": 'role="heading" aria-level="1"',
+    "heading": 'role="heading" aria-level="2"',
+    "warning": 'role="status"',
+    "error": 'role="alert"',
+}
+
+
+class Text(pn.viewable.Viewer):
+    """Plain text, hidden while empty. `kind` is a key of TEXT_STYLES. Change it with `set`."""
+
+    def __init__(self, text: str = "", kind: str = "body", **layout: Any) -> None:
+        super().__init__()
+        if "width" not in layout:
+            layout.setdefault("sizing_mode", "stretch_width")
+        self.pane = pn.pane.HTML(**{"margin": (4, 10), "disable_math": True, **layout})
+        self.kind = kind
+        self.set(text)
+
+    def set(self, text: str, kind: str | None = None) -> None:
+        self.text, self.kind = text, kind or self.kind
+        style = ";".join(f"{name}:{value}" for name, value in TEXT_STYLES[self.kind].items())
+        opening = f'<div {_ROLES.get(self.kind, "")} style="white-space:pre-line;{style}">'
+        self.pane.param.update(object=f"{opening}{html.escape(text)}</div>", visible=bool(text))
+
+    def __panel__(self) -> pn.pane.HTML:
+        return self.pane
+
+
+class Table(pn.viewable.Viewer):
+    """A small read-only table, hidden while empty. Format the numbers first; the index is not shown."""
+
+    _CSS = f"""
+    table {{border-collapse: collapse; width: 100%; font-size: 13px; font-variant-numeric: tabular-nums}}
+    th, td {{padding: 5px 8px; text-align: right; border-bottom: {LINE}}}
+    th {{color: {MUTED}; font-weight: 600}}
+    th:first-child, td:first-child {{text-align: left}}
+    """
+
+    def __init__(self, rows: pd.DataFrame | None = None, **layout: Any) -> None:
+        super().__init__()
+        if "width" not in layout:
+            layout.setdefault("sizing_mode", "stretch_width")
+        self.pane = pn.pane.HTML(stylesheets=[self._CSS], disable_math=True, **layout)
+        self.set(rows)
+
+    def set(self, rows: pd.DataFrame | None) -> None:
+        self.rows = rows
+        markup = "" if rows is None else rows.to_html(index=False, border=0, escape=True, na_rep="–")
+        self.pane.param.update(object=markup, visible=rows is not None and len(rows) > 0)
+
+    def __panel__(self) -> pn.pane.HTML:
+        return self.pane
+
+
+def card(title: str, *contents: Any, note: str = "", **layout: Any) -> pn.Column:
+    """An outlined section with a heading and, if given, a line of explanation."""
+    if "width" not in layout:
+        layout.setdefault("sizing_mode", "stretch_width")
+    styles = {"border": LINE, "border-radius": "10px", "padding": "8px 4px", "min-width": "0"}
+    header = [Text(text, kind) for text, kind in ((title, "heading"), (note, "note")) if text]
+    return pn.Column(*header, *contents, **{"margin": 6, "styles": styles, **layout})
+
+
+def folded(title: str, *contents: Any) -> pmui.Details:
+    """Advanced settings, closed at first. The title is rendered as HTML, so it is never a user's."""
+    return pmui.Details(*contents, title=title, collapsed=True, sizing_mode="stretch_width", margin=(6, 10))
+
+
+def button(state: State, label: str, action: Callable[[], Any], **options: Any) -> pmui.Button:
+    """A button whose action is guarded. Outlined, unless it is the main one: variant="contained"."""
+    guarded = state.guard(action)
+    return pmui.Button(label=label, on_click=lambda _: guarded(), **{"variant": "outlined", **options})
+
+
+def on_change(state: State, widgets: list[Any], action: Callable[[], Any]) -> None:
+    """Run the guarded action whenever the value of one of the widgets changes."""
+    guarded = state.guard(action)
+    for widget in widgets:
+        widget.param.watch(lambda _: guarded(), "value")
+
+
+def empty_state(heading: str, advice: str, *buttons: Any) -> pn.Column:
+    """What a view shows before it has anything to show: why, and the way forward."""
+    centred = {"styles": {"text-align": "center"}}
+    return pn.Column(
+        Text(heading, "title", **centred),
+        Text(advice, "note", **centred),
+        pn.Row(*buttons, align="center"),
+        sizing_mode="stretch_width",
+        styles={"padding": "56px 15%"},
+    )
+
+
+def go_to(state: State, view: str, label: str, **options: Any) -> pmui.Button:
+    """A button that opens another view."""
+    return button(state, label, lambda: setattr(state, "view", view), **options)
+
+
+def chart(x_label: str, y_label: str, height: int = 260, **options: Any) -> figure:
+    """A Bokeh figure in the dashboard's style. Update its sources; building a new one is slow."""
+    options = {"tools": "save", "toolbar_location": "right", "sizing_mode": "stretch_width", **options}
+    plot = figure(x_axis_label=x_label, y_axis_label=y_label, height=height, **options)
+    plot.toolbar.logo = None
+    plot.toolbar.autohide = True
+    return plot
+
+
+def plot_pane(plot: figure) -> pn.pane.Bokeh:
+    return pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=(0, 6), styles={"min-width": "0"})
+
+
+def number(value: float, digits: int = 3) -> str:
+    """`value` to so many significant digits, with no exponent at everyday sizes."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    magnitude = math.floor(math.log10(abs(value)))
+    if not -5 < magnitude < 9:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
+
+
+def units_of(margins: Any) -> str:
+    """The units for an axis or a colour bar."""
+    return margins.units or "value"

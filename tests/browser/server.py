@@ -1,0 +1,65 @@
+"""A real `condsim serve` on loopback, and a Chromium that may talk to nothing else."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+QUIET_CHROMIUM = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+START_SECONDS = 240
+
+
+@dataclass
+class Server:
+    url: str
+    pid: int
+    log: Path
+
+
+def _is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def running_server(folder, *options, environment=None):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    log = Path(folder) / "server.log"
+    command = [sys.executable, "-m", "condsim", "serve", "--no-browser", "--port", str(port), *options]
+    settings = {**os.environ, "CONDSIM_AUTOSAVE_DIR": str(Path(folder) / "autosave"), **(environment or {})}
+    with log.open("w") as output:
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, env=settings, cwd=folder)
+    try:
+        deadline = time.monotonic() + START_SECONDS
+        while not _is_listening(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"The server did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield Server(f"http://127.0.0.1:{port}/", process.pid, log)
+    finally:
+        process.terminate()
+        try:
+            process.wait(10)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def launch_chromium(playwright):
+    """The browser that CONDSIM_CHROMIUM names, or else one on PATH, or else Playwright's own."""
+    on_path = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    path = os.environ.get("CONDSIM_CHROMIUM") or next(on_path, None)
+    return playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM)
