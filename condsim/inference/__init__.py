@@ -1,1 +1,35 @@
-"""Fitting the models to records, and checking the fits."""
+"""Fitting models to station records, and checking whether to trust them."""
+
+from condsim.inference.events import anomaly_map, return_level_map, select_event
+from condsim.inference.fitted_margins import RankMargins, StationGEV
+from condsim.inference.fitting import FitWarning, fit
+from condsim.inference.group_checks import group_maxima
+from condsim.inference.madogram import extremal_coefficients
+from condsim.inference.margin_checks import margin_flags, station_check
+from condsim.inference.ranking import fit_models, ranking_table
+from condsim.inference.result import Fit
+from condsim.inference.sample import covariate_names
+from condsim.inference.scores import Validation
+from condsim.inference.stopping import Stopped
+from condsim.inference.warming import warm_up
+
+__all__ = [
+    "Fit",
+    "FitWarning",
+    "RankMargins",
+    "StationGEV",
+    "Stopped",
+    "Validation",
+    "anomaly_map",
+    "covariate_names",
+    "extremal_coefficients",
+    "fit",
+    "fit_models",
+    "group_maxima",
+    "margin_flags",
+    "ranking_table",
+    "return_level_map",
+    "select_event",
+    "station_check",
+    "warm_up",
+]

@@ -1,0 +1,191 @@
+"""Fit a max-stable model to station records."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from threading import Event
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.linalg import block_diag
+
+from condsim.checks import finite_number
+from condsim.errors import ConvergenceWarning, InputError
+from condsim.inference.dependence import DEFAULT_CORRELATION, NAMES, Dependence
+from condsim.inference.first_stage import FirstStage, by_rank, by_station
+from condsim.inference.likelihood import PairwiseLikelihood
+from condsim.inference.notes import estimate_notes, size_notes
+from condsim.inference.optimiser import Optimum
+from condsim.inference.pairs import usable_pairs
+from condsim.inference.result import Fit
+from condsim.inference.sample import FEWEST_YEARS, Sample, as_sample, screen
+from condsim.inference.sandwich import Sandwich, sandwich
+from condsim.inference.trend import SURFACES, TrendSurfaces, check_covariates, independent
+
+SHORTEST_RECORD = {"trend": 1, "station": 10, "ranks": FEWEST_YEARS}
+Covariates = Sequence[str] | None
+
+
+def fit(
+    records: xr.Dataset,
+    model: str = "brown-resnick",
+    margins: str = "trend",
+    loc: Covariates = None,
+    scale: Covariates = None,
+    shape: Covariates = None,
+    *,
+    correlation: str = DEFAULT_CORRELATION,
+    nugget: bool = False,
+    anisotropy: bool = False,
+    fixed: Mapping[str, float] | None = None,
+    cutoff: float | None = None,
+    stop: Event | None = None,
+) -> Fit:
+    """Maximise the pairwise likelihood of the records.
+
+    ``model`` is "brown-resnick", "schlather" or "extremal-t"; the last two take a ``correlation``:
+    "powered-exponential", "matern" or "cauchy". ``nugget`` and ``anisotropy`` add those parameters.
+
+    ``margins`` is "trend" (GEV surfaces fitted with the dependence), "station" (a GEV for each station) or
+    "ranks". ``loc``, ``scale`` and ``shape`` list covariates; the intercept is implied. By default a trend's
+    loc and scale are linear in x and y. With the other margins, covariates guide the interpolation.
+
+    ``fixed`` holds parameters at given values, such as ``{"smooth": 1, "shape": 0}``. ``cutoff`` leaves out
+    pairs further apart, in km. Setting ``stop`` from another thread raises `Stopped`.
+    """
+    settings = {
+        "model": model,
+        "margins": margins,
+        "loc": loc,
+        "scale": scale,
+        "shape": shape,
+        "correlation": correlation,
+        "nugget": bool(nugget),
+        "anisotropy": bool(anisotropy),
+        "fixed": fixed,
+        "cutoff": cutoff,
+    }
+    result = fit_sample(as_sample(records), settings, stop)
+    if not result.converged:
+        warnings.warn(" ".join(result.notes), ConvergenceWarning, stacklevel=2)
+    elif result.notes:
+        warnings.warn(" ".join(result.notes), FitWarning, stacklevel=2)
+    return result
+
+
+class FitWarning(UserWarning):
+    """The fit converged, but its notes hold something the user should know."""
+
+
+def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None = None) -> Fit:
+    """`fit` without the warnings. ``settings`` holds every one of its keywords."""
+    kind = settings["margins"]
+    if not isinstance(kind, str) or kind not in SHORTEST_RECORD:
+        raise InputError(f"Unknown margins {kind!r}. Choose from {', '.join(SHORTEST_RECORD)}.")
+    sample, notes = screen(sample, SHORTEST_RECORD[kind])
+    terms = {surface: _covariates(sample, kind, surface, settings[surface]) for surface in SURFACES}
+    held = _held(settings["fixed"] or {}, kind, terms)
+    cutoff = None if settings["cutoff"] is None else finite_number(settings["cutoff"], "cutoff")
+    pairs, pair_notes = usable_pairs(sample, cutoff)
+    choice = (settings[name] for name in ("model", "correlation", "nugget", "anisotropy"))
+    dependence = Dependence.choose(*choice, held={n: v for n, v in held.items() if n in NAMES}, pairs=pairs)
+
+    stage: TrendSurfaces | FirstStage
+    if kind == "trend":
+        stage = TrendSurfaces(sample, terms, {name: v for name, v in held.items() if name not in NAMES})
+        start = stage.start()
+    else:
+        stage = (
+            by_rank(sample, terms)
+            if kind == "ranks"
+            else by_station(sample, terms, held.get("shape_intercept"), stop)
+        )
+        start = np.empty(0)
+    likelihood = PairwiseLikelihood(dependence, stage, pairs, sample.present, stop)
+    best = None if start is None else likelihood.maximum(start)
+    if best is None:
+        remedy = "Free the fixed parameters or change them." if held else "Try ranks, or check the records."
+        raise InputError(
+            " ".join(["No parameters were found under which these records are possible.", remedy, *notes])
+        )
+    used = {**settings, **terms, "fixed": held, "cutoff": cutoff}
+    return _assemble(likelihood, best, sandwich(likelihood, best), sample, used, notes + pair_notes)
+
+
+def _covariates(sample: Sample, kind: str, surface: str, given: Covariates) -> list[str]:
+    if given is not None:
+        names = [given] if isinstance(given, str) else list(dict.fromkeys(given))
+        names = [name for name in names if name != "intercept"]
+        check_covariates(sample.sites, surface, names)
+        return names
+    names = []
+    if kind == "trend" and surface != "shape":
+        for axis in ("x", "y"):  # stations in a row support only one
+            if independent(sample.sites, [*names, axis]):
+                names.append(axis)
+    return names
+
+
+def _held(fixed: Mapping[str, float], kind: str, terms: Mapping[str, list[str]]) -> dict[str, float]:
+    coefficients = {
+        "trend": [f"{surface}_{term}" for surface in SURFACES for term in ["intercept", *terms[surface]]],
+        "station": ["shape_intercept"],
+        "ranks": [],
+    }[kind]
+    held = {}
+    for given, value in fixed.items():
+        name = f"{given}_intercept" if given in SURFACES else given
+        if name not in (*NAMES, *coefficients):
+            raise InputError(
+                f"There is no parameter {given!r} to fix with {kind} margins. "
+                f"Choose from {', '.join([*NAMES, *coefficients])}."
+            )
+        held[name] = finite_number(value, f"The fixed {given}")
+    if not terms["shape"] and not -1 < held.get("shape_intercept", 0) <= 2:
+        raise InputError(
+            f"The fixed shape is {held['shape_intercept']:g}; it must be above −1 and at most 2."
+        )
+    return held
+
+
+def _assemble(
+    likelihood: PairwiseLikelihood,
+    best: Optimum,
+    errors: Sandwich,
+    sample: Sample,
+    settings: dict[str, Any],
+    notes: list[str],
+) -> Fit:
+    dependence, stage = likelihood.dependence, likelihood.margins
+    tie, trend = likelihood.split(best.point)
+    params, names, to_user = dependence.values(tie), list(dependence.bounds), np.diag(dependence.units(tie))
+    params = {name: params[name] for name in NAMES if name in params}
+    converged = best.converged
+    if isinstance(stage, TrendSurfaces):
+        params |= stage.values(trend)
+        names, to_user = names + stage.names, block_diag(to_user, stage.to_user)
+    else:
+        notes, converged = notes + stage.notes, converged and stage.converged
+    covariance = to_user @ np.nan_to_num(errors.covariance) @ to_user.T
+    unknown = errors.at_bound | errors.undetermined
+    covariance[unknown] = covariance[:, unknown] = np.nan
+    return Fit(
+        model=dependence.build(tie),
+        margins=stage.build(trend) if isinstance(stage, TrendSurfaces) else stage.margins,
+        params=params,
+        covariance=pd.DataFrame(covariance, index=names, columns=names),
+        loglik=best.value,
+        tic=errors.tic,
+        converged=converged,
+        notes=[
+            *estimate_notes(params, names, best.converged, errors, likelihood.pairs),
+            *notes,
+            *size_notes(sample, len(names)),
+        ],
+        settings=settings,
+        crs=sample.crs,
+        stations=list(sample.sites.index),
+        n_years=int(sample.years.size),
+        n_pairs=len(likelihood.pairs),
+    )

@@ -1,0 +1,123 @@
+"""How well margins describe each station's record."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import betaincinv
+
+from condsim.errors import InputError
+from condsim.inference.fitted_margins import RankMargins, StationGEV
+from condsim.inference.gev_likelihood import fit_station, reduced_variate, transform
+from condsim.inference.sample import Sample, as_sample
+from condsim.margins import Margins
+
+FLAG_LEVEL = 0.01
+
+
+def frechet_values(sample: Sample, margins: Margins) -> np.ndarray:
+    """The records on the unit Fréchet scale as (station, year): 0 or infinity outside the margins' support."""
+    if bool(margins.minima) != sample.minima:
+        kinds = ("minima", "maxima") if sample.minima else ("maxima", "minima")
+        raise InputError("The records are {} but the margins are for {}. Make them agree.".format(*kinds))
+    return margins._frechet(sample.values.T, sample.sites).T
+
+
+def station_check(records: xr.Dataset, margins: Margins, station: str) -> pd.DataFrame:
+    """One station's values, mildest first, against the margins.
+
+    ``observed`` against ``expected`` is the QQ plot, and both against ``period`` (years) the return-level
+    plot. If the margins are right, each value lies between ``lower`` and ``upper`` 95% of the time.
+    """
+    sample = as_sample(records)
+    sample = sample.keep(sample.rows([station]))
+    n = int(sample.present.sum())
+    order, rank = np.argsort(sample.maxima[0], kind="stable")[:n], np.arange(1, n + 1)
+    probability = np.array([betaincinv(rank, n + 1 - rank, level) for level in (0.5, 0.025, 0.975)])
+    expected, *ends = margins.from_frechet(-1 / np.log(probability)[..., None], sample.sites)[..., 0]
+    return pd.DataFrame(
+        {
+            "year": sample.years[order],
+            "observed": sample.values[0, order],
+            "expected": expected,
+            "lower": np.minimum(*ends),
+            "upper": np.maximum(*ends),
+            "period": 1 / (1 - probability[0]),
+        }
+    )
+
+
+def margin_flags(records: xr.Dataset, margins: Margins) -> pd.DataFrame:
+    """An Anderson–Darling test at each station, flagged at the 1% level, with the reason in words.
+
+    The p-values are simulated, and allow for the fitting where a station has its own GEV. Rank margins match
+    their own stations by construction, so they are not tested there.
+    """
+    sample = as_sample(records)
+    with np.errstate(divide="ignore"):
+        probability = np.exp(-1 / frechet_values(_untied(sample), margins))
+    z = frechet_values(sample, margins)
+    own = set(margins.stations) if isinstance(margins, StationGEV | RankMargins) else set()
+    shape = round(float(margins.table()["shape"].median()), 1) if isinstance(margins, StationGEV) else 0.0
+    rows = []
+    for row, name in enumerate(sample.sites.index):
+        years = sample.present[row]
+        ordered = np.sort(probability[row, years])
+        outside = sample.years[(z[row] <= 0) | np.isinf(z[row])]
+        if not years.any() or np.isnan(ordered).any() or (name in own and isinstance(margins, RankMargins)):
+            rows.append((years.sum(), np.nan, np.nan, False, ""))
+            continue
+        statistic = float(_anderson_darling(ordered))
+        null = _null_when_fitted(shape) if name in own else _null_when_known()
+        p_value = 0.0 if outside.size else (1 + np.sum(null >= statistic)) / (1 + null.size)
+        reason = _reason(ordered, outside, sample.minima) if p_value < FLAG_LEVEL else ""
+        rows.append((years.sum(), statistic, p_value, bool(reason), reason))
+    return pd.DataFrame(
+        rows, index=sample.sites.index, columns=["years", "statistic", "p_value", "flagged", "reason"]
+    )
+
+
+def _untied(sample: Sample) -> Sample:
+    """Spread tied values over their rounding interval; otherwise whole degrees alone would fail the test."""
+    values = sample.values.copy()
+    for record in values:
+        distinct, counts = np.unique(record[~np.isnan(record)], return_counts=True)
+        if distinct.size > 1:
+            step = np.diff(distinct).min()
+            for value, count in zip(distinct[counts > 1], counts[counts > 1], strict=True):
+                record[record == value] += step * ((np.arange(count) + 0.5) / count - 0.5)
+    return Sample(values, sample.sites, sample.years, sample.units, sample.minima, sample.crs)
+
+
+def _anderson_darling(ordered: np.ndarray) -> np.ndarray:
+    n, p = ordered.shape[-1], np.clip(ordered, 1e-12, 1 - 1e-12)
+    return -n - ((2 * np.arange(n) + 1) * (np.log(p) + np.log1p(-p[..., ::-1]))).mean(axis=-1)
+
+
+# The statistic's law hardly depends on the length of the record, so one length serves for all.
+@lru_cache(maxsize=1)
+def _null_when_known() -> np.ndarray:
+    return _anderson_darling(np.sort(np.random.default_rng(0).random((10_000, 40))))
+
+
+@lru_cache(maxsize=16)
+def _null_when_fitted(shape: float) -> np.ndarray:
+    statistics = []
+    for record in reduced_variate(np.sort(np.random.default_rng(0).gumbel(size=(500, 40))), shape):
+        transformed = transform(record, *fit_station(record).parameters)
+        assert transformed is not None
+        statistics.append(_anderson_darling(np.exp(-np.exp(-transformed.u))))
+    return np.array(statistics)
+
+
+def _reason(probability: np.ndarray, outside: np.ndarray, minima: bool) -> str:
+    if outside.size:
+        return f"The value of {outside[0]} is impossible under the margins."
+    shift = (probability.mean() - 0.5) * np.sqrt(12 * probability.size)
+    if abs(shift) > 2:
+        return f"The record runs {'higher' if (shift > 0) != minima else 'lower'} than the margins."
+    excess = (probability.var() - 1 / 12) * np.sqrt(180 * probability.size)
+    if abs(excess) > 2:
+        return f"The record varies {'more' if excess > 0 else 'less'} than the margins allow."
+    return "The record's distribution has another shape than the margins."

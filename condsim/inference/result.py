@@ -1,0 +1,170 @@
+"""The result of a fit."""
+
+import math
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from condsim.errors import InputError
+from condsim.inference.dependence import LOGGED, NAMES
+from condsim.inference.trend import SURFACES
+from condsim.margins import GEV, Margins, margins_from_dict
+from condsim.models import Model, model_from_dict
+
+if TYPE_CHECKING:
+    from condsim.simulation import Simulation
+
+_TITLES = {
+    "brown-resnick": "Brown–Resnick",
+    "schlather": "Schlather",
+    "extremal-t": "Extremal-t",
+    "matern": "Matérn",
+    "cauchy": "Cauchy",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model and its margins. Read ``notes``: they say what to distrust.
+
+    ``params`` holds the dependence parameters, and trend coefficients under names such as ``loc_intercept``.
+    ``covariance`` covers those that were estimated; an entry is NaN at a bound. ``settings`` are the keywords
+    that repeat the fit, and ``crs`` is the CRS that the margins' x and y belong to.
+    """
+
+    model: Model
+    margins: Margins
+    params: dict[str, float]
+    covariance: pd.DataFrame
+    loglik: float
+    tic: float
+    converged: bool
+    notes: list[str]
+    settings: dict[str, Any]
+    crs: str | None
+    stations: list[str]
+    n_years: int
+    n_pairs: int
+
+    @classmethod
+    def by_hand(cls, model: Model, margins: Margins, crs: str | None = None) -> "Fit":
+        """A model that the user typed in, so that it can be saved and used like a fitted one."""
+        nothing = pd.DataFrame(np.empty((0, 0)))
+        return cls(model, margins, {}, nothing, math.nan, math.nan, True, [], {}, crs, [], 0, 0)
+
+    @property
+    def estimated(self) -> bool:
+        return self.n_years > 0
+
+    @property
+    def std_errors(self) -> dict[str, float]:
+        """Sandwich standard errors: 0 for a parameter held fixed, NaN for one at a bound."""
+        estimated = dict(zip(self.covariance.index, np.sqrt(np.diag(self.covariance)).tolist(), strict=True))
+        return {name: estimated.get(name, 0.0) for name in self.params}
+
+    @property
+    def label(self) -> str:
+        parts = [_TITLES[self.model.name], _TITLES.get(getattr(self.model, "correlation", ""))]
+        parts += [
+            "nugget" if "nugget" in self.params else None,
+            "anisotropic" if "ratio" in self.params else None,
+        ]
+        parts += [f"{n} = {self.params[n]:g}" for n in NAMES if n in self.params and n not in self.covariance]
+        return ", ".join(part for part in parts if part)
+
+    def table(self, level: float = 0.95) -> pd.DataFrame:
+        """Estimates with confidence intervals, which for positive parameters are symmetric in the logarithm."""
+        if not 0 < level < 1:
+            raise InputError(f"level is {level:g}; it must lie between 0 and 1, such as 0.95.")
+        rows, errors, bounds = {}, self.std_errors, self.model.bounds()
+        for name, value in self.params.items():
+            reach = ndtri((1 + level) / 2) * errors[name] * np.array([-1.0, 1.0])
+            ends = value * np.exp(np.clip(reach / value, -50, 50)) if name in LOGGED else value + reach
+            ends = np.clip(ends, *bounds.get(name, (-np.inf, np.inf)))
+            rows[name] = (value, errors[name], *ends, name not in self.covariance)
+        columns = ["estimate", "std_error", "lower", "upper", "held"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("parameter")
+
+    def at(self, params: Mapping[str, float]) -> tuple[Model, Margins]:
+        """The model and margins with some parameters changed."""
+        model = replace(self.model, **{name: value for name, value in params.items() if name in NAMES})
+        if not isinstance(self.margins, GEV):
+            return model, self.margins
+        trends: dict[str, Any] = {
+            surface: {
+                term: params.get(f"{surface}_{term}", v) for term, v in getattr(self.margins, surface).items()
+            }
+            for surface in SURFACES
+        }
+        return model, replace(self.margins, **trends)
+
+    def simulation(
+        self, targets: Any, event: pd.DataFrame | None = None, n: int = 1000, seed: int | None = None
+    ) -> "Simulation":
+        """A simulation in physical units, given an event: a table of stations with a ``value`` column."""
+        from condsim.simulation import Simulation
+
+        return Simulation(self.model, targets, event, event_values(event), n, seed, margins=self.margins)
+
+    def __repr__(self) -> str:
+        if not self.estimated:
+            return f"Fit.by_hand({self.model!r}, {self.margins!r}, crs={self.crs!r})"
+        lines = [
+            f"{self.label}, {self.settings['margins']} margins: {len(self.stations)} stations, "
+            f"{self.n_years} years, {self.n_pairs:,} pairs",
+            self.table().drop(columns="held").rename_axis(None).to_string(float_format="{:.5g}".format),
+            f"Log-likelihood {self.loglik:,.2f}, TIC {self.tic:,.1f}, {'' if self.converged else 'NOT '}converged",
+            *(f"Note: {note}" for note in self.notes),
+        ]
+        return "\n".join(lines)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON: NaN becomes null."""
+        chosen = {"model": self.model.to_dict(), "margins": self.margins.to_dict(), "crs": self.crs}
+        if not self.estimated:
+            return chosen
+        rows = [[None if math.isnan(v) else v for v in row] for row in self.covariance.to_numpy().tolist()]
+        estimation = {name: value for name, value in vars(self).items() if name not in chosen}
+        estimation["covariance"] = {"parameters": list(self.covariance.index), "matrix": rows}
+        return deepcopy(chosen | {"estimation": estimation})
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> "Fit":
+        from condsim.inference.stored_fit import check_stored_fit
+
+        stored = check_stored_fit(fields)
+        fit = cls.by_hand(
+            model_from_dict(stored["model"]), margins_from_dict(stored["margins"]), stored["crs"]
+        )
+        if (estimation := stored["estimation"]) is None:
+            return fit
+        names = estimation["covariance"]["parameters"]
+        matrix = np.array(estimation["covariance"]["matrix"], dtype=float).reshape(len(names), len(names))
+        estimation["covariance"] = pd.DataFrame(matrix, index=names, columns=names)
+        return replace(fit, **estimation)._following_edits()
+
+    def _following_edits(self) -> "Fit":
+        """People edit the model and margins in a file by hand; those are what a simulation uses."""
+        current = dict(self.model.to_dict())
+        if isinstance(self.margins, GEV):
+            current |= {f"{s}_{term}": v for s in SURFACES for term, v in getattr(self.margins, s).items()}
+        edited = {name: current[name] for name, v in self.params.items() if current.get(name, v) != v}
+        if not edited:
+            return self
+        note = f"Edited after the fit: {', '.join(edited)}. The errors and log-likelihood are the original fit's."
+        return replace(self, params=self.params | edited, notes=[*self.notes, note])
+
+
+def event_values(event: pd.DataFrame | None) -> pd.Series | None:
+    if event is None:
+        return None
+    if not isinstance(event, pd.DataFrame) or "value" not in event:
+        raise InputError(
+            "An event is a table of stations with the columns x, y and value; select_event makes one."
+        )
+    return event["value"]

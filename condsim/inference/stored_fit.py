@@ -1,0 +1,69 @@
+"""The shape of a fit in a file, checked before anything is built from it."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, FiniteFloat, PositiveInt, ValidationError, model_validator
+
+from condsim.errors import InputError
+
+
+class _Covariance(BaseModel):
+    parameters: list[str]
+    matrix: list[list[FiniteFloat | None]]
+
+    @model_validator(mode="after")
+    def _is_square(self) -> Self:
+        if any(len(row) != len(self.parameters) for row in [self.matrix, *self.matrix]):
+            raise ValueError("it needs one row and one column for each parameter")
+        if any((row[i] or 0) < 0 for i, row in enumerate(self.matrix)):
+            raise ValueError("a variance is negative")
+        return self
+
+
+class _Settings(BaseModel):
+    model: str
+    margins: Literal["trend", "station", "ranks"]
+    loc: list[str]
+    scale: list[str]
+    shape: list[str]
+    correlation: str
+    nugget: bool
+    anisotropy: bool
+    fixed: dict[str, FiniteFloat]
+    cutoff: FiniteFloat | None
+
+
+class _Estimation(BaseModel):
+    params: dict[str, FiniteFloat]
+    covariance: _Covariance
+    loglik: FiniteFloat
+    tic: FiniteFloat
+    converged: bool
+    notes: list[str]
+    settings: _Settings
+    stations: list[str]
+    n_years: PositiveInt
+    n_pairs: int
+
+    @model_validator(mode="after")
+    def _covariance_matches(self) -> Self:
+        if not set(self.covariance.parameters) <= set(self.params):
+            raise ValueError("the covariance names a parameter that params lacks")
+        return self
+
+
+class _Fit(BaseModel):
+    model: dict[str, Any]
+    margins: dict[str, Any]
+    crs: str | None = None
+    estimation: _Estimation | None = None
+
+
+def check_stored_fit(fields: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        return _Fit.model_validate(fields).model_dump()
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(str(part) for part in first["loc"]) or "its top level"
+        raise InputError(f"The saved model is damaged at {place}: {first['msg']}. Save it again.") from None
