@@ -10,9 +10,9 @@ import xarray as xr
 from shapely.geometry.base import BaseGeometry
 
 from condsim.errors import InputError
-from condsim.monte_carlo import estimate_quantile
+from condsim.monte_carlo import Estimate, estimate_mean, estimate_quantile
 
-STATISTICS = ("mean", "maximum", "minimum", "share_above")
+STATISTICS = ("mean", "maximum", "minimum", "share_above", "share_below")
 CHUNK_VALUES = 4_000_000  # read at a time, so that draws on disk need not fit in memory
 SLIVER = 1e-9  # overlaps below this share of the largest are rounding along a shared edge
 
@@ -27,8 +27,8 @@ def catchment_statistics(
     Parts of a polygon that are off the grid or masked are left out.
 
     The result holds, over (catchment, draw), `mean`, `maximum`, `minimum` and, given a threshold,
-    `share_above` (0 to 1); and over catchment, `area` (km²), `covered` (the share of that area which
-    was simulated) and `cells` (how many cells it touches).
+    `share_above` and `share_below` (0 to 1); and over catchment, `area` (km²), `covered` (the share
+    of that area which was simulated) and `cells` (how many cells it touches).
     """
     field = draws["field"]
     if field.dims != ("draw", "y", "x"):
@@ -65,6 +65,21 @@ def catchment_quantiles(
     ]
     table = pd.DataFrame(rows, columns=["catchment", "statistic", "level", "value", "error"])
     return table.set_index(["catchment", "statistic", "level"]).loc[list(statistics["catchment"].values)]
+
+
+def exceedance_chances(statistics: xr.Dataset, below: bool = False) -> dict[str, Estimate]:
+    """The chance that one catchment passes the threshold in its `mean`, and `anywhere`."""
+    chain = statistics["chain"].values if "chain" in statistics.coords else None
+    passes, extreme = (np.less, "minimum") if below else (np.greater, "maximum")
+    return {
+        event: estimate_mean(passes(statistics[statistic].values, statistics.attrs["threshold"]), chain)
+        for event, statistic in (("mean", "mean"), ("anywhere", extreme))
+    }
+
+
+def usual_threshold(values: Any) -> float:
+    """The median of an event's values, to two significant digits."""
+    return float(f"{np.median(values):.2g}")
 
 
 def repaired_outline(outline: Any, name: str = "Catchment") -> BaseGeometry:
@@ -117,9 +132,10 @@ def _statistics_of(name: str, outline: Any, field: xr.DataArray, threshold: floa
         series["maximum"][chunk] = values.max(axis=1)
         series["minimum"][chunk] = values.min(axis=1)
         if threshold is not None:
-            series["share_above"][chunk] = np.minimum((values > threshold) @ weights, 1).round(12)
+            series["share_above"][chunk] = ((values > threshold) @ weights).round(10)
+            series["share_below"][chunk] = ((values < threshold) @ weights).round(10)
     if threshold is None:
-        del series["share_above"]
+        del series["share_above"], series["share_below"]
     facts = {"area": outline.area, "covered": min(overlaps.sum() / outline.area, 1.0), "cells": len(rows)}
     return xr.Dataset({**{statistic: ("draw", values) for statistic, values in series.items()}, **facts})
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.cluster import hierarchy
 
 from condsim.monte_carlo import Estimate, estimate_mean
 
@@ -69,6 +70,19 @@ def typical_partition(storm: ArrayLike, shared: np.ndarray) -> np.ndarray:
     candidates = partitions[np.concatenate([ranked[:repeated][:TYPICAL_CANDIDATES], once])]
     cost = 1 - 2 * shared
     return min(candidates, key=lambda labels: cost[labels[:, None] == labels].sum())
+
+
+def stations_by_storm(shared: np.ndarray) -> np.ndarray:
+    """An order of the stations that puts those which often share a storm side by side."""
+    if len(shared) < 3:
+        return np.arange(len(shared))
+    apart = 1 - shared[np.triu_indices_from(shared, 1)]
+    return hierarchy.leaves_list(hierarchy.linkage(apart, "average"))
+
+
+def largest_first(labels: np.ndarray) -> np.ndarray:
+    """For each storm label, its rank from 0 by the number of stations that it hit."""
+    return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
 
 
 def date_partition(dates: ArrayLike, gap_days: int = 1) -> np.ndarray:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from shapely import LineString, MultiPolygon, Point, Polygon, box
 
 from condsim import InputError, catchment
-from condsim.catchment import catchment_quantiles, catchment_statistics, cell_overlaps
+from condsim.catchment import catchment_quantiles, catchment_statistics, cell_overlaps, exceedance_chances
 
 # Cells of 1 km by 2 km that cover [0, 3] × [0, 4].
 X, Y = np.array([0.5, 1.5, 2.5]), np.array([1.0, 3.0])
@@ -28,6 +28,7 @@ def test_cells_count_by_their_overlap():
     result = only(box(0.5, 0, 2, 3), threshold=25)  # areas 1, 2 below and 0.5, 1 above
     assert result["mean"] == pytest.approx((10 + 40 + 20 + 50) / 4.5)
     assert result["share_above"] == pytest.approx(1.5 / 4.5)
+    assert result["share_below"] == pytest.approx(3 / 4.5)
     assert (result["minimum"], result["maximum"]) == (10, 50)
     assert (result["area"], result["covered"], result["cells"]) == (4.5, 1, 4)
 
@@ -70,6 +71,14 @@ def test_several_catchments_keep_their_order_and_their_draws_stay_joint():
     table = catchment_quantiles(result, [0.5])
     assert list(table.index.unique("catchment")) == ["West", "All"]
     assert table["value"].xs(("mean", 0.5), level=["statistic", "level"]).tolist() == pytest.approx([31, 35])
+
+
+def test_chances_of_passing_the_threshold():
+    draws = draws_of(FIELD - 30, FIELD, FIELD + 20, FIELD + 50)  # means 5, 35, 55, 85; each spans ± 25
+    statistics = catchment_statistics(draws, box(0, 0, 3, 4), threshold=58).isel(catchment=0)
+    above, below = exceedance_chances(statistics), exceedance_chances(statistics, below=True)
+    assert (above["mean"].value, above["anywhere"].value) == (0.25, 0.75)
+    assert (below["mean"].value, below["anywhere"].value) == (0.75, 0.75)
 
 
 @given(st.lists(st.tuples(st.floats(-2, 5), st.floats(-2, 6)), min_size=3, max_size=8))

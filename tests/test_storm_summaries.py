@@ -6,8 +6,10 @@ from condsim.storm_summaries import (
     UNKNOWN,
     date_agreement,
     date_partition,
+    largest_first,
     likeliest_partitions,
     shared_storm_probability,
+    stations_by_storm,
     typical_partition,
 )
 
@@ -36,6 +38,14 @@ def test_the_typical_partition_need_not_be_the_likeliest():
     storm = np.array([[0, 0, 0, 0]] * 2 + [[0, 0, 1, 1], [0, 0, 1, 2], [0, 1, 2, 2]])
     assert likeliest_partitions(storm)[0].labels.tolist() == [0, 0, 0, 0]
     assert typical_partition(storm, shared_storm_probability(storm)).tolist() == [0, 0, 1, 1]
+
+
+def test_stations_of_one_storm_are_put_side_by_side():
+    labels = np.array([0, 1, 2, 0, 1, 1])
+    order = stations_by_storm(shared_storm_probability(labels[None]))
+    assert sorted(order) == list(range(6))
+    assert np.count_nonzero(np.diff(labels[order])) == 2
+    assert largest_first(labels).tolist() == [1, 0, 2]
 
 
 def test_neighbouring_days_are_one_storm():
