@@ -19,6 +19,23 @@ _EXPORTS = {
     "InputError": "errors",
     "Schlather": "models",
     "UnitFrechet": "margins",
+    "Fit": "inference",
+    "FitWarning": "inference",
+    "Stopped": "inference",
+    "anomaly_map": "inference",
+    "cross_validate": "inference",
+    "extremal_coefficients": "inference",
+    "fit": "inference",
+    "fit_models": "inference",
+    "group_maxima": "inference",
+    "margin_flags": "inference",
+    "parameter_uncertainty": "inference",
+    "ranking_table": "inference",
+    "return_level_map": "inference",
+    "select_event": "inference",
+    "station_check": "inference",
+    "read_model": "io.model_file",
+    "write_model": "io.model_file",
 }
 
 __all__ = list(_EXPORTS)
