@@ -1,0 +1,147 @@
+"""Edits of a study's stations. Each returns the fields that change, and leaves the study as it was."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from condsim import limits
+from condsim.errors import InputError
+from condsim.sites import SAME_PLACE_KM
+from condsim.study import Study, station_table
+
+Changes = dict[str, Any]
+
+_OWN_COLUMNS = ("x", "y", "value", "included", "name")
+_NAMED_AT_MOST = 5
+
+
+def covariate_columns(stations: pd.DataFrame) -> list[str]:
+    return [name for name in stations.select_dtypes("number") if name not in _OWN_COLUMNS]
+
+
+def name_stations(ids: Sequence[str]) -> str:
+    """The subject of a sentence: "Station 7", or "Stations 7, 8 and 16"."""
+    names = [str(name) for name in ids[:_NAMED_AT_MOST]]
+    if len(ids) > len(names):
+        names.append(f"{len(ids) - len(names):,} more")
+    return f"Station {names[0]}" if len(names) == 1 else f"Stations {', '.join(names[:-1])} and {names[-1]}"
+
+
+def add_station(study: Study, x: float, y: float, value: float = np.nan) -> Changes:
+    """The new station is the last row, and takes the first free id of S1, S2, …"""
+    stations = study.stations
+    limits.check_limit(len(stations) + 1, limits.FILE_STATIONS, "stations", "Delete some first.")
+    name = next(name for number in count(1) if (name := f"S{number}") not in stations.index)
+    row = station_table(pd.DataFrame({"x": x, "y": y, "value": value}, index=[name]))
+    return {"stations": station_table(pd.concat([stations, row])) if len(stations) else row}
+
+
+def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Changes:
+    """Set columns of one station. Its records follow its place, name and covariates."""
+    stations, records = study.stations.copy(), study.records
+    for column, value in cells.items():
+        if column in ("x", "y") and not np.isfinite(value):
+            raise InputError(f"Station {station} needs both coordinates. Type a number, or delete it.")
+        if column != "name":
+            stations[column] = stations[column].astype(float)
+        stations.loc[station, column] = value
+        if _has_record(study, station) and column in records.coords:
+            updated = records[column].to_pandas().astype(stations[column].dtype)
+            updated[station] = value
+            records = records.assign_coords({column: ("station", updated.to_numpy())})
+    return {"stations": stations, "records": records}
+
+
+def rename_station(study: Study, station: str, name: str) -> Changes:
+    name = name.strip()
+    if not name or (name != station and name in study.stations.index):
+        raise InputError(f"Station {station} needs an id that no other station has. Type another.")
+    if _has_record(study, station):
+        raise InputError(f"Station {station} keeps its id, which ties it to its record.")
+    return {"stations": study.stations.rename(index={station: name})}
+
+
+def delete_stations(study: Study, ids: Sequence[str]) -> Changes:
+    """Their records go too, so that a later fit does not see them."""
+    changes = {"stations": study.stations.drop(index=list(ids))}
+    if study.records is None:
+        return changes
+    records = study.records.drop_sel(station=list(ids), errors="ignore")
+    if not records["value"].notnull().any():
+        return {**changes, "records": None, "year": None}
+    return {**changes, "records": records}
+
+
+def include_stations(study: Study, ids: Sequence[str], included: bool = True) -> Changes:
+    stations = study.stations.copy()
+    stations.loc[list(ids), "included"] = included
+    return {"stations": stations}
+
+
+def include_only(study: Study, ids: Sequence[str]) -> Changes:
+    return {"stations": study.stations.assign(included=study.stations.index.isin(ids))}
+
+
+def include_near(study: Study, x: float, y: float, within: float) -> Changes:
+    """Keep just the stations at most `within` km from the point."""
+    distance = np.hypot(study.stations["x"] - x, study.stations["y"] - y)
+    if not (distance <= within).any():
+        nearest = f" The nearest is {distance.idxmin()}, at {distance.min():.3g} km." if len(distance) else ""
+        raise InputError(f"No station is within {within:g} km of that point.{nearest} Widen the distance.")
+    return include_only(study, distance.index[distance <= within])
+
+
+def choose_year(study: Study, year: int) -> Changes:
+    """Take the stations' values from one year of the records."""
+    if study.records is None or year not in study.records["year"]:
+        raise InputError(f"The records do not hold the year {year}.")
+    values = study.records["value"].sel(year=year).to_pandas().reindex(study.stations.index)
+    return {"stations": study.stations.assign(value=values), "year": int(year)}
+
+
+def draw_event(study: Study, seed: int | None = None) -> Changes:
+    """Give the included stations the values of one unconditional draw, in the margins' units."""
+    from condsim.simulation import simulate
+
+    chosen = study.stations[study.stations["included"]]
+    if chosen.empty:
+        raise InputError("There are no stations to draw an event at. Add or include some first.")
+    limits.check_limit(len(chosen), limits.EVENT_STATIONS, "stations in an event", "Exclude some.")
+    for name in study.margins.covariates:
+        lacking = chosen.index[chosen[name].isna()] if name in chosen else chosen.index
+        if len(lacking):
+            raise InputError(f"{name_stations(lacking)}: the margins need {name!r}. Type it in the table.")
+    sites = chosen.drop(columns=["value", "included"])
+    draw = simulate(study.model, sites, n=1, seed=seed, margins=study.margins, workers=1)
+    values = pd.Series(draw["field"].to_numpy()[0].astype(float), index=chosen.index)
+    return {"stations": study.stations.assign(value=values), "year": None}
+
+
+def event_problems(study: Study) -> list[str]:
+    """What would stop this event from being simulated, each with its stations and its remedy."""
+    event, problems = study.event, []
+    if len(event) > limits.EVENT_STATIONS:
+        return [f"An event can have {limits.EVENT_STATIONS:,} stations, not {len(event):,}. Exclude some."]
+    if len(empty := event.index[event["value"].isna()]):
+        problems.append(f"{name_stations(empty)}: no value yet. Type one, draw an event, or exclude them.")
+    known = event[event["value"].notna()]
+    place = [(known[axis] / SAME_PLACE_KM).round() for axis in "xy"]
+    clashing = known.index[known["value"].groupby(place).transform("nunique") > 1]
+    if len(clashing):
+        problems.append(f"{name_stations(clashing)}: different values at one place. Move or exclude one.")
+    if len(known):
+        try:
+            z = study.margins.to_frechet(known["value"].to_numpy(), known)
+        except InputError as error:
+            return [*problems, str(error)]
+        if len(lacking := known.index[np.isnan(z)]):
+            needed = " and ".join(study.margins.covariates)
+            problems.append(f"{name_stations(lacking)}: the margins need {needed}. Type it in the table.")
+    return problems
+
+
+def _has_record(study: Study, station: str) -> bool:
+    return study.records is not None and station in study.records.indexes["station"]
