@@ -18,6 +18,11 @@ _EXPORTS = {
     "Gumbel": "margins",
     "InputError": "errors",
     "Schlather": "models",
+    "Simulation": "simulation",
+    "Summary": "summary",
+    "conditional_cdf": "cdf",
+    "sample_partitions": "simulation",
+    "simulate": "simulation",
     "UnitFrechet": "margins",
     "Fit": "inference",
     "FitWarning": "inference",
@@ -36,6 +41,9 @@ _EXPORTS = {
     "station_check": "inference",
     "read_model": "io.model_file",
     "write_model": "io.model_file",
+    "DataWarning": "errors",
+    "read_records": "io.reading",
+    "read_stations": "io.reading",
 }
 
 __all__ = list(_EXPORTS)

@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class ConvergenceWarning(UserWarning):
     """A chain or an optimiser did not settle, so its result should not be trusted."""
+
+
+class DataWarning(UserWarning):
+    """Files were read, but something in them looks wrong."""

@@ -1,0 +1,46 @@
+"""Step 1: the interface that the three ways of drawing partitions share."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from condsim.checks import Floats, Integers
+
+
+class ChainState(NamedTuple):
+    """A partition and, for a chain that carries them, its storms at the stations."""
+
+    labels: Integers
+    storms: Floats | None = None
+
+
+class Segment(NamedTuple):
+    """Successive draws of one chain. `storms` has a row for each storm of each draw, in label order."""
+
+    labels: Integers
+    storms: Floats | None
+    state: ChainState
+
+
+class PartitionMethod(ABC):
+    """Draws partitions of stations with semivariogram matrix `gamma` and working-scale values `y`."""
+
+    name: str
+    independent = False
+
+    def __init__(self, gamma: Floats, y: Floats, nu: float) -> None:
+        self.gamma, self.y, self.nu = gamma, y, nu
+
+    def start(self, labels: Integers) -> ChainState:
+        return ChainState(labels)
+
+    def sweep_seconds(self, storms: float) -> float:
+        """A rough cost from sizes alone. Budgets use it in place of a clock, so that a seed fixes the draws."""
+        return 0.0
+
+    @abstractmethod
+    def advance(
+        self, state: ChainState, count: int, thin: int, rng: np.random.Generator, with_storms: bool
+    ) -> Segment:
+        """`count` draws, `thin` sweeps apart."""

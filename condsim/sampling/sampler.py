@@ -1,0 +1,86 @@
+"""Steps 2 and 3 for one batch of partitions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from condsim.checks import Floats, Integers
+from condsim.errors import InputError
+from condsim.sampling.background import Progress, add_background
+from condsim.sampling.fields import FieldGenerator, FieldSupply
+from condsim.sampling.generators import field_generator
+from condsim.sampling.layout import Layout
+from condsim.sampling.screening import build_screen
+from condsim.sampling.storms import StormExtender, raise_maxima
+
+# A batch makes about one proposal for each target and draw, times 1/z where the event is low.
+_MOST_PROPOSALS = 10**9
+
+
+class Maxima(NamedTuple):
+    """(draw, site) working-scale maxima, and the label of the storm that made each."""
+
+    top: Floats
+    source: Integers
+
+
+class Sampler:
+    """Everything that the draws share. `targets` are the sites to settle, and `y` is the event."""
+
+    def __init__(
+        self, layout: Layout, targets: Integers, y: Floats, generator: FieldGenerator | None = None
+    ) -> None:
+        self.layout, self.y = layout, y
+        self.generator = generator or field_generator(layout)
+        self.screen = build_screen(layout, targets, self.generator.seconds)
+        self.extender = StormExtender(layout) if layout.stations else None
+
+    def draw(self, labels: Integers, storms: Floats | None, rng: np.random.Generator) -> Maxima:
+        supply = FieldSupply(self.generator, rng)
+        maxima = self.station_storms(labels, storms, supply, rng)
+        self.add_background(maxima, storm_counts(labels), supply, rng)
+        return maxima
+
+    def station_storms(
+        self, labels: Integers, storms: Floats | None, supply: FieldSupply, rng: np.random.Generator
+    ) -> Maxima:
+        shape = len(labels), len(self.layout.sites)
+        maxima = Maxima(np.full(shape, -np.inf), np.full(shape, -1, np.int16))
+        if self.extender and storms is not None:
+            counts, done = storm_counts(labels), 0
+            draws = np.repeat(np.arange(len(labels)), counts)
+            own_labels = np.arange(len(draws)) - (counts.cumsum() - counts)[draws]
+            for extended in self.extender.extend(storms, supply, rng):
+                raise_maxima(*maxima, extended, draws[done:], own_labels[done:])
+                done += len(extended)
+        maxima.top[:, : len(self.y)], maxima.source[:, : len(self.y)] = self.y, labels
+        return maxima
+
+    def add_background(
+        self, maxima: Maxima, first_labels: Integers, supply: FieldSupply, rng: np.random.Generator
+    ) -> None:
+        progress, count, before = self.start_background(first_labels), len(first_labels), supply.used
+        while progress.cursor[0] < count:
+            done, used = progress.cursor[0], supply.used - before
+            expected = (count - done) * used / done if done else max(used // 2, count)
+            supply.consume(self.continue_background(maxima, progress, supply.peek(expected + 1), rng))
+
+    def start_background(self, first_labels: Integers) -> Progress:
+        return Progress(np.zeros(3, np.int64), np.zeros(1), np.empty(len(self.layout.sites)), first_labels.copy())
+
+    def continue_background(
+        self, maxima: Maxima, progress: Progress, fields: Floats, rng: np.random.Generator
+    ) -> int:
+        gamma, nu = self.layout.gamma, self.layout.model._nu
+        used = add_background(*maxima, progress, self.y, fields, self.screen, gamma, nu, _MOST_PROPOSALS, rng)
+        if progress.cursor[2] >= _MOST_PROPOSALS:
+            raise TooLow("The event is too far below what the margins expect for exact simulation to finish.")
+        return int(used)
+
+
+class TooLow(InputError):
+    """Step 3 would need more proposals than any useful run."""
+
+
+def storm_counts(labels: Integers) -> Integers:
+    return labels.max(axis=1, initial=-1).astype(np.int64) + 1
