@@ -1,0 +1,184 @@
+"""Catchment: how much fell on an area, and how sure that is."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+
+from condsim.catchment import usual_threshold
+from condsim.errors import InputError
+from condsim.study import Study
+
+from ..base_map import BaseMap
+from ..view import View
+from ..widgets import Table, Text, button, card, empty_state, number, on_change, units_of
+from .catchment_parts.answer import Answer, AnswerPanel, answer_for
+from .catchment_parts.editor import CatchmentEditor
+from .phrases import percent
+from .run_status import RunResults
+
+NOT_ONE_DAY = (
+    "A field of annual maxima is not one day's rainfall: different places may have had their maximum on "
+    "different days. Its areal mean is an upper bound on the wettest day's, not the input for a flood model."
+)
+NOT_ONE_DAY_MINIMA = (
+    "A field of annual minima is not one day's weather: places may have had theirs on different days."
+)
+COMPARED = 100
+
+
+class CatchmentView(View):
+    watches = (*RunResults.WATCHES, *BaseMap.WATCHES, "catchments", "settings")
+
+    def build(self) -> Any:
+        state = self.state
+        self.editor, self.answer = CatchmentEditor(state), AnswerPanel()
+        self._filling = False
+        self._asked: tuple | None = None
+        field: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (10, 6)}
+        self.choice = pmui.Select(label="Catchment", options=[""], **field)
+        self.name_field = pmui.TextInput(label="Rename", max_length=80, **field)
+        self.threshold = state.remember(
+            "catchment.threshold", pmui.FloatInput(label="Threshold", value=None, **field)
+        )
+        on_change(state, [self.choice], lambda: self._filling or self.editor.select(self.choice.value))
+        on_change(
+            state, [self.name_field], lambda: self._filling or self.editor.rename(self.name_field.value)
+        )
+        remove = button(state, "Remove", self.editor.remove, align="center", variant="text")
+
+        self.problem, self.reminder, self.comparison = Text(kind="warning"), Text(kind="info"), Table()
+        self.comparison_card = card("The catchments side by side", self.comparison, visible=False)
+        self.results = RunResults(
+            state,
+            "Nothing simulated yet",
+            "The catchment is ready. Simulate to learn how much fell on it.",
+            self.problem,
+            self.answer.layout,
+            self.comparison_card,
+        )
+        controls = pn.Row(self.choice, self.name_field, self.threshold, remove, sizing_mode="stretch_width")
+        self.with_catchment = pn.Column(controls, self.results, sizing_mode="stretch_width")
+        self.without_catchment = empty_state(
+            "How much fell on your catchment?",
+            "Draw its outline on the map, or upload it. You will get its average, its highest point and the "
+            "share of it above a threshold, each with its uncertainty. It needs no gauge of its own.",
+        )
+        self.editor.layout.insert(3, self.reminder)
+        right = pn.Column(
+            self.without_catchment,
+            self.with_catchment,
+            sizing_mode="stretch_width",
+            styles={"min-width": "0"},
+        )
+        return pn.Row(self.editor.layout, right, sizing_mode="stretch_width")
+
+    def refresh(self, changed: set[str]) -> None:
+        state, name = self.state, self.editor.selected
+        study = state.run_study or state.study
+        if "opened" in changed:
+            self.editor.reset()
+        if changed & {"run", *BaseMap.WATCHES}:
+            self.editor.map.show_study(study)
+        if changed & {"catchments", "settings"}:
+            self.editor.show_catchments()
+            self._fill_controls(name)
+        if changed & {"run", "frame"}:
+            self._request_median()
+        self.results.refresh()
+        self.reminder.set(NOT_ONE_DAY_MINIMA if study.margins.minima else NOT_ONE_DAY)
+        self.threshold.label = f"Threshold ({units_of(study.margins)})"
+        if name is not None and state.has_draws:
+            self._request_answer(study, name)
+
+    def _fill_controls(self, name: str | None) -> None:
+        self.with_catchment.visible, self.without_catchment.visible = name is not None, name is None
+        if name is not None:
+            self._filling = True
+            self.choice.param.update(options=list(self.state.catchments), value=name)
+            self.name_field.value = name
+            self._filling = False
+
+    def _request_median(self) -> None:
+        run = self.state.run
+        if not self.state.has_draws:
+            self.editor.map.show_field(None)
+            return
+
+        def present(median: Any) -> None:
+            if run is self.state.run:
+                label = f"Median of the draws ({units_of(self.state.run_study.margins)})"
+                self.editor.map.show_field(median[0], label=label)
+
+        self.state.jobs.compute("catchment-median", partial(run.summary.quantiles, [0.5]), present)
+
+    def _request_answer(self, study: Study, name: str) -> None:
+        state = self.state
+        threshold = threshold_of(study, state.settings)
+        asked = (id(study), state.frame, name, id(state.catchments), threshold)
+        if asked == self._asked:
+            return
+        self._asked = asked
+        self.threshold.placeholder = f"{threshold:g}"
+        work = partial(_answer_or_problem, state.run.draws(), threshold, study.margins.minima)
+        state.jobs.compute(
+            "catchment", partial(work, name, state.catchments[name]), partial(self._present, study)
+        )
+        compared = list(state.catchments.items())[:COMPARED]
+        if len(compared) == 1 or state.running:
+            self.comparison_card.visible = False
+        else:
+            state.jobs.compute(
+                "catchments",
+                lambda: {name: work(name, outline) for name, outline in compared},
+                partial(self._present_comparison, study),
+            )
+
+    def _present(self, study: Study, answer: Answer | str) -> None:
+        if study is not self.state.run_study:
+            return
+        with pn.io.hold():
+            self.problem.set(answer if isinstance(answer, str) else "")
+            self.answer.layout.visible = isinstance(answer, Answer)
+            if isinstance(answer, Answer):
+                self.answer.show(answer, study.margins.units)
+
+    def _present_comparison(self, study: Study, answers: dict[str, Answer | str]) -> None:
+        if study is not self.state.run_study:
+            return
+        rows = [(name, *_comparison_row(answer)) for name, answer in answers.items()]
+        if (more := len(self.state.catchments) - COMPARED) > 0:
+            rows.append((f"and {more:,} more, in the table under Export", "", "", "", ""))
+        mean = f"Areal mean ({units_of(study.margins)})"
+        self.comparison.set(
+            pd.DataFrame(rows, columns=["Catchment", "km²", "On the map", mean, "95% interval"])
+        )
+        self.comparison_card.visible = len(self.state.catchments) > 1
+
+
+def threshold_of(study: Study, settings: dict[str, Any]) -> float:
+    """The threshold that the user typed, or else a round value typical of the event."""
+    typed = settings.get("catchment.threshold")
+    return float(typed) if isinstance(typed, int | float) else usual_threshold(study.event["value"])
+
+
+def _answer_or_problem(draws: Any, threshold: float, minima: bool, name: str, outline: Any) -> Answer | str:
+    try:
+        return answer_for(draws, name, outline, threshold, minima)
+    except InputError as error:
+        return str(error)
+
+
+def _comparison_row(answer: Answer | str) -> tuple[str, ...]:
+    if isinstance(answer, str):
+        return "–", "0%", "–", "–"
+    low, median, high = map(number, answer.interval("mean"))
+    facts = answer.statistics
+    return (
+        number(float(facts["area"])),
+        percent(round(float(facts["covered"]), 4)),
+        median,
+        f"{low} to {high}",
+    )
