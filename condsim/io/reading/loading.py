@@ -1,0 +1,54 @@
+"""Every table in a set of files. A format is told by content, whatever the file is called."""
+
+from typing import Any
+
+import pandas as pd
+
+from condsim.errors import InputError
+from condsim.io.netcdf_series import is_netcdf, netcdf_tables
+from condsim.io.options import ReadOptions
+from condsim.io.rdata_file import is_rdata, rdata_tables
+from condsim.io.read_report import Report
+from condsim.io.sources import Source, open_sources
+from condsim.io.tables.table import NotATable, Table
+from condsim.io.tables.text import text_table
+from condsim.io.tables.typed import table_from_frame
+from condsim.io.tables.workbook import is_workbook, workbook_tables
+from condsim.io.vectors import SHAPEFILE_PARTS, is_vector, read_vector
+
+
+def load_tables(files: Any, options: ReadOptions, report: Report) -> list[Table]:
+    """`files` is whatever `open_sources` takes, or a DataFrame."""
+    if isinstance(files, pd.DataFrame):
+        return [table_from_frame("the table", files)]
+    sources = open_sources(files)
+    tables: list[Table] = []
+    refusals = []
+    for source in sources:
+        if source.suffix in SHAPEFILE_PARTS:
+            refusals.append(f"{source.name} is one part of a shapefile. Zip all its parts together.")
+            continue
+        try:
+            found = _tables_in(source, sources, options, report)
+            if not found:
+                raise NotATable("no table of stations or records was found")
+            tables += found
+        except NotATable as reason:
+            refusals.append(f"{source.name}: {reason}.")
+            report.leave_out(f"{reason}.", source.name)
+    if not tables:
+        raise InputError(refusals[0] if refusals else "There are no files to read.")
+    return tables
+
+
+def _tables_in(source: Source, sources: list[Source], options: ReadOptions, report: Report) -> list[Table]:
+    if is_workbook(source):
+        return workbook_tables(source)
+    if is_netcdf(source):
+        return netcdf_tables(source, options)
+    if is_rdata(source):
+        return rdata_tables(source, options, report)
+    if is_vector(source):
+        features = read_vector(source, sources, options.sheet)
+        return [table_from_frame(source.name, features)] if len(features) else []
+    return [text_table(source, options.encoding)]

@@ -1,0 +1,266 @@
+"""The steps of a read, in order: tables, their plans, station lists, series, and the result."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from condsim.errors import InputError
+from condsim.io.options import AmbiguityError, ReadOptions
+from condsim.io.read_report import Report, counted, some
+from condsim.io.reading.loading import load_tables
+from condsim.io.reading.matching import Hits, Matcher
+from condsim.io.reading.network import build_network
+from condsim.io.reading.plan import Plan, ask_for_coordinates, survey
+from condsim.io.reading.records import build_records, gather_maxima, name_stations
+from condsim.io.reading.repeats import filter_rows
+from condsim.io.reading.result import COLUMN_OPTIONS, Reading
+from condsim.io.reading.seasons import Season
+from condsim.io.reading.series import lone_station, read_series
+from condsim.io.reading.station_lists import StationList, station_list
+from condsim.io.reading.suspects import check_records, check_stations
+from condsim.io.reading.value_columns import choose_event_values, choose_record_values, take_as_matrix
+from condsim.io.tables.table import Table
+from condsim.io.tables.typed import table_from_frame
+from condsim.projection import crs_string, parse_crs
+
+
+class Pipeline:
+    """Fills in a Reading step by step, so that whatever was learnt before an error can be shown."""
+
+    def __init__(self, reading: Reading, options: ReadOptions) -> None:
+        self.reading, self.options, self.report = reading, options, reading.report
+        self.plans: list[Plan] = []
+        self.given: list[Plan] = []
+
+    def run(self, files: Any, stations: Any, only_stations: bool) -> None:
+        options = self.options
+        listed = [] if stations is None else load_tables(stations, options, self.report)
+        tables = listed + load_tables(files, options, self.report)
+        self.plans = [Plan(table) for table in tables]
+        self._check_options(tables)
+        for number, table in enumerate(tables):
+            self.plans[number] = survey(filter_rows(table, options), options)
+        self.given = self.plans[: len(listed)]
+        for plan in self.given:
+            plan.kind = (
+                "stations" if plan.located or (plan.key_columns and plan.kind == "stations") else "unused"
+            )
+            plan.time = plan.time if plan.kind == "stations" else {}
+        if self.given and not any(plan.located for plan in self.given):
+            raise ask_for_coordinates(self.given[0])
+        self._choose_sheet()
+        if only_stations or not self._choose_values():
+            self._read_stations()
+        else:
+            self._read_records()
+
+    def _check_options(self, tables: list[Table]) -> None:
+        options = self.options
+        options.check()
+        Season.parse(options.season)
+        if options.crs is not None and not options.on_plane:
+            try:
+                parse_crs(options.crs)
+            except InputError as error:
+                raise AmbiguityError(str(error), "crs") from None
+        headings = [name for table in tables for name in table.variables + table.columns[:100]]
+        wanted = {option: getattr(options, option) for option in COLUMN_OPTIONS}
+        wanted["where"] = options.where and options.where.partition("=")[0].strip()
+        for option, name in wanted.items():
+            is_pattern = option == "value_column" and "*" in str(name)
+            if (
+                name
+                and not is_pattern
+                and all(t.find(name) is None and name not in t.variables for t in tables)
+            ):
+                raise AmbiguityError(f"No file has a column {name!r}.", option, headings)
+        if options.where and not any(
+            len(filter_rows(t, options)) for t in tables if t.find(wanted["where"]) is not None
+        ):
+            raise AmbiguityError(f"No row has {options.where}.", "where")
+        sheets = [table.sheet for table in tables if table.sheet]
+        if options.sheet and sheets and options.sheet not in sheets:
+            raise AmbiguityError(f"No workbook has a table on a sheet {options.sheet!r}.", "sheet", sheets)
+
+    def _choose_sheet(self) -> None:
+        """A chosen sheet displaces the others of its kind, so a sheet of stations still serves it."""
+        kinds = {(p.table.workbook, p.kind) for p in self.plans if p.table.sheet == self.options.sheet}
+        for plan in self.plans:
+            is_other = plan.table.sheet != self.options.sheet and (plan.table.workbook, plan.kind) in kinds
+            if is_other or not len(plan.table):
+                plan.kind, plan.x, plan.y, plan.time = "unused", None, None, {}
+
+    def _of_kind(self, kind: str) -> list[Plan]:
+        return [plan for plan in self.plans if plan.kind == kind]
+
+    def _choose_values(self) -> bool:
+        """Settle the columns of every table of records, and say whether there is one."""
+        matcher = Matcher([station_list(plan) for plan in self._of_kind("stations")])
+
+        def known(label: str) -> bool:
+            is_file = label in file_names
+            return bool(matcher.find_in_file_name(label) if is_file else matcher.find(label))
+
+        file_names = {plan.table.name for plan in self.plans}
+        for plan in self._of_kind("unused"):
+            if not plan.time and plan not in self.given and self.options.sheet in (None, plan.table.sheet):
+                take_as_matrix(plan, self.options, known)
+        layouts = Counter(tuple(plan.table.columns) for plan in self._of_kind("records"))
+        # The largest table first, so that it is the one asked about.
+        for plan in sorted(self._of_kind("records"), key=lambda plan: -plan.table.cells.size):
+            if plan.table.fault and (plan.value is not None or self.options.value_column is None):
+                raise InputError(plan.table.fault)
+            shared = layouts[tuple(plan.table.columns)] > 1 and "value" in plan.table.roles
+            choose_record_values(plan, self.options, known, shared, self.report)
+        return bool(self._of_kind("records"))
+
+    def _station_lists(self) -> list[StationList]:
+        lists = [station_list(plan) for plan in self._of_kind("stations")]
+        for plan in self._of_kind("records"):
+            table = plan.table
+            if plan.located:
+                alone = len(plan.key_columns) == 2 and not (plan.across and not plan.time)
+                lists.append(station_list(plan, lone_station(table) if alone else None))
+            elif table.header_stations:
+                lists.append(station_list(survey(table.header_stations, self.options, as_stations=True)))
+            elif not plan.station_columns and (
+                {"lon", "lat"} <= set(table.about) or {"x", "y"} <= set(table.about)
+            ):
+                label = table.texts(plan.key_columns[0])[0] if plan.key_columns else lone_station(table)
+                frame = pd.DataFrame([table.about | {"station": label}])
+                lists.append(
+                    station_list(survey(table_from_frame(table.name, frame), self.options, as_stations=True))
+                )
+        return lists
+
+    def _read_stations(self) -> None:
+        for plan in self._of_kind("stations"):
+            choose_event_values(plan, self.options)
+        for plan in self._of_kind("records"):
+            plan.covariates = [
+                column for column in plan.measurements() if plan.table.roles[column] == "elevation"
+            ]
+        lists = self._station_lists()
+        if not any(stations.plan.located for stations in lists):
+            raise self._nothing_found()
+        events = [one for one in lists if one.origin.kind == "stations" and one.plan.value is not None]
+        self._check_one_event(events)
+        matcher = Matcher(lists)
+        wanted: dict[str, Hits] = {}
+        seen: set[tuple[int, int]] = set()
+        for stations in events or sorted(lists, key=lambda stations: -len(stations.ids)):
+            number = lists.index(stations)
+            numbered = len(stations.plan.key_columns) != 1 and len(stations.ids) > 1
+            for row, label in enumerate(stations.ids):
+                if (number, row) not in seen and (stations.plan.located or events) and label not in wanted:
+                    wanted[label] = ({} if numbered else matcher.find(label)) | {number: row}
+                    seen.update(wanted[label].items())
+        self._place(wanted, lists)
+        if events:
+            self.reading.units = self.options.units or events[0].plan.table.unit(events[0].plan.value or 0)
+            self.reading.stations.attrs["units"] = self.reading.units  # type: ignore[union-attr]
+
+    def _check_one_event(self, events: list[StationList]) -> None:
+        ids = Counter(label for event in events for label in event.ids)
+        if repeated := [label for label, count in ids.items() if count > 1]:
+            cause = f"{some(event.plan.table.name for event in events)} each give a value for station {repeated[0]}."
+            if sheets := [event.plan.table.sheet for event in events if event.plan.table.sheet]:
+                raise AmbiguityError(cause, "sheet", sheets)
+            raise InputError(f"{cause} Read one event at a time.")
+
+    def _nothing_found(self) -> InputError:
+        plan = max(self.plans, key=lambda plan: (plan.kind == "stations", plan.table.cells.size))
+        table = plan.table
+        if table.fault:
+            return InputError(table.fault)
+        if plan.kind == "records":
+            return InputError(f"{table.name} holds records with no coordinates. Add the list of stations.")
+        half = plan.x is not None or plan.y is not None or {"lon", "lat", "x"} & set(table.roles)
+        repeats = plan.key_columns and len(station_list(plan).ids) < len(table) / 2
+        if not half and not plan.time and (repeats or len(table.columns) > 8):
+            return AmbiguityError(
+                f"{table.name}: no column holds years, dates or coordinates.", "time_column", table.columns
+            )
+        return ask_for_coordinates(plan)
+
+    def _read_records(self) -> None:
+        options, report, reading = self.options, self.report, self.reading
+        series = [read_series(plan, options, report) for plan in self._of_kind("records")]
+        for plan in self._of_kind("stations"):
+            plan.value = None
+        lists = self._station_lists()
+        for one, stations in (
+            (one, s) for one in series for s in lists[::-1][: len(series)] if s.origin is one.plan
+        ):
+            one.labels = list(stations.ids) if len(one.labels) == 1 else one.labels
+        wanted = name_stations(series, lists, Matcher(lists), report)
+        located = [stations for stations in lists if stations.plan.located]
+        if located and not any(lists[number].plan.located for hits in wanted.values() for number in hits):
+            raise AmbiguityError(
+                f"No station of the records ({some(wanted, 3)}) is in {located[0].plan.table.name} "
+                f"({some(located[0].ids, 3)}).",
+                "station_column",
+                located[0].plan.table.columns,
+            )
+        if located:
+            used = self._place(wanted, lists)
+            self._report_unrecorded(wanted, lists, used, {label for one in series for label in one.labels})
+            stations = reading.stations
+        elif lists and len(lists[0].plan.measurements()) > 1:
+            raise ask_for_coordinates(lists[0].origin)
+        else:
+            report.suspect("The stations have no coordinates. Add the list of stations to map or fit them.")
+            stations = pd.DataFrame({"x": np.nan, "y": np.nan}, index=list(wanted))
+            self._close_report([])
+        assert stations is not None
+        maxima = gather_maxima(series, list(stations.index), options, report)
+        reading.records = build_records(maxima, stations, reading.crs, series, options)
+        reading.units = reading.records.attrs["units"]
+        if len(units := {one.units for one in series} - {""}) > 1:
+            report.suspect(f"The files have different units ({some(sorted(units))}), and none was converted.")
+        check_records(reading.records, report)
+
+    def _place(self, wanted: dict[str, Hits], lists: list[StationList]) -> list[StationList]:
+        given = sum(stations.origin in self.given for stations in lists)
+        frame, used = build_network(wanted, lists, given, self.options, self.report)
+        self.reading.stations = frame
+        self.reading.crs = None if frame.crs is None else crs_string(frame.crs)
+        check_stations(frame, self.reading.crs, self.report)
+        self._close_report(used)
+        return used
+
+    def _report_unrecorded(
+        self, wanted: dict[str, Hits], lists: list[StationList], used: list[StationList], named: set[str]
+    ) -> None:
+        for stations in used[:1]:
+            number = lists.index(stations)
+            rows = {hits.get(number) for hits in wanted.values()}
+            if idle := [
+                label for row, label in enumerate(stations.ids) if row not in rows and label not in named
+            ]:
+                what = f"{counted(len(idle), 'listed station')} with no records, left out: {some(idle)}."
+                self.report.suspect(what, stations.plan.table.name)
+
+    def _close_report(self, used: list[StationList]) -> None:
+        """Only now is it known which tables matter, and so which of their remarks do."""
+        origins = {stations.origin for stations in used}
+        for plan in self.plans:
+            if plan.kind == "stations" and plan not in origins:
+                plan.kind = "unused"
+            _pass_on_remarks(plan, self.report)
+
+
+def _pass_on_remarks(plan: Plan, report: Report) -> None:
+    table = plan.table
+    if plan.kind == "unused":
+        report.leave_out("not needed, or holds neither stations nor these records.", table.name)
+        return
+    for remarks, add in (
+        (table.assumed, report.assume),
+        (table.skipped, report.leave_out),
+        (table.doubts, report.suspect),
+    ):
+        for remark in remarks:
+            add(remark, table.name)

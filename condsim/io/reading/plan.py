@@ -1,0 +1,231 @@
+"""Which column of a table is what, and whether the table lists stations or holds records."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from condsim.io.options import AmbiguityError, ReadOptions
+from condsim.io.reading.time_columns import Across, find_across, find_time_columns
+from condsim.io.tables.dates import read_year
+from condsim.io.tables.table import Table
+from condsim.io.tables.vocabulary import fold, mentions_date, station_rank
+from condsim.projection import parse_crs
+
+COORDINATE_ROLES = ("lon", "lat", "x", "y")
+
+
+@dataclass(eq=False)
+class Plan:
+    table: Table
+    kind: str = "unused"  # or "stations", or "records"
+    station: int | None = None
+    name: int | None = None
+    x: int | None = None
+    y: int | None = None
+    time: dict[str, int] = field(default_factory=dict)  # year, month, day, date, hour, …
+    across: Across | None = None
+    value: int | None = None
+    station_columns: list[int] = field(default_factory=list)  # a wide table's
+    covariates: list[int] = field(default_factory=list)
+
+    @property
+    def located(self) -> bool:
+        return self.x is not None and self.y is not None
+
+    @property
+    def key_columns(self) -> list[int]:
+        """The columns that tell one station's rows from another's."""
+        for columns in ([self.station], [self.name], [self.x, self.y]):
+            if None not in columns:
+                return [column for column in columns if column is not None]
+        return []
+
+    def spare(self) -> list[int]:
+        """The columns that nothing has claimed."""
+        used = {self.station, self.name, self.x, self.y, self.value, *self.time.values()}
+        used |= set(self.across.labels if self.across else ())
+        return [column for column in range(len(self.table.columns)) if column not in used]
+
+    def measurements(self) -> list[int]:
+        """Spare columns of numbers that are not coordinates, ids, dates or flags."""
+        table = self.table
+        paired = [
+            role for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(table.roles) for role in pair
+        ]
+        # Beside 'utm_y', a bare 'y' is no coordinate.
+        longer = {role for role, name in zip(table.roles, table.columns, strict=True) if len(name) > 1}
+        return [
+            column
+            for column in self.spare()
+            if table.content[column] == "numbers"
+            and table.roles[column] not in ("station", "name", "flag", "year", "date")
+            and not (
+                table.roles[column] in paired
+                and (len(table.columns[column]) > 1 or table.roles[column] not in longer)
+            )
+            and not mentions_date(table.columns[column])
+            and not is_row_counter(table, column)
+        ]
+
+
+def group_rows(table: Table, columns: list[int]) -> NDArray[np.intp]:
+    """Rows that agree in these columns get the same number, counting from 0 in order of appearance."""
+    group = np.zeros(len(table), np.intp)
+    for column in columns:
+        group = pd.factorize(group * len(table.lexicon.texts) + table.cells[:, column])[0]
+    return group
+
+
+def count_groups(table: Table, columns: list[int]) -> int:
+    return int(group_rows(table, columns).max(initial=-1)) + 1
+
+
+def is_row_counter(table: Table, column: int) -> bool:
+    """The 0, 1, 2, … that R, pandas and GIS programs write beside the data."""
+    if not re.fullmatch(r"column1|unnamed0|x|[fo]?id|objectid|index|row|no|nr|", fold(table.columns[column])):
+        return False
+    numbers = table.lexicon.numbers[table.cells[:1000, column]]
+    return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+
+def survey(table: Table, options: ReadOptions, as_stations: bool = False) -> Plan:
+    """Everything that the table says by itself. Its values are chosen later, once the stations are known."""
+    plan = Plan(table, value=table.find(options.value_column))
+    if table.wide:
+        plan.kind, plan.value, plan.station_columns = "records", None, list(range(1, len(table.columns)))
+        plan.time = {"year" if table.content[0] == "numbers" else "date": 0}
+        return plan
+    plan.station, plan.name = table.find(options.station_column), table.find(options.name_column)
+    plan.x, plan.y = table.find(options.x_column), table.find(options.y_column)
+    chosen = {plan.station, plan.name, plan.x, plan.y, plan.value}
+    plan.time = find_time_columns(table, plan.spare(), options)
+    _find_identifiers(plan)
+    _find_coordinates(plan, options)
+    if plan.time and len(table) > 2 and count_groups(table, list(plan.time.values())) == len(table):
+        _release_station_codes(plan, chosen)
+    plan.across = find_across(table, plan.spare(), plan.time, bool(plan.key_columns), options)
+    if plan.across and plan.across.part in ("year", "date"):
+        plan.time = {}
+    _guess_identifier(plan)
+    plan.kind = "stations" if as_stations else _kind(plan)
+    return plan
+
+
+def _find_identifiers(plan: Plan) -> None:
+    table = plan.table
+    filled = [column for column in plan.spare() if table.content[column] != "nothing"]
+    ids = [column for column in filled if table.roles[column] == "station"]
+    if plan.station is None and ids:
+        plan.station = min(ids, key=lambda c: (station_rank(table.columns[c]), is_row_counter(table, c)))
+    if plan.name is None:
+        plan.name = next((column for column in filled if table.roles[column] == "name"), None)
+    if plan.name is not None and plan.station is not None and table.roles[plan.station] == "station":
+        # A GIS numbers the rows of a long table, which says nothing of its stations.
+        repeats = count_groups(table, [plan.name]) < len(table) / 2
+        if plan.time and repeats and is_row_counter(table, plan.station):
+            plan.station = None
+
+
+def _find_coordinates(plan: Plan, options: ReadOptions) -> None:
+    table = plan.table
+    if table.geometry and plan.x is None and plan.y is None:
+        plan.x, plan.y = len(table.columns) - 2, len(table.columns) - 1
+    if plan.located:
+        return
+    first: dict[str | None, int] = {}
+    # 'y' alone may be the values, so longer names go first.
+    for column in sorted(plan.spare(), key=lambda column: len(table.columns[column]) == 1):
+        if any(map(str.isdigit, "".join(table.examples(column)[:5]))) if table.roles[column] else False:
+            first.setdefault(table.roles[column], column)
+    pairs = [("lon", "lat"), ("x", "y")]
+    if options.crs is not None and (options.on_plane or parse_crs(options.crs).is_projected):
+        pairs.reverse()
+    for east, north in pairs:
+        x = first.get(east) if plan.x is None else plan.x
+        y = first.get(north) if plan.y is None else plan.y
+        chosen_roles = {table.roles[column] for column in (plan.x, plan.y) if column is not None}
+        other_pair = set(COORDINATE_ROLES) - {east, north}
+        if x is not None and y is not None and not chosen_roles & other_pair:
+            plan.x, plan.y = x, y
+            return
+
+
+def _release_station_codes(plan: Plan, chosen: set[int | None]) -> None:
+    """With one row for each time, columns called X, Y, NO or STA are more likely stations than what they seem."""
+    table = plan.table
+    for part in ("station", "name"):
+        column = getattr(plan, part)
+        if column in chosen or column is None or table.content[column] != "numbers":
+            continue
+        if len(table.columns[column]) <= 3 and len(table.examples(column)) > 1 and not _has_long_pair(plan):
+            setattr(plan, part, None)
+    unnamed = plan.station is None and plan.name is None
+    if plan.x is not None and plan.x not in chosen and unnamed and len(table.examples(plan.x)) > 1:
+        if not table.geometry:
+            plan.x = plan.y = None
+
+
+def _has_long_pair(plan: Plan) -> bool:
+    return plan.located and plan.x is not None and (plan.table.roles[plan.x] == "lon" or plan.table.geometry)
+
+
+def _guess_identifier(plan: Plan) -> None:
+    """With no usual name to go by, the first column of text or of whole numbers that could be ids."""
+    table = plan.table
+    if plan.station is not None:
+        return
+    times = count_groups(table, list(plan.time.values())) if plan.time else 1
+    candidates = [column for column in plan.spare() if table.roles[column] is None]
+    for column in candidates:
+        examples = table.examples(column)
+        is_first = column <= min(plan.spare()) and not is_row_counter(table, column)
+        whole = is_first and all(map(str.isdigit, examples)) and (len(plan.spare()) > 1 or plan.located)
+        if not examples or not (table.content[column] == "text" or whole):
+            continue
+        stations = count_groups(table, [column])
+        if plan.time and not plan.across and stations < len(table):
+            rows = count_groups(table, [column, *plan.time.values()])
+            fits = rows > 1.2 * times and stations < len(table) / 1.5 and times < 0.9 * len(table)
+            fits = fits or (stations == 1 and not table.has_header and column == 0)
+        else:
+            fits = stations >= 0.9 * len(table) and (times < len(table) or plan.located or not plan.time)
+            fits = fits or (plan.across is not None and column == 0)
+        if fits and (plan.name is None or column == 0) and not (whole and read_year(table.columns[column])):
+            plan.station = column
+            table.assumed.append(f"{table.columns[column]!r} identifies the stations.")
+            return
+
+
+def _kind(plan: Plan) -> str:
+    table = plan.table
+    if plan.across:
+        return "records"
+    if not plan.time:
+        return "stations" if plan.key_columns else "unused"
+    stations = count_groups(table, plan.key_columns)
+    one_row_each = bool(plan.key_columns) and len(table) <= 1.2 * stations + (stations > 2)
+    has_values = plan.value is not None or any(table.roles[c] != "elevation" for c in plan.measurements())
+    if plan.located:
+        return "records" if has_values and not one_row_each else "stations"
+    names_values = plan.value is not None or "value" in table.roles
+    if (
+        one_row_each
+        and stations > 1
+        and not (names_values and count_groups(table, [*plan.time.values()]) > 1)
+    ):
+        return "stations"
+    return "records" if has_values or not plan.key_columns or "value" in table.roles else "unused"
+
+
+def ask_for_coordinates(plan: Plan) -> AmbiguityError:
+    table = plan.table
+    half = plan.x is not None or (
+        plan.y is None and {"lon", "x"} & set(table.roles) and len(table.columns) > 2
+    )
+    absent, option = ("latitude or northing", "y_column") if half else ("longitude or easting", "x_column")
+    return AmbiguityError(
+        f"{table.name}: no column has a usual name for the {absent}.", option, table.columns
+    )

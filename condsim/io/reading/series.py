@@ -1,0 +1,91 @@
+"""Any layout of records as flat arrays: whose value, when, and how much."""
+
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+import numpy as np
+from numpy.typing import NDArray
+
+from condsim import limits
+from condsim.errors import InputError
+from condsim.io.options import ReadOptions
+from condsim.io.read_report import Report, counted
+from condsim.io.reading.plan import Plan, count_groups
+from condsim.io.reading.station_lists import row_labels
+from condsim.io.reading.times import NO_YEAR, read_times
+from condsim.io.tables.dates import Times
+from condsim.io.tables.numbers import read_values
+from condsim.io.tables.table import Table
+
+
+@dataclass
+class Series:
+    """A table's values, without its gaps. With `year` they are block maxima; without, `time` dates them."""
+
+    plan: Plan
+    labels: list[str]  # the stations as the file calls them
+    owner: NDArray[np.int32]
+    value: NDArray[np.float64]
+    year: NDArray[np.int32] | None
+    time: Times | None
+    units: str
+    named_after_file: bool
+
+
+def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
+    table = plan.table
+    columns = plan.station_columns or list(plan.across.labels if plan.across else [])
+    columns = columns or ([] if plan.value is None else [plan.value])
+    named_after_file = False
+    if plan.station_columns:
+        labels = [table.columns[column] for column in columns]
+        owner = np.arange(len(columns), dtype=np.int32)[None, :]
+    elif plan.key_columns or (plan.across and not plan.time):
+        row_owner, labels = row_labels(plan)
+        owner = row_owner[:, None]
+    else:
+        named_after_file = not {"station", "name"} & set(table.about)
+        labels = [lone_station(table)]
+        owner = np.zeros((1, 1), np.int32)
+    limits.check_limit(len(labels), limits.FILE_STATIONS, f"stations in {table.name}", "Keep fewer stations.")
+    values = read_values(table, columns, options, report)
+    known = np.isfinite(values)
+    year, time = read_times(plan, options, report, known.any(1))
+    if year is not None and time is not None:
+        # Beside a date, a year is the block's name only if each station has it once.
+        repeats = count_groups(table, [*plan.key_columns, plan.time["year"]]) < 0.8 * len(table)
+        year = None if repeats else year
+    timeless = year == NO_YEAR if year is not None else np.isnat(time)  # type: ignore[arg-type]
+    if (lost := known & timeless).any():
+        row, column = np.argwhere(lost)[0]
+        where = table.place(row, columns[column])
+        report.suspect(
+            f"{counted(int(lost.sum()), 'value')} with no date, or on a day that does not exist, "
+            f"could not be used. The first is in {where}."
+        )
+        known &= ~timeless
+    if "" in labels and (nameless := known & (owner == labels.index(""))).any():
+        raise InputError(
+            f"{table.place(int(np.argmax(nameless.any(1))), plan.key_columns[0])} names no station. Fill it in."
+        )
+
+    def flat(array: NDArray) -> NDArray:
+        return np.broadcast_to(array, values.shape)[known]
+
+    units = {table.value_units or table.unit(column) for column in columns}
+    return Series(
+        plan,
+        labels,
+        flat(owner),
+        values[known],
+        None if year is None else flat(year),
+        None if time is None else flat(time),
+        units.pop() if len(units) == 1 else "",
+        named_after_file,
+    )
+
+
+def lone_station(table: Table) -> str:
+    """What a file with no station column is about."""
+    sheet = table.sheet if table.name != table.workbook else ""
+    return table.about.get("station") or table.about.get("name") or sheet or PurePosixPath(table.name).stem

@@ -1,0 +1,97 @@
+"""Delimited text: finding the separator and splitting the lines."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from condsim.errors import InputError
+from condsim.io.sources import Source
+from condsim.io.tables.cells import is_datum
+from condsim.io.tables.decoding import open_text
+from condsim.io.tables.rows import table_from_rows
+from condsim.io.tables.spaced import choose_splitter
+from condsim.io.tables.table import NotATable, Table
+
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_SAMPLE_LINES = 5000
+_FORMATS = "Use CSV or text, Excel, GeoJSON, GeoPackage, a zipped shapefile, NetCDF or .RData"
+
+
+def text_table(source: Source, encoding: str | None = None) -> Table:
+    stream, guessed = open_text(source, encoding)
+    start = stream.read(4000)
+    if not start.strip():
+        raise NotATable("the file is empty")
+    if len(re.findall("[\x00-\x08\x0e-\x1a\ufffd]", start.replace("\x00" * 2, ""))) > len(start) / 20 or (
+        start.startswith(("%PDF", "\x00\x00", "II*\x00", "MM\x00*"))
+    ):
+        raise NotATable(f"not a known format. {_FORMATS}")
+    if re.match(r"\s*<[?!A-Za-z]", start):
+        raise NotATable("XML and HTML are not read. Save the table as CSV or Excel")
+    stream.seek(0)
+    sample = list(islice(stream, _SAMPLE_LINES))
+    lines = chain(sample, stream)
+    delimiter = _choose_delimiter(sample)
+    if delimiter:
+        table = table_from_rows(source.name, _split(lines, delimiter, source.name))
+        table.delimiter = delimiter
+        if delimiter != ",":
+            table.assumed.append(f"fields are separated by {_DELIMITERS[delimiter]}.")
+    else:
+        split, description = choose_splitter(sample, source.name)
+        table = table_from_rows(source.name, map(split, lines), spaced=True)
+        table.assumed.append(description)
+    if guessed:
+        table.assumed.append(f"the text is in the code page {guessed}; if names look wrong, set encoding.")
+    return table
+
+
+def _choose_delimiter(sample: list[str]) -> str | None:
+    """The separator that uncovers the most numbers and dates. None stands for spaces."""
+    lines = [line[:2000] for line in sample[:300] if line.strip() and not line.startswith("#")]
+    lines = lines[len(lines) // 3 :][-40:]
+    scores = {
+        delimiter: sum(
+            sum(map(is_datum, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))))
+            for line in lines
+            if delimiter in line
+        )
+        for delimiter in _DELIMITERS
+    }
+    best = max(scores, key=scores.__getitem__)
+    spaced = sum(is_datum(word) for line in lines for word in line.split())
+    if best == "\t" and _pads_with_tabs(sample):
+        return None
+    return best if scores[best] and scores[best] >= spaced / (1 if best == "," else 3) else None
+
+
+def _pads_with_tabs(sample: list[str]) -> bool:
+    """Runs of tabs that line the columns up, rather than mark empty cells."""
+    lines = [line.strip("\n") for line in sample[:300] if "\t" in line]
+    return (
+        len({line.rstrip().count("\t") for line in lines}) > 1 == len({len(line.split()) for line in lines})
+    )
+
+
+def _split(lines: Iterator[str], delimiter: str, name: str) -> Iterator[list[str]]:
+    # A quote in a comment opens no field.
+    top = [line.replace('"', "") if line.startswith("#") else line for line in islice(lines, 300)]
+    reader = csv.reader(chain(top, lines), delimiter=delimiter, skipinitialspace=True)
+    line = 0
+    try:
+        for row in reader:
+            line += 1
+            if reader.line_num != line:
+                if any(cell.count(delimiter) > 1 and cell.count("\n") > 1 for cell in row) or (
+                    row[-1].endswith("\n") and delimiter in row[-1]
+                ):
+                    raise csv.Error
+                yield row
+                # Empty rows keep the line numbers of later messages right.
+                yield from ([] for _ in range(reader.line_num - line))
+                line = reader.line_num
+            else:
+                yield row
+    except csv.Error:
+        raise InputError(f"{name}, near line {line}: a quotation mark is never closed. Remove it.") from None

@@ -1,0 +1,179 @@
+"""What columns are usually called, in the common European languages."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_LETTERS = str.maketrans({"ø": "o", "æ": "a", "ł": "l", "đ": "d", "ı": "i"})
+
+UNIT = (
+    r"mm|cm|m|km|ft|in|inch(?:es)?|°\s?[CF]?|deg(?:rees?)?[ _]?[CF]?|K|%|m[3³]/?s|l/s|cfs|cumecs|"
+    r"m/s|km/h|kt|knots|mph|hPa|mm/(?:d|day|h|hr)"
+)
+
+
+def fold(text: str) -> str:
+    """Letters and digits only, without case or accents, so that 'Höhe', 'HOEHE' and 'hohe' agree."""
+    plain = unicodedata.normalize("NFKD", text.casefold()).translate(_LETTERS)
+    return re.sub(r"(?<=[aou])e", "", "".join(letter for letter in plain if letter.isalnum()))
+
+
+def _any(words: str) -> str:
+    return "(?:" + "|".join(fold(word) for word in words.split()) + ")"
+
+
+_STATION = _any(
+    "station stations stn stat sta st site gauge gage raingauge pluviometer location loc point poste posto "
+    "estacion estacao stazione stasjon stacja stacji stanice asema messstelle messstellen pegel standort "
+    "meetpunt locatie станция станции"
+)
+_ID = _any(
+    "id ids no nr num number nummer numero code codigo codice cod kod abbr identifier ident key kennung "
+    "indicativo wmo код номер"
+)
+_NAME = _any("name names nom nombre nome naam navn namn nazwa nazev nimi label nomusuel bezeichnung название")
+_OF = _any("de del della da du la of") + "*"
+_FRAME = (
+    "(?:"
+    + _any(
+        "station stn site gauge point geo geogr geographic geografica geografische geographische coordinates "
+        "coordinate coord coords koord koordinate koordinaten coordenada dd dec decimal deg degrees grad km m "
+        "va gk rd bng ch proj"
+    )
+    + r"|(?:utm|wgs|etrs|lv|ch|epsg|lambert|lamb|l|nad|osgb|sweref|gda)\d+[ns]?|utm|wgs|lambert)*"
+)
+_PATTERNS = {
+    "station": f"{_STATION}{_ID}?|{_ID}(?:{_OF}{_STATION})?",
+    "name": f"{_STATION}?{_NAME}|{_NAME}{_OF}{_STATION}",
+    "lon": _FRAME
+    + _any(
+        "lon long lng longitude longitud longitudine laenge laengengrad lengdegrad lengtegraad lengte "
+        "dlugosc dlugoscgeograficzna долгота"
+    )
+    + f"{_FRAME}[ew]?",
+    "lat": _FRAME
+    + _any(
+        "lat latitude latitud latitudine breite breitengrad breddegrad breedtegraad breedte "
+        "szerokosc szerokoscgeograficzna широта"
+    )
+    + f"{_FRAME}[ns]?",
+    "x": _FRAME + _any("x e east easting eastings est este ost ostwert oest rechtswert rw") + _FRAME,
+    "y": _FRAME + _any("y n north northing northings nord norte nordwert hochwert hw") + _FRAME,
+    "elevation": f"{_STATION}?"
+    + _any(
+        "alt altitude altitud altitudine alti elev elevation elevacion height hoehe hoogte hoyde hojd quota "
+        "cota masl moh wysokosc высота"
+    )
+    + "(?:m|ft|masl|asl|amsl)?",
+    "year": _any("water hydro hydrological hydrologic hydrologisches calendar")
+    + "?"
+    + _any("year yr yyyy wy jahr annee an ano anno jaar ar aar rok vuosi год")
+    + _any("hydrologique hidrologico idrologico")
+    + "?",
+    "month": _any("month mon mo mm monat mois mes mese maand maned manad miesiac mesic месяц"),
+    "day": _any("day dy dd tag jour dia giorno dag dzien den день"),
+    "day_of_year": _any("doy dayofyear yday jday julianday"),
+    "hour": _any("hour hr hh stunde heure hora ora uur uhrzeit"),
+    "minute": _any("minute minutes mi minuto"),
+    "date": _any("obs observation mess reference peak max measurement")
+    + "?"
+    + _any(
+        "date dates datetime time timestamp datum dato data fecha zeit zeitpunkt zeitstempel tid dt period "
+        "yyyymmdd aaaammjj yyyymm aaaamm yearmonth дата"
+    )
+    + "(?:utc|local|ofmax|ofmaximum|ofpeak|max)?",
+    "value": _any("annual daily monthly max maximum peak observed event")
+    + "*"
+    + _any(
+        "value values val valeur wert messwert valor valore waarde verdi varde wartosc hodnota obs "
+        "observation amax am max maximum maxima peak rain rainfall precip precipitation prcp pr rr p "
+        "niederschlag pluie lluvia chuva pioggia precipitacion precipitacao precipitazione neerslag nedbor "
+        "opad discharge flow q abfluss debit caudal vazao portata temperature temp temperatur temperatura "
+        "tmax tmin tx tn wind gust snow значение осадки"
+    )
+    + "(?:max|mm|cm|in|c|f|degc|m3s|cfs|va)*",
+    "summary": _any("grand annual yearly")
+    + "?"
+    + _any(
+        "total totals totale sum summe somme suma gesamt mean average avg mittel mittelwert moyenne median"
+    )
+    + "|annual",
+}
+_ROLES = {role: re.compile(pattern) for role, pattern in _PATTERNS.items()}
+_FLAG = re.compile(
+    r"(?i)flag|qualit|calidad|kvalit|attributes|status|(?:^|[\W_])(?:qc|qn|qa|qf|qual|cd)(?:$|[\W_\d])|^q_[a-z]{2}$"
+)
+_PLAIN_VALUE = re.compile(_any("value values valeur wert messwert valor valore waarde verdi wartosc hodnota"))
+_DATE_WORD = re.compile("date|datum|dato|fecha|time")
+
+_MONTHS = [
+    "january januar janvier enero gennaio januari janeiro janner janv",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz mars marzo maart marco marts mrt mrz",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus augusti",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro desember",
+]
+_MONTH_NUMBERS = {
+    fold(word)[:length]: number
+    for number, words in enumerate(_MONTHS, 1)
+    for word in words.split()
+    for length in (3, 4, None)
+    if fold(word)[:length] != "jui"
+}
+
+
+@lru_cache(maxsize=4096)
+def role_of(heading: str) -> str | None:
+    """What a column of this name usually holds: one of the keys of _PATTERNS, 'flag', or None."""
+    if len(heading) > 60:
+        return None
+    word = fold(_BRACKETS.sub("", heading))
+    role = next((role for role, pattern in _ROLES.items() if pattern.fullmatch(word)), None)
+    return role or ("flag" if _FLAG.search(heading) else None)
+
+
+def station_rank(heading: str) -> int:
+    """'station_id' is a better identifier than 'station', and that than a bare 'id'."""
+    word = fold(heading)
+    return 2 if re.fullmatch(_ID, word) else 1 if re.fullmatch(_STATION, word) else 0
+
+
+def is_plain_value(heading: str) -> bool:
+    """'Value' names the values beyond doubt, whereas 'rain' may be one variable among several."""
+    return _PLAIN_VALUE.fullmatch(fold(without_units(heading))) is not None
+
+
+def without_units(heading: str) -> str:
+    """'Basel' from 'Basel (mm)'."""
+    return re.sub(rf"(?i)(?<=\S)\s*[(\[](?:{UNIT})[)\]]$", "", heading)
+
+
+def mentions_date(heading: str) -> bool:
+    return _DATE_WORD.search(fold(heading)) is not None
+
+
+@lru_cache(maxsize=1024)
+def month_number(word: str) -> int | None:
+    return _MONTH_NUMBERS.get(fold(word))
+
+
+def unit_in(heading: str) -> str:
+    """'mm' from 'Rain (mm)' or 'rain_mm'."""
+    for inside in _BRACKETS.findall(heading):
+        if re.fullmatch(f"(?i){UNIT}", inside.strip()):
+            return str(inside).strip()
+    ending = re.search(r"(?i)[ _](mm|cm|m|km|ft|in|cfs|m3s)$", heading)
+    return ending[1].lower() if ending else ""
+
+
+def identifier(heading: str) -> str:
+    """'altitude' from 'Altitude (m)': the name of a covariate."""
+    return re.sub(r"\W+", "_", _BRACKETS.sub("", heading).lower()).strip("_")
