@@ -11,6 +11,8 @@ from condsim.inference.result import Fit
 from condsim.inference.sample import covariate_names
 from condsim.inference.scores import Validation
 from condsim.inference.stopping import Stopped
+from condsim.inference.uncertainty import parameter_uncertainty
+from condsim.inference.validation import cross_validate
 from condsim.inference.warming import warm_up
 
 __all__ = [
@@ -22,11 +24,13 @@ __all__ = [
     "Validation",
     "anomaly_map",
     "covariate_names",
+    "cross_validate",
     "extremal_coefficients",
     "fit",
     "fit_models",
     "group_maxima",
     "margin_flags",
+    "parameter_uncertainty",
     "ranking_table",
     "return_level_map",
     "select_event",

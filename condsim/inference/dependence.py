@@ -15,7 +15,7 @@ from condsim.models.correlations import CORRELATIONS
 DEFAULT_CORRELATION = "powered-exponential"
 NAMES = ("range", "smooth", "nugget", "ratio", "angle", "dof")
 LOGGED = ("range", "smooth", "ratio", "dof")
-_SMOOTH_BOUNDS = {"powered-exponential": (0.05, 1.99), "matern": (0.025, 10.0), "cauchy": (0.01, 20.0)}
+SMOOTH_BOUNDS = {"powered-exponential": (0.05, 1.99), "matern": (0.025, 10.0), "cauchy": (0.01, 20.0)}
 
 Slopes = tuple[np.ndarray, np.ndarray]
 
@@ -78,7 +78,7 @@ class Dependence:
                 f"Only extremal-t has a dof to fix, and the model is {model}. Change one of them."
             )
         typical = float(np.median(pairs.distance))
-        bounds = {"range": (1e-4 * typical, 1e4 * typical), "smooth": _SMOOTH_BOUNDS[correlation]}
+        bounds = {"range": (1e-4 * typical, 1e4 * typical), "smooth": SMOOTH_BOUNDS[correlation]}
         if model == "extremal-t":
             bounds["dof"] = (0.2, 50.0)
         if nugget:

@@ -48,6 +48,17 @@ def select_event(
     return event
 
 
+def in_crs(records: xr.Dataset, crs: str | None) -> xr.Dataset:
+    """The records with x and y in a fit's CRS. Other stations get another local projection when read."""
+    own = records.attrs.get("crs")
+    if not own or crs is None or own == crs:
+        return records
+    from condsim.projection import from_km, to_km
+
+    x, y = to_km(*from_km(records["x"].values, records["y"].values, own), own, crs)
+    return records.assign_coords(x=("station", x), y=("station", y)).assign_attrs(crs=crs)
+
+
 def active_cells(grid: Grid) -> np.ndarray:
     return np.ones(grid.shape, dtype=bool) if grid.mask is None else grid.mask
 

@@ -117,8 +117,8 @@ def check_station_count(sample: Sample) -> None:
     limits.check_limit(len(sample.sites), limits.EVENT_STATIONS, "stations in a fit", remedy)
 
 
-def screen(sample: Sample, shortest: int) -> tuple[Sample, list[str]]:
-    """Leave out the stations that cannot be fitted, and say which values look wrong. No value is altered."""
+def usable_stations(sample: Sample, shortest: int) -> tuple[Sample, list[str]]:
+    """Leave out short and constant records, and say so."""
     check_station_count(sample)
     records = [row[~np.isnan(row)] for row in sample.values]
     lengths = np.array([record.size for record in records])
@@ -136,7 +136,12 @@ def screen(sample: Sample, shortest: int) -> tuple[Sample, list[str]]:
         (tied, "Over half the values are tied at station {}. Check for rounding or a missing-value code."),
     ]
     notes = [text.format(name_some(sample.sites.index[which])) for which, text in findings if which.any()]
-    kept = sample.keep(np.flatnonzero(~short & ~constant))
+    return sample.keep(np.flatnonzero(~short & ~constant)), notes
+
+
+def screen(sample: Sample, shortest: int) -> tuple[Sample, list[str]]:
+    """The stations and years to fit, with notes on those left out and on suspect values. No value is altered."""
+    kept, notes = usable_stations(sample, shortest)
     used = kept.present.any(axis=0)
     kept = replace(kept, values=np.ascontiguousarray(kept.values[:, used]), years=kept.years[used])
     if len(kept.sites) < 2 or kept.years.size < FEWEST_YEARS:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, FiniteFloat, PositiveInt, ValidationError, model_validator
+from pydantic import BaseModel, FiniteFloat, PositiveInt, StrictBool, ValidationError, model_validator
 
 from condsim.errors import InputError
 
@@ -27,7 +27,7 @@ class _Settings(BaseModel):
     loc: list[str]
     scale: list[str]
     shape: list[str]
-    correlation: str
+    correlation: Literal["powered-exponential", "matern", "cauchy"]
     nugget: bool
     anisotropy: bool
     fixed: dict[str, FiniteFloat]
@@ -53,17 +53,24 @@ class _Estimation(BaseModel):
         return self
 
 
+class _Margins(BaseModel, extra="allow"):
+    kind: str
+    units: str = ""
+    minima: StrictBool = False
+
+
 class _Fit(BaseModel):
     model: dict[str, Any]
-    margins: dict[str, Any]
+    margins: _Margins
     crs: str | None = None
     estimation: _Estimation | None = None
 
 
 def check_stored_fit(fields: Mapping[str, Any]) -> dict[str, Any]:
     try:
-        return _Fit.model_validate(fields).model_dump()
+        stored = _Fit.model_validate(fields)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(str(part) for part in first["loc"]) or "its top level"
         raise InputError(f"The saved model is damaged at {place}: {first['msg']}. Save it again.") from None
+    return stored.model_dump() | {"margins": stored.margins.model_dump(exclude_unset=True)}

@@ -18,10 +18,20 @@ def model_to_json(fit: Fit) -> str:
     return json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
+def _text(content: bytes | str) -> str:
+    if isinstance(content, bytes):
+        try:
+            content = content.decode(json.detect_encoding(content))
+        except UnicodeDecodeError:
+            # Saved again by an old Windows editor. Only labels can differ between code pages, never numbers.
+            content = content.decode("cp1252")
+    return content.removeprefix("\ufeff")
+
+
 def model_from_json(content: bytes | str, name: str = "The model file") -> Fit:
-    """``name`` opens the messages. Bytes may be UTF-8, -16 or -32, as editors save them."""
+    """``name`` opens the messages."""
     try:
-        document = json.loads(content.removeprefix("\ufeff") if isinstance(content, str) else content)
+        document = json.loads(_text(content))
     except json.JSONDecodeError as error:
         raise InputError(
             f"{name} is damaged or is not JSON: {error.msg} at line {error.lineno}, column {error.colno}. "

@@ -1,0 +1,164 @@
+"""How much the uncertainty of the estimates widens the conditional intervals."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from threading import Event
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from condsim import limits
+from condsim.checks import whole_number
+from condsim.errors import InputError
+from condsim.grid import Grid
+from condsim.inference.dependence import LOGGED, SMOOTH_BOUNDS
+from condsim.inference.events import active_cells, as_map
+from condsim.inference.result import Fit, event_values
+from condsim.inference.stopping import Progress, check_stop
+from condsim.margins import Margins
+from condsim.models import Model
+from condsim.simulation import Simulation
+from condsim.workers import ordered_map
+
+_TRIES_PER_SET = 200
+
+
+def draw_parameters(
+    fit: Fit, count: int, seed: int = 0, event: pd.DataFrame | None = None, sites: pd.DataFrame | None = None
+) -> list[tuple[Model, Margins]]:
+    """Draw from the estimates' asymptotic normal law, taken in the logarithm for positive parameters.
+
+    A draw is rejected if it passes a bound, rules out the ``event``, or has no margins at the ``sites``.
+    Parameters without a standard error keep their estimates.
+    """
+    names = [name for name, error in fit.std_errors.items() if error > 0]
+    if not names:
+        raise InputError("This model has no standard errors to draw from. Fit it to records first.")
+    estimate, logged = np.array([fit.params[name] for name in names]), np.isin(names, LOGGED)
+    error = np.array([fit.std_errors[name] for name in names])
+    # Coefficients differ by many orders of magnitude, so factorise their correlation instead.
+    values, vectors = np.linalg.eigh(fit.covariance.loc[names, names].to_numpy() / np.outer(error, error))
+    root = error[:, None] * vectors * np.sqrt(np.maximum(values, 0))
+    smoothest = SMOOTH_BOUNDS[fit.settings["correlation"]][1]
+    random, accepted, refusal = np.random.default_rng(seed), [], ""
+    for _ in range(_TRIES_PER_SET * count):
+        shift = root @ random.standard_normal(len(names))
+        drawn = estimate + shift
+        drawn[logged] = estimate[logged] * np.exp(np.clip(shift[logged] / estimate[logged], -50, 50))
+        params = dict(zip(names, drawn.tolist(), strict=True))
+        if params.get("smooth", 0) > smoothest:
+            continue
+        try:
+            model, margins = fit.at(params)
+            if event is not None:
+                margins.to_frechet(event["value"], event)
+            if sites is not None and margins is not fit.margins:
+                margins.quantile(0.5, sites)
+        except InputError as problem:
+            refusal = str(problem)
+            continue
+        accepted.append((model, margins))
+        if len(accepted) == count:
+            return accepted
+    raise InputError(
+        f"Nearly all parameters drawn from the fit are impossible; fit a simpler model. {refusal}"
+    )
+
+
+@dataclass(frozen=True)
+class _Share:
+    """The draws to make under one set of parameters."""
+
+    model: Model
+    margins: Margins
+    grid: Grid
+    event: pd.DataFrame
+    n: int
+    seed: int
+
+
+def _simulate_share(share: _Share) -> tuple[np.ndarray, bool]:
+    simulation = Simulation(
+        share.model, share.grid, share.event, share.event["value"], share.n, share.seed, margins=share.margins
+    )
+    fields, converged = [], True
+    for batch in simulation.batches(workers=1):
+        fields.append(batch["field"].values[:, active_cells(share.grid)].astype(np.float32))
+        converged = bool(batch.attrs["converged"])
+    return np.concatenate(fields), converged
+
+
+def parameter_uncertainty(
+    fit: Fit,
+    grid: Grid,
+    event: pd.DataFrame,
+    *,
+    n: int = 1000,
+    sets: int = 40,
+    level: float = 0.95,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    stop: Event | None = None,
+) -> xr.Dataset:
+    """Map the width of the conditional interval with and without the uncertainty of the parameters.
+
+    ``n`` draws are made at the estimates, and ``n`` more shared among ``sets`` parameter draws (the paper
+    has ``sets = n``). Returns ``width``, ``width_uncertain``, their ``ratio``, and the ``lower`` and
+    ``upper`` ends with uncertainty. ``ratio_noise`` is the spread of the ratio that Monte Carlo error alone
+    gives. With station-wise or rank margins, only the dependence parameters vary.
+    """
+    n, seed = whole_number(n, "n", 40), whole_number(seed, "seed", 0)
+    sets = min(whole_number(sets, "sets", 2), n)
+    if not 0 < level < 1:
+        raise InputError(f"level is {level:g}; it must lie between 0 and 1, such as 0.95.")
+    if not isinstance(grid, Grid) or event_values(event) is None:
+        raise InputError("Parameter uncertainty is mapped on a Grid, for an event. Give both.")
+    cells = active_cells(grid)
+    limits.check_limit(
+        8 * n * int(cells.sum()), limits.RESULT_BYTES, "bytes of draws", "Use fewer draws or cells."
+    )
+    fit.simulation(grid, event, n, seed)  # checks the event and the grid
+    drawn = draw_parameters(fit, sets, seed, event, grid.sites()[cells.ravel()])
+    # The estimates come first, in a few shares so that a stop is prompt.
+    plans = [[(fit.model, fit.margins)] * min(sets, 8), drawn]
+    seeds = iter(np.random.default_rng([seed, 1]).integers(2**31, size=2 * sets).tolist())
+    shares = [
+        _Share(model, margins, grid, event, part.size, next(seeds))
+        for plan in plans
+        for (model, margins), part in zip(plan, np.array_split(np.arange(n), len(plan)), strict=True)
+    ]
+    draws, filled, converged = np.empty((2 * n, int(cells.sum())), dtype=np.float32), 0, True
+    with closing(ordered_map(_simulate_share, shares, workers=workers, scheduler=scheduler)) as results:
+        for done, (fields, settled) in enumerate(results, 1):
+            draws[filled : filled + len(fields)] = fields
+            filled, converged = filled + len(fields), converged and settled
+            if progress is not None:
+                progress(done, len(shares))
+            check_stop(stop)
+    maps = _compare(draws[:n], draws[n:], level, grid, fit.margins.units)
+    return maps.assign_attrs(level=level, n=n, sets=sets, seed=seed, converged=int(converged))
+
+
+def _compare(certain: np.ndarray, uncertain: np.ndarray, level: float, grid: Grid, units: str) -> xr.Dataset:
+    def ends(draws: np.ndarray) -> np.ndarray:
+        return np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
+
+    width, one_half, other_half = (
+        np.ptp(ends(part), axis=0) for part in (certain, certain[::2], certain[1::2])
+    )
+    lower, upper = ends(uncertain)
+    # On a station both widths are zero, up to rounding.
+    spread = width > 1e-5 * np.nanmax(width)
+    ratio = np.divide(upper - lower, width, out=np.where(np.isnan(width), np.nan, 1.0), where=spread)
+    # Two halves at the same parameters differ by √2 times the noise of the ratio.
+    noise = (
+        np.sqrt(np.mean(((one_half - other_half)[spread] / width[spread]) ** 2) / 2) if spread.any() else 0.0
+    )
+    layers = {"width": width, "width_uncertain": upper - lower, "lower": lower, "upper": upper}
+    maps = {name: as_map(values, grid, name, units) for name, values in layers.items()}
+    return xr.Dataset(
+        {"ratio": as_map(ratio, grid, "ratio", ""), **maps}, attrs={"ratio_noise": float(noise)}
+    )
