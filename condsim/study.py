@@ -76,8 +76,11 @@ class Study:
 
     @property
     def event(self) -> pd.DataFrame:
-        """The included stations."""
-        return self.stations[self.stations["included"]]
+        """The included stations, less those whose record has a gap in the chosen year."""
+        chosen = self.stations[self.stations["included"]]
+        if self.year is None or self.records is None:
+            return chosen
+        return chosen[~(chosen["value"].isna() & chosen.index.isin(self.records["station"].to_numpy()))]
 
     @property
     def bounds(self) -> Bounds:

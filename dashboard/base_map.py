@@ -59,6 +59,7 @@ class BaseMap(pn.viewable.Viewer):
         self.bounds: Bounds | None = None
         self._crs: str | None = None
         self._region: Any = None
+        self._scale: theme.Scale | None = None
         self._leads = linked_to is None
         self.figure = plot = chart(
             "East (km)",
@@ -73,6 +74,7 @@ class BaseMap(pn.viewable.Viewer):
         plot.axis.ticker = models.BasicTicker(desired_num_ticks=4)
         plot.axis.formatter = models.BasicTickFormatter(use_scientific=False)
         plot.grid.visible = False
+        plot.outline_line_color = theme.GREY
         wheel = models.WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False, visible=False)
         plot.add_tools(wheel)
         plot.toolbar.active_scroll = wheel
@@ -136,12 +138,17 @@ class BaseMap(pn.viewable.Viewer):
             "dw": [dx * len(x)],
             "dh": [dy * len(y)],
         }
-        low, high = limits or (np.nanmin(values), np.nanmax(values))
-        mapper = self._mappers[log]
-        mapper.update(palette=list(palette), low=float(low), high=float(high))
+        self.show_scale(theme.Scale(palette, limits or (np.nanmin(values), np.nanmax(values)), label, log))
+
+    def show_scale(self, scale: theme.Scale) -> None:
+        if scale == self._scale:
+            return
+        self._scale = scale
+        mapper = self._mappers[scale.log]
+        mapper.update(palette=list(scale.palette), low=float(scale.limits[0]), high=float(scale.limits[1]))
         self.image.glyph.color_mapper = mapper
-        for is_log, bar in self._colour_bars.items():
-            bar.update(title=label, visible=is_log == log)
+        for log, bar in self._colour_bars.items():
+            bar.update(title=scale.label, visible=log == scale.log)
 
     def _add_background(self) -> None:
         self._tiles = models.ColumnDataSource(dict(tiles.NO_TILES))
@@ -162,10 +169,13 @@ class BaseMap(pn.viewable.Viewer):
         )
         self._colour_bars = {}
         if colour_bar:
+            self.figure.min_border_right = 78  # whatever the labels, so that linked maps are equally wide
             for log, mapper in self._mappers.items():
-                bar = models.ColorBar(color_mapper=mapper, height=10, padding=4, visible=False)
+                bar = models.ColorBar(color_mapper=mapper, width=10, padding=4, visible=False)
+                if log:
+                    bar.ticker = models.LogTicker(mantissas=[1, 3], desired_num_ticks=4)
                 bar.formatter = models.NumeralTickFormatter(format="0,0.[000]")
-                self.figure.add_layout(bar, "below")
+                self.figure.add_layout(bar, "right")
                 self._colour_bars[log] = bar
             hover = models.HoverTool(renderers=[self.image], tooltips="@image{0,0.[00]}", visible=False)
             self.figure.add_tools(hover)

@@ -29,11 +29,15 @@ def shared_pool(workers: int | None = None, scheduler: str | None = None) -> Any
 
 
 class Jobs:
-    """One tab's background work. Every callback runs on the event loop, guarded."""
+    """One tab's background work. Every callback runs on the event loop, guarded.
+
+    Without a document, as in a script or a test, short work is done at once.
+    """
 
     def __init__(self, document: Document | None, guard: Guard) -> None:
         self._document = document
         self._guard = guard
+        self._closed = False
         self._long: list[tuple[Any, Callable[[Any], None], Callable[[Any], None] | None]] = []
         self._computing: set[str] = set()
         self._next: dict[str, tuple[Callable[[], Any], Callable[[Any], None]]] = {}
@@ -55,6 +59,8 @@ class Jobs:
 
     def compute(self, key: str, function: Callable[[], Any], on_done: Callable[[Any], None]) -> None:
         """Run short work in a thread. Of the requests made under `key` meanwhile, only the last follows."""
+        if self._closed:
+            return
         if self._document is None:
             self._guard(lambda: on_done(function()))()
         elif key in self._computing:
@@ -64,18 +70,23 @@ class Jobs:
             future = _QUICK_THREADS.submit(function)
             future.add_done_callback(lambda _: self.soon(partial(self._deliver, key, future, on_done)))
 
-    def soon(self, callback: Callable[[], None]) -> None:
-        """Run `callback` on the event loop, unless the tab has closed. Safe from any thread."""
+    def soon(self, callback: Callable[[], Any], milliseconds: int = 0) -> None:
+        """Run `callback` on the event loop, unless the tab has closed. With no delay, any thread may ask."""
         document = self._document
-        if document is None:
-            return
 
         def run() -> None:
-            if self._document is not None:
+            if not self._closed:
                 with set_curdoc(document):
                     self._guard(callback)()
 
-        document.add_next_tick_callback(run)
+        if self._closed:
+            return
+        if document is None:
+            self._guard(callback)()
+        elif milliseconds:
+            document.add_timeout_callback(run, milliseconds)
+        else:
+            document.add_next_tick_callback(run)
 
     def poll(self) -> None:
         for entry in list(self._long):
@@ -94,7 +105,7 @@ class Jobs:
 
     def close(self) -> None:
         self.stop()
-        self._document = None
+        self._closed = True
         self._long.clear()
         self._next.clear()
 

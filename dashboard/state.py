@@ -22,7 +22,7 @@ log = logging.getLogger("condsim")
 VIEW_NAMES = ("Data", "Model", "Maps", "Storms", "Catchment", "Validation", "Export", "Learn")
 STUDY_FIELDS = tuple(field.name for field in fields(Study))
 RUN_INPUTS = (
-    *("stations", "crs", "model", "margins"),
+    *("stations", "year", "crs", "model", "margins"),
     *("cells", "extent", "region", "rasters", "draws", "seed", "method"),
 )
 UNDO_STEPS = 100
@@ -92,6 +92,20 @@ class State(param.Parameterized):
         """Replace everything by `study`. Undo brings the previous study back."""
         self._push({name: getattr(self, name) for name in STUDY_FIELDS})
         self._replace({name: getattr(study, name) for name in STUDY_FIELDS})
+
+    def resume(self, study: Study, run: Any = None, run_study: Study | None = None) -> None:
+        """Carry on from a page that was reloaded, with its run if that still exists."""
+        self._replace({name: getattr(study, name) for name in STUDY_FIELDS})
+        if run is not None:
+            self.param.update(run=run, run_study=run_study, running=True)
+            self._mark_stale()
+
+    def give_up_run(self) -> tuple[Any, Study | None]:
+        """Hand over the run and its study, which `close` then leaves alone."""
+        handed = self.run, self.run_study
+        with param.parameterized.discard_events(self):
+            self.param.update(run=None, run_study=None, running=False)
+        return handed
 
     def edit_stations(self, stations: pd.DataFrame, **others: Any) -> None:
         """Set the stations, and any other fields (such as `year`), as one step that can be undone."""
@@ -177,11 +191,9 @@ class State(param.Parameterized):
     def close(self) -> None:
         """End this tab's work and let go of its memory."""
         self.jobs.close()
-        self._release(self.run)
+        self._release(self.give_up_run()[0])
         self._undo.clear()
         self._redo.clear()
-        with param.parameterized.discard_events(self):
-            self.param.update(run=None, run_study=None, running=False)
 
     @staticmethod
     def _release(run: Any) -> None:

@@ -1,7 +1,9 @@
 """Colours. Every scale is safe for colour-blind readers, and every accent shows on light and on dark."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
+import numpy as np
 from bokeh import palettes
 
 # Okabe and Ito's palette
@@ -23,6 +25,41 @@ PAGE_THEME = {
     "light": {**_COMMON, "palette": {"primary": {"main": "#14608f"}}},
     "dark": {**_COMMON, "palette": {"primary": {"main": "#6cb8e6"}, "background": {"paper": "#16191d"}}},
 }
+HEADER_HEIGHT = 56
+PAGE_STYLE = {
+    "& .MuiAppBar-root": {"boxShadow": "none", "background": "#124f76"},
+    "& .MuiToolbar-root": {"minHeight": HEADER_HEIGHT, "height": HEADER_HEIGHT, "margin": 0},
+    "& .title": {"fontSize": "1.35rem"},
+}
+SIMULATE_BUTTON = {
+    "&.MuiButton-root": {"backgroundColor": "#ffc44d", "color": "#1d1d1d", "fontSize": 14},
+    "&.Mui-disabled": {"opacity": 0.5},
+}
+STOP_BUTTON = {
+    "&.MuiButton-root": {"borderColor": "#ffffff", "color": "#ffffff", "fontSize": 14},
+    "&.Mui-disabled": {"opacity": 0.4},
+}
+HEADER_TABS = {
+    "& .MuiTab-root": {"minWidth": 0, "px": 2, "fontSize": 14, "color": "#ffffffd0"},
+    "& .MuiTab-root.Mui-selected": {"color": "#ffffff"},
+    "& .MuiTab-root.Mui-focusVisible": {"outline": "2px solid #ffffff", "outlineOffset": "-4px"},
+}
+
+
+class Scale(NamedTuple):
+    """A colour scale, with the label of its colour bar."""
+
+    palette: Sequence[str]
+    limits: tuple[float, float]
+    label: str
+    log: bool = False
+
+    def colours(self, values: Any) -> list[str]:
+        """The colour of each value; white where there is none."""
+        with np.errstate(all="ignore"):
+            position, (low, high) = (np.log(v) if self.log else np.asarray(v) for v in (values, self.limits))
+        index = np.clip((position - low) / (high - low) * len(self.palette), 0, len(self.palette) - 1)
+        return ["white" if np.isnan(i) else self.palette[int(i)] for i in index]
 
 
 def category(index: int) -> str:

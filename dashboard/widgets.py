@@ -10,7 +10,12 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.plotting import figure
 
+from condsim.errors import InputError
+
 from .state import State
+
+# Panel passes on a typed value 50 ms late, but a click at once. The click must not overtake the value.
+CLICK_DELAY_MS = 60
 
 MUTED = "var(--mui-palette-text-secondary)"
 LINE = "1px solid var(--mui-palette-divider)"
@@ -106,8 +111,24 @@ def folded(title: str, *contents: Any) -> pmui.Details:
 
 def button(state: State, label: str, action: Callable[[], Any], **options: Any) -> pmui.Button:
     """A button whose action is guarded. Outlined, unless it is the main one: variant="contained"."""
-    guarded = state.guard(action)
-    return pmui.Button(label=label, on_click=lambda _: guarded(), **{"variant": "outlined", **options})
+    options = {"variant": "outlined", **options}
+    return pmui.Button(label=label, on_click=lambda _: state.jobs.soon(action, CLICK_DELAY_MS), **options)
+
+
+def number_input(label: str, value: float | None, width: int = 120, **options: Any) -> Any:
+    """A compact field for a whole number if `value` is one, else for any number. Emptied, it holds None."""
+    kind = pmui.IntInput if isinstance(value, int) else pmui.FloatInput
+    # The step buttons have no accessible names, and the arrow keys do their job.
+    no_steppers = {"& .MuiInputAdornment-root": {"display": "none"}, "& input": {"padding": "6.5px 12px"}}
+    options = {"size": "small", "margin": (8, 5), "sx": no_steppers, "format": "0.[0000]", **options}
+    return kind(label=label, value=value, width=width, **options)
+
+
+def filled(widget: Any) -> Any:
+    """The widget's value, which the user must not have left empty."""
+    if widget.value is None:
+        raise InputError(f"“{widget.label}” is empty. Enter a number there.")
+    return widget.value
 
 
 def on_change(state: State, widgets: list[Any], action: Callable[[], Any]) -> None:

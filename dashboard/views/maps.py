@@ -1,18 +1,146 @@
-"""The Maps view."""
+"""The Maps view: three linked live maps, the number of storms, one point and one line."""
+
+from typing import Any
 
 import panel as pn
+from bokeh import events
 
+from condsim.errors import InputError
+
+from .. import theme
 from ..base_map import BaseMap
 from ..view import View
-from ..widgets import card
+from ..widgets import Text, go_to
+from .maps_parts.controls import MapControls
+from .maps_parts.guide import guide
+from .maps_parts.layers import MAP_SETS, Layer, Request, level_title, value_scale
+from .maps_parts.point import PointCard
+from .maps_parts.profile import ProfileCard
+from .maps_parts.storm_counts import StormCounts, count_shares
+from .maps_parts.uncertainty import UncertaintyJob
+
+MAP_HEIGHT = 340
 
 
 class MapsView(View):
-    watches = BaseMap.WATCHES
+    watches = ("run", "frame", "margins", "year", "credit", *BaseMap.WATCHES)
 
     def build(self) -> pn.Column:
-        self.map = BaseMap(self.state)
-        return card("Stations", self.map)
+        state = self.state
+        self._held_scales: tuple[Any, list[theme.Scale]] = (None, [])
+        self.uncertainty = UncertaintyJob(state, self._request_maps)
+        self.controls = MapControls(state, self._request_maps, self.uncertainty.controls)
+        self.storm_counts = StormCounts()
+        self.point = PointCard(state)
+        self.profile = ProfileCard(state, lambda text: self.controls.explanation.set(text, "info"))
+        self.maps: list[BaseMap] = []
+        for _ in range(3):
+            self._add_map()
+        catchment = go_to(state, "Catchment", "My catchment", end_icon="arrow_forward", align="center")
+        self.controls.layout.extend([self.profile.button, catchment])
+        self.guide = guide(state)
+        self.results = pn.Column(
+            pn.Row(self.storm_counts.layout, self.point.layout, sizing_mode="stretch_width"),
+            self.profile.layout,
+            sizing_mode="stretch_width",
+        )
+        self.credit = Text(kind="note")
+        return pn.Column(
+            self.controls.layout,
+            pn.Row(*self.maps, sizing_mode="stretch_width"),
+            self.guide,
+            self.results,
+            self.credit,
+            sizing_mode="stretch_width",
+        )
 
     def refresh(self, changed: set[str]) -> None:
-        self.map.show_study(self.state.study)
+        state = self.state
+        study = state.run_study or state.study
+        self.credit.set(study.credit)
+        for base in self.maps:
+            base.show_area(study.bounds, study.crs, study.region)
+        if "run" in changed:
+            self.uncertainty.clear()
+        if not state.has_draws:
+            # Between a click on Simulate and its first draws, the previous maps stay.
+            if not state.running:
+                self._show_stations_alone()
+        elif changed & {"run", "frame"}:
+            self.controls.suggest_threshold(study)
+            self._request_maps()
+            self.point.refresh()
+            self.profile.refresh()
+
+    def _add_map(self) -> None:
+        leader = self.maps[0] if self.maps else None
+        base = BaseMap(self.state, height=MAP_HEIGHT, colour_bar=True, linked_to=leader)
+        plot, name = base.figure, f"map-{len(self.maps)}"
+        plot.name, base.image.data_source.name = name, f"{name}-field"
+        for colour, width in (("white", 5), (theme.VERMILION, 2.5)):
+            pen = {"line_color": colour, "line_width": width, "level": "annotation"}
+            plot.line("x", "y", source=self.profile.line, **pen)
+            plot.scatter("x", "y", source=self.point.marker, marker="cross", size=16, **pen)
+        plot.scatter("x", "y", source=self.profile.line, color=theme.VERMILION, size=7, level="annotation")
+        plot.on_event(events.Tap, self.state.guard(self._on_tap))
+        self.maps.append(base)
+
+    def _on_tap(self, event: Any) -> None:
+        if self.state.has_draws and event.x is not None and event.y is not None:
+            (self.profile if self.profile.drawing else self.point).pick(event.x, event.y)
+
+    def _show_stations_alone(self) -> None:
+        study = self.state.run_study or self.state.study
+        scale = value_scale(study.margins, [study.event["value"]])
+        self._draw([Layer(level_title(level), None, scale, True) for level in (0.025, 0.5, 0.975)], study)
+        self.guide.visible, self.results.visible = True, False
+        self.point.refresh()
+        self.profile.refresh()
+
+    def _request_maps(self) -> None:
+        state, run, name = self.state, self.state.run, self.controls.map_set.value
+        if not state.has_draws:
+            return
+        request, final = Request(run, self.controls.choices, self.uncertainty.result), not state.running
+        key = (id(run), name, request.choices)
+
+        def compute() -> tuple[list[Layer] | InputError, Any, Any]:
+            partitions = run.summary.partitions()
+            try:
+                layers: list[Layer] | InputError = MAP_SETS[name].compute(request)
+            except InputError as error:
+                layers = error
+            return layers, count_shares(partitions), partitions.attrs
+
+        def show(result: tuple[list[Layer] | InputError, Any, Any]) -> None:
+            if state.run is not run:
+                return
+            layers, shares, diagnostics = result
+            with pn.io.hold():
+                doubtful = final and not diagnostics["converged"]
+                self.storm_counts.show(shares, diagnostics["verdict"] if doubtful else "")
+                self.guide.visible, self.results.visible = False, True
+                if isinstance(layers, InputError):
+                    self.controls.explanation.set(str(layers), "error")
+                    return
+                if self.controls.explanation.kind == "error":
+                    self.controls.explain()
+                self._draw(self._steady(layers, key, final), state.run_study)
+
+        state.jobs.compute("maps", compute, show)
+
+    def _steady(self, layers: list[Layer], key: Any, final: bool) -> list[Layer]:
+        """Keep the first frame's colour scales until the run ends, so that only the maps move."""
+        if final or key != self._held_scales[0]:
+            self._held_scales = key, [layer.scale for layer in layers]
+        return [
+            layer._replace(scale=scale) for layer, scale in zip(layers, self._held_scales[1], strict=True)
+        ]
+
+    def _draw(self, layers: list[Layer], study: Any) -> None:
+        event = study.event
+        for base, layer in zip(self.maps, layers, strict=True):
+            base.figure.title.text = layer.title
+            base.show_field(layer.field, *layer.scale)
+            base.show_scale(layer.scale)
+            base.show_stations(event, layer.scale.colours(event["value"]) if layer.shows_values else None)

@@ -27,11 +27,6 @@ class Server:
     log: Path
 
 
-def _is_listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
-
-
 @contextmanager
 def running_server(folder, *options, environment=None):
     with socket.socket() as probe:
@@ -44,7 +39,7 @@ def running_server(folder, *options, environment=None):
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT, env=settings, cwd=folder)
     try:
         deadline = time.monotonic() + START_SECONDS
-        while not _is_listening(port):
+        while "is running at" not in log.read_text():
             if process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"The server did not start:\n{log.read_text()}")
             time.sleep(0.1)

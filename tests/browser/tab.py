@@ -67,7 +67,7 @@ class Tab:
         return self.page.evaluate(
             f"""([name, x, y]) => {{
                 const view = ({_FIND_PLOT})(name)
-                view.el.scrollIntoView({{block: "nearest"}})
+                view.el.scrollIntoView({{block: "center"}})
                 const box = view.canvas_view.el.getBoundingClientRect()
                 return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
             }}""",
@@ -79,7 +79,7 @@ class Tab:
         return self.page.evaluate(
             """([source, column]) => Array.from(
                 Bokeh.documents[0].get_model_by_name(source)?.data[column] ?? [],
-                (item) => item?.length !== undefined && typeof item !== "string" ? Array.from(item) : item)""",
+                (item) => (ArrayBuffer.isView(item) ? Array.from(item) : item))""",
             [source, column],
         )
 

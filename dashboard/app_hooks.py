@@ -1,0 +1,13 @@
+"""What `panel serve dashboard` does as it starts."""
+
+import sys
+from typing import Any
+
+
+def on_server_loaded(server_context: Any) -> None:
+    from condsim.dashboard.server import warm_up
+
+    # Panel has bound its socket before it calls any hook, so this can only warn.
+    if not any(argument.startswith("--address") for argument in sys.argv):
+        print("Warning: Panel listens on every network interface. Add --address 127.0.0.1 to stay private.")
+    warm_up()

@@ -1,0 +1,146 @@
+"""The controls of a run, in reach from every view: Simulate and Stop, progress, and the settings."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from condsim.errors import InputError
+
+from . import theme
+from .glossary import HELP
+from .run_settings import MoreSettings
+from .state import RUN_INPUTS, State
+from .widgets import LINE, Text, button, filled, number_input
+
+MODEL_NAMES = {"brown-resnick": "Brown–Resnick", "schlather": "Schlather", "extremal-t": "extremal-t"}
+ONE_LINE = ["div {overflow: hidden; text-overflow: ellipsis; white-space: nowrap !important}"]
+BAR = """<div role="progressbar" aria-label="Share of the draws made" aria-valuenow="{percent}"
+style="height: 6px; border-radius: 3px; background: linear-gradient(to right,
+var(--mui-palette-primary-main) {percent}%, var(--mui-palette-divider) {percent}%)"></div>"""
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(1, round(seconds))} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def progress_text(run: Any) -> str:
+    if run is None:
+        return "Not simulated yet"
+    count = f"{run.done:,} of {run.total:,} draws"
+    if run.state == "waiting":
+        return f"{count} · waiting, number {run.place} in the queue"
+    if run.state == "running":
+        left = run.seconds_left
+        return f"{count} · " + (f"about {duration(left)} left" if run.done and left else "starting")
+    return count if run.state == "finished" else f"{count} · {run.state}"
+
+
+class RunBar:
+    """`buttons` go in the page's header, and `strip` beneath it."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        shared: dict[str, Any] = {"align": "center", "margin": (0, 5), "disabled": True, "icon_size": "18px"}
+        self.simulate = button(
+            state, "Simulate", self._simulate, variant="contained", icon="play_arrow",
+            sx=theme.SIMULATE_BUTTON, **shared,
+        )  # fmt: skip
+        self.stop = button(state, "Stop", state.stop, icon="stop", sx=theme.STOP_BUTTON, **shared)
+        self.buttons = [self.simulate, self.stop]
+
+        self.inputs = {
+            "draws": number_input("Draws", state.draws, 105, step=500, description=HELP["draws"]),
+            "cells": number_input("Grid cells", state.cells, 115, step=10, description=HELP["cells"]),
+            "seed": number_input("Seed", state.seed, 95, description=HELP["seed"]),
+        }
+        for widget in self.inputs.values():
+            widget.param.watch(self._store_inputs, "value")
+        self.more = pmui.Toggle(
+            label="More settings", variant="text", size="small", align="center", margin=(0, 5)
+        )
+        self.more.param.watch(state.guard(self._fold), "value")
+        self._more_settings: MoreSettings | None = None
+
+        line = {"margin": (0, 10), "stylesheets": ONE_LINE}
+        self.title, self.summary = Text(kind="heading", **line), Text(kind="note", **line)
+        self.progress = Text(**line)
+        self.bar = pn.pane.HTML(sizing_mode="stretch_width", height=6, margin=(4, 10), disable_math=True)
+        self.problem = Text(kind="error", margin=(0, 10, 8, 10))
+        self.stale = Text(kind="warning", margin=(0, 10, 8, 10))
+        self.strip = pn.Column(
+            pn.Row(
+                pn.Column(self.title, self.summary, sizing_mode="stretch_width", align="center",
+                          styles={"min-width": "0"}),
+                pn.Column(self.progress, self.bar, width=340, align="center"),
+                *self.inputs.values(),
+                self.more,
+                sizing_mode="stretch_width",
+            ),
+            self.problem,
+            self.stale,
+            sizing_mode="stretch_width",
+            styles={"border-bottom": LINE, "padding": "4px 12px 0", "flex": "none"},
+        )  # fmt: skip
+        state.param.watch(self._show_study, ["title", "opened", *RUN_INPUTS])
+        state.param.watch(self._show_run, ["run", "running", "stale", "frame"])
+        self._show_study()
+        self._show_run()
+
+    def tick(self) -> None:
+        if self.state.running:
+            self._show_progress()
+
+    def _simulate(self) -> None:
+        try:
+            for widget in self.inputs.values():
+                filled(widget)
+            self.state.simulate()
+        except InputError as error:
+            self.problem.set(str(error))
+            return
+        self.problem.set("")
+        if self.state.view in ("Data", "Model"):
+            self.state.view = "Maps"
+
+    def _store_inputs(self, event: Any) -> None:
+        name = next(name for name, widget in self.inputs.items() if widget is event.obj)
+        if event.new is not None:
+            setattr(self.state, name, int(event.new))
+
+    def _fold(self, event: Any) -> None:
+        if self._more_settings is None:
+            self._more_settings = MoreSettings(self.state)
+            self.strip.insert(1, self._more_settings.layout)
+        self._more_settings.layout.visible = event.new
+
+    def _show_study(self, *events: Any) -> None:
+        state, changed = self.state, {event.name for event in events}
+        for name, widget in self.inputs.items():
+            if changed & {name, "opened"}:
+                widget.value = getattr(state, name)
+        count = len(state.study.event)
+        parts = [
+            f"{count:,} station{'' if count == 1 else 's'}" + (f" in {state.year}" if state.year else ""),
+            f"{MODEL_NAMES.get(state.model.name, state.model.name)} model",
+            state.margins.units,
+        ]
+        self.title.set(state.title)
+        self.summary.set(" · ".join(filter(None, parts)))
+        self.problem.set("")
+
+    def _show_run(self, *_: Any) -> None:
+        state = self.state
+        self.stop.disabled = not state.running
+        self.stale.set("These results are stale: the inputs have changed. Simulate again." * state.stale)
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        run = self.state.run
+        # The end is announced with the last frame, not ahead of it.
+        if self.state.running and run.done == run.total:
+            return
+        self.progress.set(progress_text(run))
+        self.bar.object = BAR.format(percent=0 if run is None else round(100 * run.done / run.total))

@@ -1,0 +1,67 @@
+"""The background job behind the parameter-uncertainty maps."""
+
+from collections.abc import Callable
+from typing import Any
+
+from condsim import inference
+from condsim.errors import InputError
+
+from ...jobs import ACTIVE
+from ...state import State
+from ...widgets import Text, button
+
+
+class UncertaintyJob:
+    def __init__(self, state: State, on_result: Callable[[], None]) -> None:
+        self.state = state
+        self.result: Any = None
+        self._on_result = on_result
+        self._job: Any = None
+        self._progress = (0, 0)
+        self.button = button(state, "Compute", self._start_or_cancel, align="center")
+        self.status = Text(kind="note", width=190, align="center")
+        self.controls = [self.button, self.status.pane]
+
+    def clear(self) -> None:
+        if self._job is not None:
+            self._job.stop()
+        self.result = self._job = None
+
+    def _start_or_cancel(self) -> None:
+        if self._job is not None and self._job.state in ACTIVE:
+            self._job.stop()
+            return
+        run, study = self.state.run, self.state.run_study
+        if run is None:
+            raise InputError("Press Simulate first: these maps build on a run.")
+        fit = study.fit
+        if fit is None or (fit.model, fit.margins.to_dict()) != (study.model, study.margins.to_dict()):
+            raise InputError(
+                "Only a fitted model has known errors. Fit one under Model, and simulate with it."
+            )
+        event, grid = study.event.drop(columns="included"), run.simulation.targets
+        self._progress = (0, 0)
+
+        def work(stop: Any) -> Any:
+            return inference.parameter_uncertainty(
+                fit, grid, event, n=study.draws, seed=study.seed, workers=1, progress=self._note, stop=stop
+            )
+
+        def keep(result: Any) -> None:
+            if self.state.run is run:
+                self.result = result
+                self._on_result()
+
+        self._job = self.state.jobs.start(work, keep, self._show)
+
+    def _note(self, done: int, total: int) -> None:
+        self._progress = done, total
+
+    def _show(self, job: Any) -> None:
+        done, total = self._progress
+        self.button.label = "Cancel" if job.state in ACTIVE else "Compute"
+        texts = {
+            "waiting": f"Number {job.place} in the queue",
+            "running": f"{done / max(total, 1):.0%} done",
+        }
+        self.status.set(texts.get(job.state, ""))
