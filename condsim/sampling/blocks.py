@@ -54,7 +54,7 @@ class BlockWeights:
 
 
 def blocks_of(labels: Integers) -> list[int]:
-    blocks = [0] * (int(labels.max()) + 1)
+    blocks = [0] * (int(labels.max(initial=-1)) + 1)
     for station, label in enumerate(labels.tolist()):
         blocks[label] |= 1 << station
     return blocks
