@@ -1,26 +1,24 @@
 """Learn: six lessons on a line. They leave the user's study alone."""
 
 import panel as pn
-import panel_material_ui as pmui
 
 from ..view import View
 from ..widgets import on_change
 from .lessons import LESSONS
-from .lessons.lesson import Lesson
+from .lessons.lesson import Lesson, choice
+
+LABELS = {f"{number}. {lesson.label}": lesson for number, lesson in enumerate(LESSONS, 1)}
+
+
+def warm_up() -> None:
+    for lesson in LESSONS:
+        lesson.warm_up()
 
 
 class LearnView(View):
     def build(self) -> pn.Column:
-        self.lessons: dict[int, Lesson] = {}
-        labels = {f"{index + 1}. {lesson.label}": index for index, lesson in enumerate(LESSONS)}
-        self.chosen = pmui.RadioButtonGroup(
-            label="Lesson",
-            options=labels,
-            value=0,
-            variant="outlined",
-            size="small",
-            sizing_mode="stretch_width",
-        )
+        self.lessons: dict[str, Lesson] = {}
+        self.chosen = choice("Lesson", list(LABELS), sizing_mode="stretch_width", margin=(8, 10, 4, 10))
         self.state.remember("learn.lesson", self.chosen)
         self.stage = pn.Column(sizing_mode="stretch_width")
         on_change(self.state, [self.chosen], self._open_lesson)
@@ -28,12 +26,12 @@ class LearnView(View):
         return pn.Column(self.chosen, self.stage, sizing_mode="stretch_width")
 
     def _open_lesson(self) -> None:
-        chosen = self.chosen.value or 0
+        chosen = self.chosen.value if self.chosen.value in LABELS else next(iter(LABELS))
         with pn.io.hold():
             if chosen not in self.lessons:
-                self.lessons[chosen] = LESSONS[chosen](self.state)
-            for index, lesson in self.lessons.items():
-                if index != chosen:
+                self.lessons[chosen] = LABELS[chosen](self.state)
+            for label, lesson in self.lessons.items():
+                if label != chosen:
                     lesson.hide()
             self.lessons[chosen].show()
             # Only the lesson on show is in the page, so that the browser lays out no hidden plots.

@@ -9,11 +9,14 @@ import panel_material_ui as pmui
 from bokeh import models
 from bokeh.plotting import figure
 
-from condsim.lessons import LINE, STATION_NAMES, STATIONS, station_rainfall
+from condsim.lessons.rain import LINE, STATION_NAMES, STATIONS, station_rainfall
 
 from ... import theme
 from ...view import View
 from ...widgets import Text, button, chart, on_change
+
+# A row of choices explains itself to the eye; its label is kept for screen readers.
+_UNSEEN_LABEL = ".MuiFormLabel-root {position: absolute !important; clip-path: inset(50%)}"
 
 
 class Lesson(View):
@@ -25,6 +28,10 @@ class Lesson(View):
     story: ClassVar[str]
     challenge: ClassVar[str]
     terms: ClassVar[str]
+
+    @staticmethod
+    def warm_up() -> None:
+        """Compute ahead whatever would make a first visit slow."""
 
     def controls(self) -> list[Any]:
         raise NotImplementedError
@@ -44,7 +51,7 @@ class Lesson(View):
         self.seed = 1
         self._inked: list[Any] = []
         self._started = False
-        self.finding = Text(css_classes=["lesson-finding"], min_height=44)
+        self.finding = Text(css_classes=["lesson-finding"], min_height=44, styles={"font-weight": "500"})
         controls = self.controls()
         on_change(self.state, [c for c in controls if not isinstance(c, pmui.Button)], self.redraw)
         for control in controls:
@@ -52,12 +59,13 @@ class Lesson(View):
         words = pn.Column(
             Text(self.title, "title"),
             Text(self.story),
-            Text(f"Try this. {self.challenge}", "info"),
+            Text(f"Try this. {self.challenge}", "info", margin=10),
             Text(self.terms, "note"),
             width=390,
+            margin=(6, 12, 0, 0),
         )
         stage = pn.Column(
-            pn.Row(*controls, min_height=64),
+            pn.Row(*controls, min_height=58),
             self.plots(),
             self.finding,
             sizing_mode="stretch_width",
@@ -95,8 +103,9 @@ class Lesson(View):
         """Mark the lessons' five stations; fill the source with `station_data`."""
         stations = source("x", "y", "name", "colour")
         marks = {"marker": "square", "size": 12, "fill_color": "colour", "line_width": 1.5}
+        names = {"y_offset": -14, "text_align": "center", "text_font_size": "13px", "text_font_style": "bold"}
+        self.inked(plot.text("x", "y", "name", source=stations, **names))
         self.inked(plot.scatter("x", "y", source=stations, level="annotation", **marks))
-        self.inked(plot.text("x", "y", "name", source=stations, y_offset=-10, text_align="center"))
         return stations
 
     @property
@@ -111,12 +120,19 @@ def slider(label: str, value: float, start: float, end: float, step: float = 1, 
 
 
 def middle_station_slider(value: int) -> Any:
-    return slider("Rain at station C (mm)", value, 20, 100, 5)
+    return slider("Rain at station C (mm)", value, 20, 140, 5)
 
 
-def choice(label: str, options: Sequence[str], value: str | None = None) -> pmui.RadioButtonGroup:
+def choice(label: str, options: Sequence[str], value: str | None = None, **layout: Any) -> Any:
     return pmui.RadioButtonGroup(
-        label=label, options=list(options), value=value or options[0], size="small", variant="outlined"
+        label=label,
+        options=list(options),
+        value=value or options[0],
+        size="small",
+        variant="outlined",
+        sx={"& .MuiToggleButton-root": {"whiteSpace": "nowrap", "px": 1.5, "py": 0.5, "fontSize": 13}},
+        stylesheets=[_UNSEEN_LABEL],
+        **layout,
     )
 
 
@@ -124,15 +140,16 @@ def source(*columns: str, name: str | None = None) -> models.ColumnDataSource:
     return models.ColumnDataSource({column: [] for column in columns}, name=name)
 
 
-def rain_chart(height: int = 380, **options: Any) -> figure:
+def rain_chart(height: int = 420, **options: Any) -> figure:
     return chart("Distance along the line (km)", "Rainfall (mm)", height, **{"x_range": (0, 200), **options})
 
 
-def add_legend(plot: figure, items: dict[str, Any]) -> None:
+def add_legend(plot: figure, items: dict[str, Any]) -> list[models.LegendItem]:
     """A legend above the plot, where it hides nothing."""
     entries = [models.LegendItem(label=label, renderers=[renderer]) for label, renderer in items.items()]
     style = {"border_line_color": None, "background_fill_alpha": 0, "padding": 0, "margin": 4, "spacing": 14}
     plot.add_layout(models.Legend(items=entries, orientation="horizontal", location="left", **style), "above")
+    return entries
 
 
 def curve_data(curves: Sequence[np.ndarray] | np.ndarray) -> dict[str, list]:

@@ -7,7 +7,8 @@ import numpy as np
 import panel as pn
 from bokeh import models
 
-from condsim.lessons import MOVE_COUNT, STATION_NAMES, STATIONS, Walk, partition_walk
+from condsim.lessons.rain import STATION_NAMES, STATIONS
+from condsim.lessons.steps import MOVE_COUNT, Walk, partition_walk
 
 from ... import theme
 from ...widgets import button, chart, plot_pane
@@ -23,6 +24,8 @@ from .lesson import (
     station_data,
 )
 
+FIRST_RAINFALL = 55
+
 
 class PartitionSamplerLesson(Lesson):
     label = "The partition sampler"
@@ -35,34 +38,40 @@ class PartitionSamplerLesson(Lesson):
         "of visits."
     )
     challenge = (
-        "Make a few moves, then slide to the last and watch the bars near their marks. Now give station C "
-        "100 mm. Does it still share a storm with its neighbours?"
+        "Make a few moves, then slide to the last and watch the bars approach their marks. Now give "
+        "station C only 20 mm. Does it take more storms to explain the year, or fewer?"
     )
     terms = (
-        "This is the random-scan Gibbs sampler. AB | CDE means one storm for A and B, another for the rest."
+        "AB | CDE means one storm for A and B, and another for the rest. This is the paper's random-scan "
+        "Gibbs sampler. Real runs use a faster one, which visits the groupings in the same proportions."
     )
+
+    @staticmethod
+    def warm_up() -> None:
+        partition_walk(FIRST_RAINFALL, 1)
 
     def controls(self) -> list[Any]:
         self.move = slider("Move", 1, 1, MOVE_COUNT)
-        self.middle = middle_station_slider(55)
+        self.middle = middle_station_slider(FIRST_RAINFALL)
         return [self.move, button(self.state, "Next move", self._advance), self.middle]
 
     def plots(self) -> Any:
-        line = rain_chart(190, y_range=(0, 130))
+        line = rain_chart(180, y_range=(0, 100))
+        self.rain_range = line.y_range
         self.moved = source("x", "y")
         self.inked(line.scatter("x", "y", source=self.moved, size=26, fill_alpha=0, line_dash="dotted"))
         self.stations = self.add_stations(line)
 
         self.options = source("y", "chance", "colour", "label", name="lesson-options")
-        options = chart("Chance (%)", "", 210, x_range=(0, 100), y_range=(4.6, -0.6), toolbar_location=None)
-        options.title = "Where the station could go"
-        options.hbar("y", 0.8, "chance", source=self.options, color="colour", alpha=0.55)
+        options = chart("Chance (%)", "", 225, x_range=(0, 104), y_range=(4.6, -0.6), toolbar_location=None)
+        options.title = self.question = models.Title(text="")
+        options.hbar("y", 0.8, "chance", source=self.options, color="colour", alpha=0.45)
         label = {"x_offset": 6, "text_baseline": "middle", "text_font_size": "13px"}
         self.inked(options.text(0, "y", "label", source=self.options, **label))
         options.yaxis.visible = options.ygrid.visible = False
 
         self.sizes = source("storms", "visited", "law")
-        sizes = chart("Number of storms", "Share of moves (%)", 210, y_range=(0, 104), toolbar_location=None)
+        sizes = chart("Number of storms", "Share of moves (%)", 225, y_range=(0, 104), toolbar_location=None)
         sizes.xaxis.ticker = models.FixedTicker(ticks=list(range(1, len(STATIONS) + 1)))
         visited = sizes.vbar("storms", 0.7, "visited", source=self.sizes, color=theme.ACCENT)
         law = sizes.scatter("storms", "law", source=self.sizes, marker="dash", size=22, line_width=3)
@@ -79,7 +88,9 @@ class PartitionSamplerLesson(Lesson):
         move = walk.moves[count - 1]
         stations = station_data(middle, move.storm)
         self.stations.data = stations
+        self.rain_range.end = max(100, 1.5 * middle)
         self.moved.data = {axis: [stations[axis][move.station]] for axis in "xy"}
+        self.question.text = f"Where station {STATION_NAMES[move.station]} could go"
         rows = np.arange(len(move.options))
         self.options.data = {
             "y": rows,

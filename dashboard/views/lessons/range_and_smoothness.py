@@ -6,7 +6,8 @@ from typing import Any
 
 import panel as pn
 
-from condsim.lessons import FAMILIES, LINE, Years, three_years
+from condsim.lessons.rain import CENTURY_RAINFALL, FAMILIES, LINE
+from condsim.lessons.steps import Years, three_years
 
 from ... import theme
 from ...widgets import chart, plot_pane
@@ -22,7 +23,7 @@ class RangeAndSmoothnessLesson(Lesson):
         "Range sets how wide the storms are. With a long range, one storm gives the whole line its maximum; "
         "with a short one, every few kilometres have their own.\n\n"
         "Smoothness sets how much the rain varies within a storm. Neither changes the climate: at any single "
-        "place, the 100-year rainfall stays 76 mm."
+        f"place, the 100-year rainfall stays {CENTURY_RAINFALL:.0f} mm."
     )
     challenge = (
         "Shorten the range until places 50 km apart are nearly independent. Then switch to Schlather. "
@@ -51,8 +52,8 @@ class RangeAndSmoothnessLesson(Lesson):
         curve = chart(
             "Distance apart (km)",
             "Extremal coefficient θ (1 to 2)",
-            380,
-            x_range=(0, 200),
+            420,
+            x_range=(0, 190),
             y_range=(1, 2.02),
             toolbar_location=None,
         )

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from condsim.lessons import FAMILIES, LINE, STORM_COUNT, Pile, pile_of_storms
+from condsim.lessons.rain import FAMILIES, LINE
+from condsim.lessons.steps import STORM_COUNT, Pile, pile_of_storms
 
 from ... import theme
-from ...widgets import plot_pane
+from ...widgets import button, plot_pane
 from ..phrases import counted, percent
 from .lesson import Lesson, add_legend, choice, curve_data, rain_chart, slider, source
 
@@ -22,7 +23,7 @@ class StormByStormLesson(Lesson):
         "Places close together tend to owe their maximum to the same storm."
     )
     challenge = (
-        "Add the storms one at a time. They come strongest first: after how many does the maximum stop "
+        "Add the storms one at a time. Later ones tend to be weaker: after how many does the maximum stop "
         "changing? Is it the same in another year?"
     )
     terms = (
@@ -31,9 +32,10 @@ class StormByStormLesson(Lesson):
     )
 
     def controls(self) -> list[Any]:
-        self.count = slider("Storms", 3, 1, STORM_COUNT, width=280)
+        self.count = slider("Storms", 3, 1, STORM_COUNT)
         self.family = choice("Model", list(FAMILIES))
-        return [self.count, self.family, self.reseed_button("Another year")]
+        add = button(self.state, "Add a storm", self._add_storm)
+        return [self.count, add, self.family, self.reseed_button("Another year")]
 
     def plots(self) -> Any:
         plot = rain_chart()
@@ -43,7 +45,8 @@ class StormByStormLesson(Lesson):
         maximum = plot.line("x", "y", source=self.maximum, color=theme.ACCENT, line_width=7, alpha=0.6)
         earlier = plot.multi_line("xs", "ys", source=self.earlier, color=theme.GREY, alpha=0.8)
         latest = plot.multi_line("xs", "ys", source=self.latest, color=theme.ORANGE, line_width=2.5)
-        add_legend(plot, {"Maximum so far": maximum, "Latest storm": latest, "Earlier storms": earlier})
+        entries = {"Maximum so far": maximum, "Latest storm": latest, "Earlier storms": earlier}
+        self.earlier_entry = add_legend(plot, entries)[-1]
         return plot_pane(plot)
 
     def work(self) -> Callable[[], Pile]:
@@ -53,6 +56,7 @@ class StormByStormLesson(Lesson):
         count = len(pile.storms)
         self.earlier.data, self.latest.data = curve_data(pile.storms[:-1]), curve_data(pile.storms[-1:])
         self.maximum.data = {"x": LINE, "y": pile.maximum}
+        self.earlier_entry.visible = count > 1
         if count == 1:
             return "With one storm, the maximum is that storm."
         raised = float((pile.maker == count - 1).mean())
@@ -61,3 +65,6 @@ class StormByStormLesson(Lesson):
             f"Storm {count} {effect}. The maximum is made of {counted(len(set(pile.maker)), 'storm')} "
             f"out of {count}."
         )
+
+    def _add_storm(self) -> None:
+        self.count.value = min(self.count.value + 1, STORM_COUNT)

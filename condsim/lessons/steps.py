@@ -1,41 +1,17 @@
-"""The small simulations behind the dashboard's lessons, all on a line.
-
-Results are cached, because a whole class asks for the same ones; treat their arrays as read-only.
-Rainfall is Gumbel, with location 30 mm and scale 10 mm.
-"""
+"""The process and the method taken apart: single storms, single years, single steps and single moves."""
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from condsim.models import BrownResnick, Schlather
+from condsim.lessons.rain import FAMILIES, LINE, MODEL, STATIONS, station_values, to_rainfall
 from condsim.sampling.anatomy import Move, dissect, gibbs_moves, spectral_storms
 from condsim.simulation import sample_partitions, simulate
 
-RAIN_LOCATION, RAIN_SCALE = 30.0, 10.0
-LINE = np.linspace(0, 200, 201)
-STATIONS = np.array([25.0, 60.0, 100.0, 125.0, 175.0])
-STATION_NAMES = "ABCDE"
 STORM_COUNT = 60
 MOVE_COUNT = 400
-FAMILIES = {"Brown–Resnick": BrownResnick, "Schlather": Schlather}
-LESSON_MODEL = BrownResnick(range=54, smooth=1)
-
-
-def to_rainfall(z: ArrayLike) -> np.ndarray:
-    """Unit Fréchet values in mm. A storm that is too weak to matter at a place leaves it dry."""
-    return RAIN_LOCATION + RAIN_SCALE * np.log(np.maximum(z, np.exp(-RAIN_LOCATION / RAIN_SCALE)))
-
-
-def from_rainfall(rainfall: ArrayLike) -> np.ndarray:
-    return np.exp((np.asarray(rainfall) - RAIN_LOCATION) / RAIN_SCALE)
-
-
-def station_rainfall(middle: float) -> np.ndarray:
-    """The lessons' event, with the value at the middle station left to the learner."""
-    return np.array([34.0, 41.0, middle, 46.0, 29.0])
+LONG_RUN_DRAWS = 10_000
 
 
 @dataclass(frozen=True)
@@ -53,8 +29,7 @@ def pile_of_storms(family: str, count: int, seed: int) -> Pile:
 
 @lru_cache(maxsize=64)
 def _storms_of_a_year(family: str, seed: int) -> np.ndarray:
-    model = {"Brown–Resnick": BrownResnick(69, 1.5), "Schlather": Schlather(50, 1.5)}[family]
-    return spectral_storms(model, LINE, STORM_COUNT, seed)
+    return spectral_storms(FAMILIES[family](range=69, smooth=1.5), LINE, STORM_COUNT, seed)
 
 
 @dataclass(frozen=True)
@@ -81,10 +56,10 @@ class Steps:
 
 @lru_cache(maxsize=256)
 def three_steps(middle: float, seed: int) -> Steps:
-    parts = dissect(LESSON_MODEL, LINE, STATIONS, from_rainfall(station_rainfall(middle)), seed)
+    parts = dissect(MODEL, LINE, STATIONS, station_values(middle), seed)
     unseen = parts.sub_extremal.max(axis=0, initial=0) > parts.extremal.max(axis=0)
-    curves = (to_rainfall(z) for z in (parts.extremal, parts.sub_extremal, parts.field))
-    return Steps(parts.storm, *curves, float(unseen.mean()))  # type: ignore[call-arg]
+    extremal, sub_extremal, field = map(to_rainfall, (parts.extremal, parts.sub_extremal, parts.field))
+    return Steps(parts.storm, extremal, sub_extremal, field, float(unseen.mean()))
 
 
 @dataclass(frozen=True)
@@ -100,7 +75,7 @@ class Walk:
 
 @lru_cache(maxsize=64)
 def partition_walk(middle: float, seed: int) -> Walk:
-    z = from_rainfall(station_rainfall(middle))
-    sizes = sample_partitions(LESSON_MODEL, STATIONS, z, n=10_000, seed=seed, method="exact")["n_storms"]
+    z = station_values(middle)
+    sizes = sample_partitions(MODEL, STATIONS, z, LONG_RUN_DRAWS, seed, "exact", workers=1)["n_storms"]
     law = np.bincount(sizes, minlength=len(STATIONS) + 1)[1:] / len(sizes)
-    return Walk(gibbs_moves(LESSON_MODEL, STATIONS, z, MOVE_COUNT, seed), law)
+    return Walk(gibbs_moves(MODEL, STATIONS, z, MOVE_COUNT, seed), law)
