@@ -14,4 +14,5 @@ def records(_name: str) -> xr.Dataset:
 
 
 def study(_name: str, records: xr.Dataset) -> Study:
-    return fitted_study(records, 1990, loc=["x", "y"], scale=[], shape=[])
+    # Exposure differs from one mast to the next, which no trend can follow.
+    return fitted_study(records, 1990, margins="ranks")
