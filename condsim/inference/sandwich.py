@@ -8,6 +8,8 @@ from condsim.inference.first_stage import FirstStage
 from condsim.inference.likelihood import PairwiseLikelihood
 from condsim.inference.optimiser import Optimum, difference_step
 
+_MOST_LEVERAGE = 0.75  # keeps the covariance finite where one year dominates
+
 
 @dataclass(frozen=True)
 class Sandwich:
@@ -26,20 +28,33 @@ def sandwich(likelihood: PairwiseLikelihood, best: Optimum) -> Sandwich:
     assert here is not None
     undetermined = _flat_parameters(best.curvature, ~at_bound)
     inside = np.flatnonzero(~at_bound & ~undetermined)
-    bread = np.linalg.inv(best.curvature[np.ix_(inside, inside)])
-    scores = here.scores[inside]
-    tic = -2 * best.value + 2 * np.trace(bread @ scores @ scores.T)
+    curvature, scores = best.curvature[np.ix_(inside, inside)], here.scores[inside]
+    tic = -2 * best.value + 2 * np.trace(np.linalg.solve(curvature, scores @ scores.T))
+    yearly = np.zeros((scores.shape[1], inside.size, inside.size))
+    cross = np.zeros((inside.size, *here.by_value.shape))
+    for row, axis in enumerate(inside.tolist()):
+        step = difference_step(best.point, axis, upper)
+        if (moved := likelihood.evaluate(best.point + step)) is not None:
+            yearly[:, row] = (scores - moved.scores[inside]).T / step[axis]
+            cross[row] = (moved.by_value - here.by_value) / step[axis]
     if isinstance(likelihood.margins, FirstStage):
-        cross = np.zeros((inside.size, *here.by_value.shape))
-        for row, axis in enumerate(inside):
-            step = difference_step(best.point, axis, upper)
-            if (moved := likelihood.evaluate(best.point + step)) is not None:
-                cross[row] = (moved.by_value - here.by_value) / step[axis]
         scores = scores + likelihood.margins.correction(cross)
-    moves, years = bread @ scores, scores.shape[1]
+    moves = _moves(curvature, yearly, scores)
     covariance = np.full(best.curvature.shape, np.nan)
-    covariance[np.ix_(inside, inside)] = moves @ moves.T * years / (years - 1)
+    covariance[np.ix_(inside, inside)] = moves.T @ moves
     return Sandwich(covariance, float(tic), at_bound, undetermined)
+
+
+def _moves(curvature: np.ndarray, yearly: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """How far each year moves the estimates, as (year, parameter).
+
+    A year pulls the estimates towards itself, which shrinks its own score by √(1 − leverage); the leverage
+    is its share of the Hessian. With a few dozen years the plain sandwich is too small unless that is undone.
+    """
+    whiten = np.linalg.inv(np.linalg.cholesky(curvature))
+    leverage, axes = np.linalg.eigh(whiten @ (yearly + yearly.mT) / 2 @ whiten.T)
+    along = np.einsum("tij,it->tj", axes, whiten @ scores) / np.sqrt(1 - np.minimum(leverage, _MOST_LEVERAGE))
+    return np.einsum("tij,tj->ti", axes, along) @ whiten
 
 
 def _flat_parameters(curvature: np.ndarray, candidates: np.ndarray) -> np.ndarray:
