@@ -1,6 +1,7 @@
 """Fitting models to station records, and checking whether to trust them."""
 
-from condsim.inference.events import anomaly_map, return_level_map, select_event
+from condsim.executors import Stopped
+from condsim.inference.events import anomaly_map, covariate_gaps, in_crs, return_level_map, select_event
 from condsim.inference.fitted_margins import RankMargins, StationGEV
 from condsim.inference.fitting import FitWarning, fit
 from condsim.inference.group_checks import group_maxima
@@ -10,7 +11,6 @@ from condsim.inference.ranking import fit_models, ranking_table
 from condsim.inference.result import Fit
 from condsim.inference.sample import covariate_names
 from condsim.inference.scores import Validation
-from condsim.inference.stopping import Stopped
 from condsim.inference.uncertainty import parameter_uncertainty
 from condsim.inference.validation import cross_validate
 from condsim.inference.warming import warm_up
@@ -23,12 +23,14 @@ __all__ = [
     "Stopped",
     "Validation",
     "anomaly_map",
+    "covariate_gaps",
     "covariate_names",
     "cross_validate",
     "extremal_coefficients",
     "fit",
     "fit_models",
     "group_maxima",
+    "in_crs",
     "margin_flags",
     "parameter_uncertainty",
     "ranking_table",

@@ -46,7 +46,7 @@ _SLOPES: dict[str, Callable[[np.ndarray, float, np.ndarray], Slopes]] = {
 
 @dataclass(frozen=True)
 class Dependence:
-    """One model to fit. ``bounds`` holds the free parameters, in order, and ``held`` the user's fixed ones."""
+    """One model to fit. ``bounds`` holds the free parameters, in order, and ``held`` the fixed ones."""
 
     model: str
     correlation: str
@@ -95,7 +95,7 @@ class Dependence:
         return chosen
 
     def _working(self, values: Mapping[str, float]) -> np.ndarray:
-        scales = {"nugget": float, "angle": np.radians}
+        scales: dict[str, Callable] = {"nugget": float, "angle": np.radians}
         return np.array([scales.get(name, np.log)(values[name]) for name in self.bounds], dtype=float)
 
     def box(self) -> tuple[np.ndarray, np.ndarray]:
@@ -121,7 +121,7 @@ class Dependence:
 
     def values(self, point: np.ndarray) -> dict[str, float]:
         """Every parameter that is estimated or held, on the user's scale."""
-        scales = {"nugget": float, "angle": lambda radians: np.degrees(radians) % 180}
+        scales: dict[str, Callable] = {"nugget": float, "angle": lambda radians: np.degrees(radians) % 180}
         free = {name: float(scales.get(name, np.exp)(v)) for name, v in zip(self.bounds, point, strict=True)}
         return free | self.held
 
@@ -139,7 +139,7 @@ class Dependence:
     def log_likelihood(
         self, point: np.ndarray, u: np.ndarray, pairs: Pairs
     ) -> tuple[float, np.ndarray, np.ndarray]:
-        """On the unit Fréchet scale: the sum, its derivative in each u = log z, and scores as (parameter, year)."""
+        """The sum on the unit Fréchet scale, its derivative in each u = log z, and the yearly scores."""
         values = {"nugget": 0.0, "ratio": 1.0, "angle": 0.0, "dof": 1.0} | self.values(point)
         smooth, nugget, ratio, angle = (
             values["smooth"],

@@ -1,5 +1,6 @@
 """From records to an event, and maps that follow from the margins."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from condsim.checks import finite_number, float_array
-from condsim.errors import InputError
+from condsim.errors import DataWarning, InputError
 from condsim.grid import Grid
 from condsim.inference.sample import as_sample
 from condsim.margins import Margins
@@ -63,6 +64,26 @@ def active_cells(grid: Grid) -> np.ndarray:
     return np.ones(grid.shape, dtype=bool) if grid.mask is None else grid.mask
 
 
+def covariate_gaps(margins: Margins, grid: Grid) -> str:
+    """A sentence on the cells that stay blank for want of a covariate; empty if there are none."""
+    cells = active_cells(grid)
+    gaps = {
+        name: np.isnan(layer[cells]) for name, layer in grid.covariates.items() if name in margins.covariates
+    }
+    if not (names := [name for name, gap in gaps.items() if gap.any()]):
+        return ""
+    blank = np.any(list(gaps.values()), axis=0)
+    return (
+        f"{blank.sum():,} of {blank.size:,} grid cells have no {' or no '.join(names)}, which the margins "
+        "need, and are left blank. Use a raster that covers them, or mask them."
+    )
+
+
+def warn_of_covariate_gaps(margins: Margins, grid: Grid) -> None:
+    if sentence := covariate_gaps(margins, grid):
+        warnings.warn(sentence, DataWarning, stacklevel=3)
+
+
 def as_map(values: np.ndarray, grid: Grid, name: str, units: str) -> xr.DataArray:
     """Lay the values of the unmasked cells out on the grid."""
     layer = np.full(grid.shape, np.nan)
@@ -74,6 +95,7 @@ def as_map(values: np.ndarray, grid: Grid, name: str, units: str) -> xr.DataArra
 def return_level_map(margins: Margins, grid: Grid, years: float) -> xr.DataArray:
     """The level passed once in ``years`` years on average. NaN where masked or a covariate is missing."""
     levels = margins.return_level(finite_number(years, "years"), grid.sites()[active_cells(grid).ravel()])
+    warn_of_covariate_gaps(margins, grid)
     return as_map(levels, grid, "return_level", margins.units).assign_attrs(years=years)
 
 
@@ -82,7 +104,6 @@ def anomaly_map(median: Any, margins: Margins, grid: Grid) -> xr.DataArray:
     layer = float_array(median, "The median map")
     if layer.shape not in (grid.shape, (1, *grid.shape)):
         raise InputError(f"The median map has shape {layer.shape}, but the grid's (y, x) is {grid.shape}.")
-    usual = return_level_map(margins, grid, 2.0)
-    return as_map(
-        (layer.reshape(grid.shape) - usual.values)[active_cells(grid)], grid, "anomaly", margins.units
-    )
+    cells = active_cells(grid)
+    usual = margins.quantile(0.5, grid.sites()[cells.ravel()])
+    return as_map(layer.reshape(grid.shape)[cells] - usual, grid, "anomaly", margins.units)

@@ -1,7 +1,7 @@
 """Margins that keep each station's own law and interpolate between stations."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -19,14 +19,12 @@ from condsim.margins import GEVMargins, Margins, Sites
 
 @dataclass(frozen=True, repr=False)
 class InterpolatedMargins(Margins):
-    """``places`` holds x, y and covariates by column; ``terms`` lists the covariates of loc, scale and shape."""
+    """``places`` holds x, y and covariates by column; ``terms`` lists each GEV parameter's covariates."""
 
     stations: list[str]
     places: dict[str, list[float]]
     terms: dict[str, list[str]]
-    own: list[list[float]] = field(
-        default_factory=list
-    )  # each station's numbers, as its subclass defines them
+    own: list[list[float]]  # each station's numbers, as its subclass defines them
     units: str = ""
     minima: bool = False
 
@@ -45,7 +43,7 @@ class InterpolatedMargins(Margins):
             )
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({len(self.stations)} stations, units={self.units!r}, minima={self.minima})"
+        return f"{type(self).__name__}({len(self.own)} stations, units={self.units!r}, minima={self.minima})"
 
     def _is_law(self, numbers: list[float]) -> bool:
         raise NotImplementedError

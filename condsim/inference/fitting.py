@@ -19,8 +19,9 @@ from condsim.inference.notes import estimate_notes, size_notes
 from condsim.inference.optimiser import Optimum
 from condsim.inference.pairs import usable_pairs
 from condsim.inference.result import Fit
-from condsim.inference.sample import FEWEST_YEARS, Sample, as_sample, screen
+from condsim.inference.sample import FEWEST_YEARS, Sample, as_sample
 from condsim.inference.sandwich import Sandwich, sandwich
+from condsim.inference.screening import screen
 from condsim.inference.trend import SURFACES, TrendSurfaces, check_covariates, independent
 
 SHORTEST_RECORD = {"trend": 1, "station": 10, "ranks": FEWEST_YEARS}
@@ -88,8 +89,14 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
     held = _held(settings["fixed"] or {}, kind, terms)
     cutoff = None if settings["cutoff"] is None else finite_number(settings["cutoff"], "cutoff")
     pairs, pair_notes = usable_pairs(sample, cutoff)
-    choice = (settings[name] for name in ("model", "correlation", "nugget", "anisotropy"))
-    dependence = Dependence.choose(*choice, held={n: v for n, v in held.items() if n in NAMES}, pairs=pairs)
+    dependence = Dependence.choose(
+        settings["model"],
+        settings["correlation"],
+        settings["nugget"],
+        settings["anisotropy"],
+        {name: value for name, value in held.items() if name in NAMES},
+        pairs,
+    )
 
     stage: TrendSurfaces | FirstStage
     if kind == "trend":

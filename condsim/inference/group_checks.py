@@ -24,7 +24,7 @@ def group_maxima(
     groups: Mapping[str, Sequence[str]] | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Each group's yearly maxima on the Gumbel scale, sorted, beside the model's median and 95% band for them.
+    """Each group's yearly maxima on the Gumbel scale, sorted, beside the model's median and 95% band.
 
     The simulated records have the same gaps as the real ones. By default the groups are 5 neighbours, 5
     scattered stations, and 20 scattered stations.

@@ -51,15 +51,16 @@ class Neighbours:
         return (values[self.rows] * self.weights).sum(axis=1)
 
     def adjustment(self, values: np.ndarray, covariates: Sequence[str]) -> np.ndarray:
-        """What a regression on the covariates adds where a site differs from its neighbours, in height say."""
+        """What a regression on the covariates adds where a site differs from its neighbours."""
         if not covariates:
             return np.zeros(len(self.sites))
         for name in covariates:
             if name not in self.sites:
                 on_grid = self.sites.index.name == "cell"
+                owner = "grid cells" if on_grid else "sites"
                 remedy = "Add a raster of it to the grid" if on_grid else "Add it as a column"
                 raise InputError(
-                    f"The margins need the covariate {name!r}, which the {'grid cells' if on_grid else 'sites'} "
+                    f"The margins need the covariate {name!r}, which the {owner} "
                     f"lack. {remedy}, or use margins without it."
                 )
         known = design(self.stations, covariates)

@@ -1,4 +1,4 @@
-"""The Gaussian baseline: simple kriging of normal scores, with a powered exponential correlation and a nugget."""
+"""The Gaussian baseline: simple kriging of normal scores, powered exponential with a nugget."""
 
 from dataclasses import dataclass
 
@@ -42,7 +42,7 @@ class Kriging:
 
     @classmethod
     def fit(cls, xy: np.ndarray, scores: np.ndarray) -> "Kriging":
-        """Maximum likelihood from scores as (station, year); a large network is cut into independent blocks."""
+        """Maximum likelihood from scores as (station, year); a large network is cut into blocks."""
         pieces = []
         for rows in _blocks(xy, np.arange(len(xy))):
             patterns, pattern_of = np.unique(np.isfinite(scores[rows]).T, axis=0, return_inverse=True)

@@ -17,7 +17,7 @@ FLAG_LEVEL = 0.01
 
 
 def frechet_values(sample: Sample, margins: Margins) -> np.ndarray:
-    """The records on the unit Fréchet scale as (station, year): 0 or infinity outside the margins' support."""
+    """The records on the unit Fréchet scale as (station, year): 0 or infinity outside the support."""
     if bool(margins.minima) != sample.minima:
         kinds = ("minima", "maxima") if sample.minima else ("maxima", "minima")
         raise InputError("The records are {} but the margins are for {}. Make them agree.".format(*kinds))

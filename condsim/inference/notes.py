@@ -45,8 +45,8 @@ def estimate_notes(
         notes.append(f"{name} sits at its bound, {params[name]:.4g}, and has no standard error. {advice}")
     if errors.undetermined.any():
         notes.append(
-            f"The data do not determine {', '.join(np.array(names)[errors.undetermined])}: other values fit as "
-            "well, and there is no standard error. Fix a parameter, choose a simpler model, or add stations."
+            f"The data do not determine {', '.join(np.array(names)[errors.undetermined])}: other values "
+            "fit as well, so there is no standard error. Fix a parameter, simplify, or add stations."
         )
     if "range" in names and errors.covariance[0, 0] > 1:
         notes.append("range is poorly determined: its 95% interval spans more than a factor of 50.")

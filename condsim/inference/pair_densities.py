@@ -120,7 +120,7 @@ def _brown_resnick_sum(
 
 @njit(cache=True, nogil=True, inline="always")
 def _student(table: np.ndarray, c: float, power: float, log_base: float) -> tuple[float, float]:
-    """The Student probability at x, where c = x/√(d + x²), and its derivative in d; power = (1 − c²)^(d/2)."""
+    """The Student probability at x, with c = x/√(d + x²), and its slope in d; power = (1 − c²)^(d/2)."""
     position = min(abs(c), 1.0) * _STUDENT_STEPS
     ratio = _look_up(table[0], position)
     slope = power * (ratio * log_base / 2 + _look_up(table[1], position))

@@ -69,8 +69,8 @@ def usable_pairs(sample: Sample, cutoff: float | None) -> tuple[Pairs, list[str]
         nearest = pairs.distance.min()
         if cutoff < nearest:
             raise InputError(
-                f"No pair of stations lies within the cutoff of {cutoff:g} km; the closest are {nearest:.3g} km "
-                "apart. Raise the cutoff or leave it out."
+                f"No pair of stations lies within the cutoff of {cutoff:g} km; the closest are "
+                f"{nearest:.3g} km apart. Raise the cutoff or leave it out."
             )
         pairs = pairs.take(pairs.distance <= cutoff)
     return pairs, notes

@@ -11,7 +11,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from condsim.errors import InputError
+from condsim.grid import Grid
 from condsim.inference.dependence import LOGGED, NAMES
+from condsim.inference.events import warn_of_covariate_gaps
 from condsim.inference.trend import SURFACES
 from condsim.margins import GEV, Margins, margins_from_dict
 from condsim.models import Model, model_from_dict
@@ -78,7 +80,7 @@ class Fit:
         return ", ".join(part for part in parts if part)
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
-        """Estimates with confidence intervals, which for positive parameters are symmetric in the logarithm."""
+        """Estimates with confidence intervals; those of positive parameters are symmetric in the log."""
         if not 0 < level < 1:
             raise InputError(f"level is {level:g}; it must lie between 0 and 1, such as 0.95.")
         rows, errors, bounds = {}, self.std_errors, self.model.bounds()
@@ -92,7 +94,7 @@ class Fit:
 
     def at(self, params: Mapping[str, float]) -> tuple[Model, Margins]:
         """The model and margins with some parameters changed."""
-        model = replace(self.model, **{name: value for name, value in params.items() if name in NAMES})
+        model = model_from_dict(self.model.to_dict() | {n: v for n, v in params.items() if n in NAMES})
         if not isinstance(self.margins, GEV):
             return model, self.margins
         trends: dict[str, Any] = {
@@ -109,16 +111,34 @@ class Fit:
         """A simulation in physical units, given an event: a table of stations with a ``value`` column."""
         from condsim.simulation import Simulation
 
-        return Simulation(self.model, targets, event, event_values(event), n, seed, margins=self.margins)
+        values, grid = event_values(event), targets if isinstance(targets, Grid) else None
+        self._check_crs("event", None if event is None else event.attrs.get("crs"))
+        self._check_crs("grid", grid.crs if grid else None)
+        simulation = Simulation(self.model, targets, event, values, n, seed, margins=self.margins)
+        if grid:
+            warn_of_covariate_gaps(self.margins, grid)
+        return simulation
+
+    def _check_crs(self, owner: str, crs: str | None) -> None:
+        if not crs or self.crs in (None, crs):
+            return
+        from condsim.projection import parse_crs
+
+        if parse_crs(crs) != parse_crs(self.crs):
+            raise InputError(
+                f"The {owner} is in another coordinate system than the fit, whose margins would be "
+                "misplaced. Move the records with in_crs(records, fit.crs), and lay the grid in fit.crs."
+            )
 
     def __repr__(self) -> str:
         if not self.estimated:
             return f"Fit.by_hand({self.model!r}, {self.margins!r}, crs={self.crs!r})"
+        state = "converged" if self.converged else "NOT converged"
         lines = [
             f"{self.label}, {self.settings['margins']} margins: {len(self.stations)} stations, "
             f"{self.n_years} years, {self.n_pairs:,} pairs",
             self.table().drop(columns="held").rename_axis(None).to_string(float_format="{:.5g}".format),
-            f"Log-likelihood {self.loglik:,.2f}, TIC {self.tic:,.1f}, {'' if self.converged else 'NOT '}converged",
+            f"Log-likelihood {self.loglik:,.2f}, TIC {self.tic:,.1f}, {state}",
             *(f"Note: {note}" for note in self.notes),
         ]
         return "\n".join(lines)
@@ -156,7 +176,7 @@ class Fit:
         edited = {name: current[name] for name, v in self.params.items() if current.get(name, v) != v}
         if not edited:
             return self
-        note = f"Edited after the fit: {', '.join(edited)}. The errors and log-likelihood are the original fit's."
+        note = f"Edited after the fit: {', '.join(edited)}. The errors and log-likelihood are the fit's."
         return replace(self, params=self.params | edited, notes=[*self.notes, note])
 
 

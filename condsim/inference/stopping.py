@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from threading import Event
 
+from condsim.executors import Stopped
+
 Progress = Callable[[int, int], None]
-
-
-class Stopped(Exception):
-    """The caller set its ``stop`` event before there was a result."""
 
 
 def check_stop(stop: Event | None) -> None:

@@ -14,7 +14,7 @@ class _Covariance(BaseModel):
 
     @model_validator(mode="after")
     def _is_square(self) -> Self:
-        if any(len(row) != len(self.parameters) for row in [self.matrix, *self.matrix]):
+        if {len(self.matrix), *map(len, self.matrix)} != {len(self.parameters)}:
             raise ValueError("it needs one row and one column for each parameter")
         if any((row[i] or 0) < 0 for i, row in enumerate(self.matrix)):
             raise ValueError("a variance is negative")

@@ -63,8 +63,9 @@ class TrendSurfaces:
             free = [term for term in self.terms[surface] if term not in fixed]
             if not independent(sample.sites, slopes := [term for term in free if term != "intercept"]):
                 raise InputError(
-                    f"These {len(sample.sites)} stations cannot separate the effects of {', '.join(slopes)} on "
-                    f"{surface}: a covariate is constant or follows from the others. Drop one, or add stations."
+                    f"These {len(sample.sites)} stations cannot separate the effects of {', '.join(slopes)} "
+                    f"on {surface}: a covariate is constant or follows from the others. "
+                    "Drop one, or add stations."
                 )
             self._offsets.append(
                 design(sample.sites, fixed) @ np.array([held[f"{surface}_{t}"] for t in fixed])

@@ -1,7 +1,9 @@
 """How much the uncertainty of the estimates widens the conditional intervals."""
 
+import warnings
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
 
 import numpy as np
@@ -10,10 +12,11 @@ import xarray as xr
 
 from condsim import limits
 from condsim.checks import whole_number
-from condsim.errors import InputError
+from condsim.errors import ConvergenceWarning, InputError
 from condsim.grid import Grid
 from condsim.inference.dependence import LOGGED, SMOOTH_BOUNDS
 from condsim.inference.events import active_cells, as_map
+from condsim.inference.inner_draws import inner_draws
 from condsim.inference.result import Fit, event_values
 from condsim.inference.stopping import Progress, check_stop
 from condsim.margins import Margins
@@ -78,15 +81,12 @@ class _Share:
     seed: int
 
 
-def _simulate_share(share: _Share) -> tuple[np.ndarray, bool]:
+def _simulate_share(share: _Share, stop: Event | None) -> tuple[np.ndarray, bool]:
     simulation = Simulation(
         share.model, share.grid, share.event, share.event["value"], share.n, share.seed, margins=share.margins
     )
-    fields, converged = [], True
-    for batch in simulation.batches(workers=1):
-        fields.append(batch["field"].values[:, active_cells(share.grid)].astype(np.float32))
-        converged = bool(batch.attrs["converged"])
-    return np.concatenate(fields), converged
+    fields, converged = inner_draws(simulation, stop)
+    return fields[:, active_cells(share.grid).ravel()].astype(np.float32), converged
 
 
 def parameter_uncertainty(
@@ -122,7 +122,7 @@ def parameter_uncertainty(
     )
     fit.simulation(grid, event, n, seed)  # checks the event and the grid
     drawn = draw_parameters(fit, sets, seed, event, grid.sites()[cells.ravel()])
-    # The estimates come first, in a few shares so that a stop is prompt.
+    # The estimates come first, in a few shares so that every worker has some.
     plans = [[(fit.model, fit.margins)] * min(sets, 8), drawn]
     seeds = iter(np.random.default_rng([seed, 1]).integers(2**31, size=2 * sets).tolist())
     shares = [
@@ -131,13 +131,20 @@ def parameter_uncertainty(
         for (model, margins), part in zip(plan, np.array_split(np.arange(n), len(plan)), strict=True)
     ]
     draws, filled, converged = np.empty((2 * n, int(cells.sum())), dtype=np.float32), 0, True
-    with closing(ordered_map(_simulate_share, shares, workers=workers, scheduler=scheduler)) as results:
+    simulate = partial(
+        _simulate_share, stop=None if scheduler else stop
+    )  # an event cannot travel to a cluster
+    with closing(ordered_map(simulate, shares, workers, scheduler)) as results:
         for done, (fields, settled) in enumerate(results, 1):
             draws[filled : filled + len(fields)] = fields
             filled, converged = filled + len(fields), converged and settled
             if progress is not None:
                 progress(done, len(shares))
             check_stop(stop)
+    if not converged:
+        warnings.warn(
+            "Some chains did not settle, so the widths may be biased.", ConvergenceWarning, stacklevel=2
+        )
     maps = _compare(draws[:n], draws[n:], level, grid, fit.margins.units)
     return maps.assign_attrs(level=level, n=n, sets=sets, seed=seed, converged=int(converged))
 

@@ -1,8 +1,9 @@
 """Cross-validation: hide stations, predict them from the others, and score that beside two baselines."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
 from typing import Any
 
@@ -13,12 +14,15 @@ from scipy.spatial.distance import cdist
 
 from condsim.checks import whole_number
 from condsim.errors import InputError
+from condsim.executors import Stopped
 from condsim.inference.fitted_margins import InterpolatedMargins
 from condsim.inference.fitting import fit_sample
+from condsim.inference.inner_draws import inner_draws
 from condsim.inference.kriging import Kriging, frechet_of_scores, normal_scores
 from condsim.inference.margin_checks import frechet_values
-from condsim.inference.sample import Sample, as_sample, name_some, usable_stations
+from condsim.inference.sample import Sample, as_sample, name_some
 from condsim.inference.scores import CONDITIONAL, KRIGING, MARGINS, Validation, score_draws
+from condsim.inference.screening import usable_stations
 from condsim.inference.stopping import Progress, check_stop
 from condsim.margins import Margins
 from condsim.models import Model
@@ -72,7 +76,7 @@ def cross_validate(
     progress: Progress | None = None,
     stop: Event | None = None,
 ) -> Validation:
-    """Deal the stations at random into ``folds``, and predict each fold from the rest with ``n`` draws a year.
+    """Deal the stations at random into ``folds``, and predict each from the rest with ``n`` draws a year.
 
     With ``given``, those stations predict all the others instead. Station-wise and rank margins forget the
     hidden stations. The model and trend surfaces stay as they are, unless ``refit`` holds a fit's
@@ -100,7 +104,8 @@ def cross_validate(
         )
 
     tables, unsettled, finished = [], 0, 0
-    with closing(ordered_map(_predict, tasks, workers=workers, scheduler=scheduler)) as results:
+    predict = partial(_predict, stop=None if scheduler else stop)  # an event cannot travel to a cluster
+    with suppress(Stopped), closing(ordered_map(predict, tasks, workers, scheduler)) as results:
         for done, (table, converged) in enumerate(results, 1):
             tables.append(table)
             unsettled += not converged
@@ -108,8 +113,7 @@ def cross_validate(
                 finished = done
             if progress is not None:
                 progress(done, len(tasks))
-            if stop is not None and stop.is_set():
-                break
+            check_stop(stop)
     if not finished:
         check_stop(stop)
     if unsettled:
@@ -188,14 +192,14 @@ def _predictions(
                 )
 
 
-def _predict(task: _Prediction) -> tuple[pd.DataFrame, bool]:
+def _predict(task: _Prediction, stop: Event | None) -> tuple[pd.DataFrame, bool]:
     random, targets = np.random.default_rng(task.seed), coordinates(task.hidden)
     simulation = Simulation(task.model, targets, task.given, task.z, task.n, int(random.integers(2**31)))
-    batches = list(simulation.batches(workers=1))
+    conditional, converged = inner_draws(simulation, stop)
     mean, deviation = task.kriging.predict(task.given, normal_scores(task.z), targets)
     noise = random.standard_normal((task.n, len(targets)))
     draws = {
-        CONDITIONAL: np.concatenate([batch["field"].values for batch in batches]),
+        CONDITIONAL: conditional,
         KRIGING: frechet_of_scores(mean + deviation * noise),
         MARGINS: frechet_of_scores(noise),
     }
@@ -210,4 +214,4 @@ def _predict(task: _Prediction) -> tuple[pd.DataFrame, bool]:
         )
         for method, z in draws.items()
     ]
-    return pd.concat(tables), bool(batches[-1].attrs["converged"])
+    return pd.concat(tables), converged

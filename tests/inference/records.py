@@ -44,3 +44,14 @@ def read_shared(shared, name):
     folder = shared / "data" / name
     crs = "EPSG:21781" if name == "swiss-rainfall" else None
     return condsim.read_records(folder / "maxima.csv", stations=folder / "stations.csv", crs=crs)
+
+
+def write_csv(records, folder):
+    """As maxima.csv and stations.csv, placed in the Swiss grid, EPSG:21781."""
+    records.value.to_pandas().rename_axis(columns=None).round(2).to_csv(folder / "maxima.csv")
+    sites = {
+        "x": (records.x + 600) * 1000,
+        "y": (records.y + 150) * 1000,
+        "altitude": records.altitude * 1000,
+    }
+    pd.DataFrame(sites, index=records.station.to_index()).round().to_csv(folder / "stations.csv")

@@ -29,7 +29,7 @@ def test_an_event_can_be_narrowed_by_distance(records):
     assert list(select_event(records, 1960, near="S2", within=40).index) == list(near.index)
     with pytest.raises(condsim.InputError, match="None of the chosen"):
         select_event(records, 1960, near=(900, 900), within=1)
-    with pytest.raises(condsim.InputError, match="no year 1900.*1950 to 1999"):
+    with pytest.raises(condsim.InputError, match=r"no year 1900.*1950 to 1999"):
         select_event(records, 1900)
 
 
@@ -48,13 +48,33 @@ def test_return_level_and_anomaly_maps():
     altitude[0, 0] = np.nan
     grid = replace(GRID, covariates={"altitude": altitude}, mask=altitude != 1)
     loc = np.where(grid.mask, 30 - 6 * altitude, np.nan)
-    assert return_level_map(margins, grid, 50).values == pytest.approx(
-        genextreme.ppf(0.98, 0.1, loc, 2), nan_ok=True
-    )
+    with pytest.warns(condsim.DataWarning, match="1 of 19 grid cells have no altitude"):
+        levels = return_level_map(margins, grid, 50)
+    assert levels.values == pytest.approx(genextreme.ppf(0.98, 0.1, loc, 2), nan_ok=True)
     anomaly = anomaly_map(np.full((4, 5), 35.0), margins, grid)
     assert anomaly.values == pytest.approx(35 - genextreme.median(0.1, loc, 2), nan_ok=True)
-    with pytest.raises(condsim.InputError, match="'altitude'.*raster"):
+    with pytest.raises(condsim.InputError, match=r"'altitude'.*raster"):
         return_level_map(margins, GRID, 50)
+
+
+def test_a_simulation_says_where_a_covariate_is_missing(records, event):
+    fit, altitude = condsim.fit(records, loc=["x", "altitude"]), np.ones(GRID.shape)
+    altitude[0] = np.nan
+    with pytest.warns(condsim.DataWarning, match="5 of 20 grid cells have no altitude"):
+        simulation = fit.simulation(replace(GRID, covariates={"altitude": altitude}), event, n=2, seed=0)
+    np.testing.assert_array_equal(np.isnan(next(simulation.batches()).field[0]), np.isnan(altitude))
+
+
+def test_records_in_another_projection_are_refused_until_they_are_moved(records, fits):
+    fit = replace(fits["trend"], crs="EPSG:21781")
+    other = records.assign_coords(x=records.x + 2600, y=records.y + 1100).assign_attrs(crs="EPSG:2056")
+    with pytest.raises(condsim.InputError, match="event is in another coordinate system"):
+        fit.simulation(GRID, select_event(other, 1960))
+    moved = select_event(condsim.in_crs(other, fit.crs), 1960)
+    # The new Swiss grid is the old one shifted by (2000, 1000) km, to within a few metres.
+    assert fit.simulation(GRID, moved).stations["x"].to_numpy() == pytest.approx(
+        select_event(records, 1960)["x"] + 600, abs=0.01
+    )
 
 
 def test_parameter_draws_have_the_fits_covariance(fits):

@@ -51,7 +51,7 @@ def test_a_covariate_guides_the_interpolation(kind):
     sites = scatter(20, seed=3)
     # A station's median has a standard error near 0.15; ignoring altitude would cost several degrees.
     assert margins.quantile(0.5, sites) == pytest.approx(truth.quantile(0.5, sites), abs=0.6)
-    with pytest.raises(condsim.InputError, match="'altitude'.*raster"):
+    with pytest.raises(condsim.InputError, match=r"'altitude'.*raster"):
         margins.quantile(0.5, condsim.Grid.around(sites, 5).sites())
 
 

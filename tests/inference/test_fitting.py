@@ -126,13 +126,13 @@ def test_a_fit_pickles(fits, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_constant_station_is_named_and_left_out(records, kind):
-    with pytest.warns(FitWarning, match="constant.*station S3"):
+    with pytest.warns(FitWarning, match=r"constant.*station S3"):
         fit = condsim.fit(changed(records, "S3", 25.0), margins=kind)
     assert fit.loglik == pytest.approx(condsim.fit(records.drop_sel(station="S3"), margins=kind).loglik)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("value", [-999.0, 9999.0, 1e9])
+@pytest.mark.parametrize("value", [-999.0, 9999.0, pytest.param(1e9, marks=pytest.mark.slow)])
 @pytest.mark.filterwarnings("ignore::condsim.ConvergenceWarning")
 def test_a_gross_outlier_is_named(records, kind, value):
     fit = condsim.fit(changed(records, "S4", value, year=1960), margins=kind)
@@ -152,6 +152,11 @@ def test_stations_at_one_place_are_named(records):
     fit = condsim.fit(records.assign_coords(x=("station", x), y=("station", y)), margins="station")
     assert fit.converged
     assert any("S0 and S1" in note for note in fit.notes)
+
+
+def test_a_copied_record_is_named(records):
+    fit = condsim.fit(changed(records, "S5", records.value.sel(station="S2").values), margins="ranks")
+    assert any("identical records: S2 and S5." in note for note in fit.notes)
 
 
 def test_stations_in_a_row_need_no_settings():
