@@ -7,6 +7,7 @@ from pathlib import Path
 from condsim import limits
 from condsim.errors import InputError
 from condsim.inference.result import Fit
+from condsim.io.atomic import write_atomically
 from condsim.projection import parse_crs
 
 FORMAT = "condsim-model"
@@ -19,13 +20,13 @@ def model_to_json(fit: Fit) -> str:
 
 
 def _text(content: bytes | str) -> str:
-    if isinstance(content, bytes):
-        try:
-            content = content.decode(json.detect_encoding(content))
-        except UnicodeDecodeError:
-            # Saved again by an old Windows editor. Only labels can differ between code pages, never numbers.
-            content = content.decode("cp1252")
-    return content.removeprefix("\ufeff")
+    if isinstance(content, str):
+        return content.removeprefix("\ufeff")
+    try:
+        return _text(content.decode(json.detect_encoding(content)))
+    except UnicodeDecodeError:
+        # Saved again by an old Windows editor. Only labels can differ between code pages, never numbers.
+        return content.decode("cp1252")
 
 
 def model_from_json(content: bytes | str, name: str = "The model file") -> Fit:
@@ -60,15 +61,12 @@ def model_from_json(content: bytes | str, name: str = "The model file") -> Fit:
 
 def write_model(fit: Fit, path: str | PathLike[str]) -> None:
     """Save a fit. An existing file is replaced only once the new one is complete."""
-    from condsim.io.atomic import atomic_path
-
-    with atomic_path(Path(path)) as temporary:
-        temporary.write_text(model_to_json(fit), encoding="utf-8")
+    write_atomically(path, model_to_json(fit))
 
 
 def read_model(path: str | PathLike[str]) -> Fit:
     """Open a file written by `write_model` or `condsim fit`."""
-    file = Path(path)
+    file = Path(path).expanduser()
     if not file.is_file():
         raise InputError(f"There is no model file at {file}. Check the path, or make one with `condsim fit`.")
     limits.check_limit(file.stat().st_size, limits.UPLOAD_BYTES, "bytes", f"Is {file.name} a model file?")
