@@ -8,6 +8,9 @@ import typer
 from condsim.errors import InputError
 
 _COMMANDS: list[str] = [
+    "inspect",
+    "fit",
+    "validate",
     "serve",
 ]
 

@@ -1,0 +1,101 @@
+"""`condsim fit`: from records to a model file."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list
+from condsim.cli.reading_options import printable, with_reading_options
+from condsim.errors import InputError
+from condsim.io.options import ReadOptions
+
+
+def _covariates_option(surface: str, default: str) -> typer.models.OptionInfo:
+    return typer.Option(
+        help=f"Covariates of the GEV {surface}, with commas; 1 for none. A trend's default: {default}."
+    )
+
+
+@with_reading_options
+def command(
+    files: RecordFiles,
+    reading: ReadOptions,
+    stations: StationFile = None,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")] = Path(
+        "model.json"
+    ),
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="brown-resnick (default), schlather or extremal-t. Give several, or all, to keep the best."
+        ),
+    ] = None,
+    margins: Annotated[str, typer.Option(help="trend, station or ranks.")] = "trend",
+    loc: Annotated[str | None, _covariates_option("location", "x,y")] = None,
+    scale: Annotated[str | None, _covariates_option("scale", "x,y")] = None,
+    shape: Annotated[str | None, _covariates_option("shape", "1")] = None,
+    correlation: Annotated[
+        str, typer.Option(help="powered-exponential, matern or cauchy.")
+    ] = "powered-exponential",
+    nugget: Annotated[bool, typer.Option("--nugget", help="Fit a nugget.")] = False,
+    anisotropy: Annotated[
+        bool, typer.Option("--anisotropy", help="Let the range depend on direction.")
+    ] = False,
+    fix: Annotated[
+        list[str] | None, typer.Option(help="Hold a parameter, as in smooth=1. Repeatable.")
+    ] = None,
+    cutoff: Annotated[float | None, typer.Option(help="Leave out pairs further apart, in km.")] = None,
+) -> None:
+    """Fit a model to station records and save it for `condsim simulate`.
+
+    The exit status is 3 if the fit did not converge; the file is written all the same.
+    """
+    from condsim.inference import fit, fit_models, margin_flags, ranking_table
+    from condsim.io.model_file import write_model
+    from condsim.models import MODELS
+
+    check_output(output, [*files, stations])
+    names = [name for entry in model or ["brown-resnick"] for name in split_list(entry)]
+    names = list(MODELS if "all" in names else dict.fromkeys(names))
+    lists = {"loc": loc, "scale": scale, "shape": shape}
+    settings: dict = {
+        **{key: [n for n in split_list(text) if n != "1"] for key, text in lists.items() if text is not None},
+        "margins": margins,
+        "correlation": correlation,
+        "nugget": nugget,
+        "anisotropy": anisotropy,
+        "fixed": dict(_held(entry) for entry in fix or []),
+        "cutoff": cutoff,
+    }
+    records = load_records(files, reading, stations)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the notes are printed below
+        fits = (
+            [fit(records, names[0], **settings)]
+            if len(names) == 1
+            else fit_models(records, names, **settings)
+        )
+    write_model(fits[0], output)
+    lines = [str(fits[0])]
+    if len(fits) > 1:
+        lines.insert(0, ranking_table(fits).to_string(index=False, float_format="{:,.1f}".format) + "\n")
+    flags = margin_flags(records.sel(station=fits[0].stations), fits[0].margins)
+    if len(flagged := flags[flags["flagged"]].sort_values("statistic", ascending=False)):
+        lines.append(
+            f"The margins fit badly (1% level) at {len(flagged)} of {len(flags)} stations, worst first:"
+        )
+        lines += [f"  {station}: {reason}" for station, reason in flagged["reason"].head(5).items()]
+    print(printable("\n".join([*lines, f"Wrote {output}"])))
+    if not fits[0].converged:
+        raise typer.Exit(3)
+
+
+def _held(entry: str) -> tuple[str, float]:
+    name, _, value = entry.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise InputError(
+            f"--fix {entry} is not understood. Write it as NAME=NUMBER, such as smooth=1."
+        ) from None
