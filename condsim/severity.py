@@ -8,7 +8,7 @@ def rank_years(records: xr.Dataset) -> pd.DataFrame:
     """The years that have values, the most severe first.
 
     `severity` is the mean over the stations of r / (n + 1), where r is the year's rank in a station's own
-    record of n years, so that wet and dry places count alike. Years with under a quarter of the usual number
+    record of n years, so that wet and dry places count alike. Years with under half the usual number
     of stations come last, since a few stations say little of the network. `extreme` is the year's largest
     value (smallest, for minima), `station` is where it fell, and `stations` counts those with a value.
     """
@@ -22,7 +22,7 @@ def rank_years(records: xr.Dataset) -> pd.DataFrame:
             "stations": values.count(axis=1),
         }
     )
-    years["covered"] = years["stations"] >= years["stations"].median() / 4
+    years["covered"] = years["stations"] >= years["stations"].median() / 2
     return years.sort_values(["covered", "severity"], ascending=False, kind="stable").drop(columns="covered")
 
 

@@ -6,20 +6,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from condsim import limits
 from condsim.errors import InputError
+from condsim.resampling import raster_at
 from condsim.sites import SAME_PLACE_KM
-from condsim.study import Study, station_table
+from condsim.study import Study, bounds_around, station_table
 
 Changes = dict[str, Any]
 
-_OWN_COLUMNS = ("x", "y", "value", "included", "name")
+OWN_COLUMNS = ("x", "y", "value", "included", "name")
 _NAMED_AT_MOST = 5
 
 
 def covariate_columns(stations: pd.DataFrame) -> list[str]:
-    return [name for name in stations.select_dtypes("number") if name not in _OWN_COLUMNS]
+    return [name for name in stations.select_dtypes("number") if name not in OWN_COLUMNS]
 
 
 def name_stations(ids: Sequence[str]) -> str:
@@ -35,24 +37,58 @@ def add_station(study: Study, x: float, y: float, value: float = np.nan) -> Chan
     stations = study.stations
     limits.check_limit(len(stations) + 1, limits.FILE_STATIONS, "stations", "Delete some first.")
     name = next(name for number in count(1) if (name := f"S{number}") not in stations.index)
-    row = station_table(pd.DataFrame({"x": x, "y": y, "value": value}, index=[name]))
+    cells = {"x": x, "y": y, "value": value, **_mapped_covariates(study, x, y)}
+    row = station_table(pd.DataFrame(cells, index=[name]))
     return {"stations": station_table(pd.concat([stations, row])) if len(stations) else row}
 
 
 def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Changes:
     """Set columns of one station. Its records follow its place, name and covariates."""
     stations, records = study.stations.copy(), study.records
-    for column, value in cells.items():
-        if column in ("x", "y") and not np.isfinite(value):
-            raise InputError(f"Station {station} needs both coordinates. Type a number, or delete it.")
+    before = stations.loc[station]
+    x, y = (cells.get(axis, before[axis]) for axis in "xy")
+    if not np.isfinite([x, y]).all():
+        raise InputError(f"Station {station} needs both coordinates. Type a number, or delete it.")
+    # A covariate that was read off a raster follows the station; a measured one stays.
+    was, now = _mapped_covariates(study, before["x"], before["y"]), _mapped_covariates(study, x, y)
+    following = [name for name in was if pd.isna(before.get(name)) or before[name] == was[name]]
+    for column, value in ({name: now[name] for name in following} | dict(cells)).items():
         if column != "name":
-            stations[column] = stations[column].astype(float)
+            stations[column] = stations[column].astype(float) if column in stations else np.nan
         stations.loc[station, column] = value
         if _has_record(study, station) and column in records.coords:
             updated = records[column].to_pandas().astype(stations[column].dtype)
             updated[station] = value
             records = records.assign_coords({column: ("station", updated.to_numpy())})
     return {"stations": stations, "records": records}
+
+
+def with_covariate(study: Study, name: str, values: pd.Series) -> Changes:
+    """Set a whole column, for the event and for a fit alike."""
+    if (records := study.records) is not None:
+        records = records.assign_coords({name: ("station", values[records["station"].to_numpy()].to_numpy())})
+    return {"stations": study.stations.assign(**{name: values}), "records": records}
+
+
+def drop_value(study: Study, station: str, year: int) -> Changes:
+    """Make a gap of a faulty value in the records, and in the event if it is of that year."""
+    records, stations = study.records, study.stations.copy()
+    assert records is not None
+    values = records["value"].where((records["station"] != station) | (records["year"] != year))
+    if values.isnull().all():
+        raise InputError(f"That is the last value in the records. Delete station {station} instead.")
+    if year == study.year:
+        stations.loc[station, "value"] = np.nan
+    return {"stations": stations, "records": records.assign(value=values)}
+
+
+def edited_values(study: Study) -> pd.Index:
+    """The event's stations whose value is not the one recorded in the chosen year."""
+    if study.records is None or study.year not in study.records.indexes["year"]:
+        return pd.Index([])
+    typed = study.event["value"].dropna()
+    recorded = study.records["value"].sel(year=study.year).to_pandas().reindex(typed.index)
+    return typed.index[typed != recorded]
 
 
 def rename_station(study: Study, station: str, name: str) -> Changes:
@@ -125,6 +161,12 @@ def event_problems(study: Study) -> list[str]:
     event, problems = study.event, []
     if len(event) > limits.EVENT_STATIONS:
         return [f"An event can have {limits.EVENT_STATIONS:,} stations, not {len(event):,}. Exclude some."]
+    if study.region is not None and len(event):
+        around = shapely.box(*bounds_around(study.stations))
+        if study.region.distance(around) > around.length / 4:
+            problems.append(
+                "The region lies far from every station. Check its coordinate system, or remove it."
+            )
     if len(empty := event.index[event["value"].isna()]):
         problems.append(f"{name_stations(empty)}: no value yet. Type one, draw an event, or exclude them.")
     known = event[event["value"].notna()]
@@ -141,6 +183,10 @@ def event_problems(study: Study) -> list[str]:
             needed = " and ".join(study.margins.covariates)
             problems.append(f"{name_stations(lacking)}: the margins need {needed}. Type it in the table.")
     return problems
+
+
+def _mapped_covariates(study: Study, x: float, y: float) -> dict[str, float]:
+    return {name: float(raster_at(raster, [x], [y], study.crs)[0]) for name, raster in study.rasters.items()}
 
 
 def _has_record(study: Study, station: str) -> bool:

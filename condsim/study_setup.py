@@ -1,5 +1,6 @@
 """Start a study from files, and bring a saved model or a new event into one."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,8 @@ from condsim.models import BrownResnick
 from condsim.projection import from_km, to_km
 from condsim.severity import notable_year
 from condsim.study import Study, bounds_around, station_table
-from condsim.study_edits import choose_year
+from condsim.study_edits import choose_year, covariate_columns
+from condsim.study_layers import add_raster
 
 _GUESS = "guessed_margins"
 
@@ -33,22 +35,24 @@ def study_from_data(
     west, south, east, north = bounds_around(study.stations)
     study.model = BrownResnick(range=_rounded(max(east - west, north - south) / 4, 2), smooth=1)
     if np.isfinite(values).any():
-        study.margins = _rough_margins(values[np.isfinite(values)], units, minima)
-        study.settings = {_GUESS: study.margins.to_dict()}
+        guess = _rough_margins(values[np.isfinite(values)], units, minima)
+        study.margins, study.settings = guess, {_GUESS: [guess.loc, guess.scale]}
     return study
 
 
 def is_guess(study: Study) -> bool:
     """Whether the margins are still those that `study_from_data` made up."""
-    return isinstance(study.margins, GEV) and study.settings.get(_GUESS) == study.margins.to_dict()
+    margins = study.margins
+    return isinstance(margins, GEV) and study.settings.get(_GUESS) == [margins.loc, margins.scale]
 
 
 def lies_within(study: Study, stations: pd.DataFrame, crs: str | None) -> bool:
-    """Whether the middle of `stations`, in km of `crs`, is in the area that the study's stations cover."""
-    if study.stations.empty or (crs is None) != (study.crs is None):
+    """Whether the middle of `stations`, in km of `crs`, is in the area that the study covers."""
+    is_blank = study.stations.empty and study.region is None and not study.rasters
+    if is_blank or (crs is None) != (study.crs is None):
         return False
     x, y = _moved(stations["x"].median(), stations["y"].median(), crs, study.crs)
-    west, south, east, north = bounds_around(study.stations)
+    west, south, east, north = study.bounds if study.stations.empty else bounds_around(study.stations)
     return bool(west <= x <= east and south <= y <= north)
 
 
@@ -63,6 +67,16 @@ def with_event(study: Study, title: str, stations: pd.DataFrame, crs: str | None
     return replace(study, title=title, stations=station_table(event), year=None, extent=None)
 
 
+def with_layers_of(former: Study, study: Study) -> Study:
+    """`study` with the region, catchments and rasters of `former`, less any raster that misses it."""
+    study = replace(study, **_shapes_moved(former, study.crs))
+    for name, raster in former.rasters.items():
+        with suppress(InputError):
+            column = name if name in covariate_columns(study.stations) else None
+            study = replace(study, **add_raster(study, raster, column))
+    return study
+
+
 def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
     """The fields that change on opening a saved model. The study moves to the CRS of the model's x and y."""
     changes = {"stations": study.stations, "model": fit.model, "margins": fit.margins}
@@ -71,10 +85,6 @@ def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
     if study.stations.empty:
         return {**changes, "crs": fit.crs, "extent": None}
     _check_same_kind(study.crs, fit.crs, "the stations", "this model")
-
-    def move(shape: Any) -> Any:
-        return shapely.transform(shape, lambda xy: np.column_stack(_moved(*xy.T, study.crs, fit.crs)))
-
     if (records := study.records) is not None:
         x, y = _moved(records["x"], records["y"], study.crs, fit.crs)
         records = records.assign_coords(x=("station", x), y=("station", y)).assign_attrs(crs=fit.crs)
@@ -83,9 +93,8 @@ def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
         "crs": fit.crs,
         "stations": _table_moved(study.stations, study.crs, fit.crs),
         "records": records,
-        "extent": study.extent and move(shapely.box(*study.extent)).bounds,
-        "region": None if study.region is None else move(study.region),
-        "catchments": {name: move(shape) for name, shape in study.catchments.items()},
+        "extent": study.extent and _shape_moved(shapely.box(*study.extent), study.crs, fit.crs).bounds,
+        **_shapes_moved(study, fit.crs),
     }
 
 
@@ -124,6 +133,17 @@ def _check_same_kind(crs: str | None, other: str | None, owner: str, other_owner
 
 def _moved(x: Any, y: Any, crs: str | None, target: str | None) -> tuple[Any, Any]:
     return (x, y) if crs == target else to_km(*from_km(x, y, crs), crs, target)
+
+
+def _shape_moved(shape: Any, crs: str | None, target: str | None) -> Any:
+    return shapely.transform(shape, lambda xy: np.column_stack(_moved(xy[:, 0], xy[:, 1], crs, target)))
+
+
+def _shapes_moved(study: Study, target: str | None) -> dict[str, Any]:
+    return {
+        "region": None if study.region is None else _shape_moved(study.region, study.crs, target),
+        "catchments": {name: _shape_moved(one, study.crs, target) for name, one in study.catchments.items()},
+    }
 
 
 def _table_moved(stations: pd.DataFrame, crs: str | None, target: str | None) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import panel_material_ui as pmui
@@ -10,8 +11,11 @@ from condsim import limits
 from condsim.errors import InputError
 
 from .state import State
+from .widgets import on_change
 
 Files = list[tuple[str, bytes]]
+
+_AS_TALL_AS_TEXT = {"height": 36}
 
 
 def parse_number(text: Any, what: str, blank: float | None = None) -> float:
@@ -40,28 +44,74 @@ class NumberField:
             options.setdefault("sizing_mode", "stretch_width")
         self.widget = pmui.TextInput(label=label, size="small", **{"margin": (8, 10), **options})
         self._blank = blank
+        self._value: float | None = None
+        self._text = ""
         self.show(value)
 
     def show(self, value: float | None) -> None:
-        self._value, self._text = value, "" if value is None else f"{value:.8g}"
+        # Writing to a box that already holds the value would wipe what is being typed in it.
+        with suppress(InputError):
+            if self.widget.value == "" if value is None else self._number() == value:
+                return
+        self._value, self._text = value, "" if value is None else _shortened(value)
         self.widget.param.update(value=self._text, value_input=self._text, error_state=False)
 
     def read(self) -> float:
         """The number typed, or the one shown with all of its digits if the text is untouched."""
-        self.widget.error_state = False
-        if self._value is not None and self.widget.value == self._text:
-            return self._value
         try:
-            return parse_number(self.widget.value, self.widget.label, self._blank)
+            number = self._number()
         except InputError:
             self.widget.error_state = True
             raise
+        self.widget.error_state = False
+        return number
+
+    def _number(self) -> float:
+        if self._value is not None and self.widget.value == self._text:
+            return self._value
+        return parse_number(self.widget.value, self.widget.label, self._blank)
+
+
+def _shortened(value: float) -> str:
+    """A typed number keeps its digits, and an estimate shows five."""
+    return f"{value:.10g}" if float(f"{value:.10g}") == value else f"{value:.5g}"
 
 
 def select(label: str, options: Any, **layout: Any) -> pmui.Select:
     if "width" not in layout:
         layout.setdefault("sizing_mode", "stretch_width")
-    return pmui.Select(label=label, options=options, size="small", **{"margin": (8, 10), **layout})
+    layout = {"margin": (8, 10), "sx": _AS_TALL_AS_TEXT, "styles": {"min-width": "0"}, **layout}
+    return pmui.Select(label=label, options=options, size="small", **layout)
+
+
+class Choice:
+    """A list whose entries change. Only the user's choice calls `action`, never `offer`."""
+
+    def __init__(self, state: State, label: str, action: Callable[[], None], **layout: Any) -> None:
+        self.widget = select(label, {"–": None}, **layout)
+        self._offering = False
+        on_change(state, [self.widget], lambda: None if self._offering else action())
+
+    @property
+    def value(self) -> Any:
+        return self.widget.value
+
+    def offer(self, options: dict[str, Any], value: Any) -> None:
+        if (options, value) == (self.widget.options, self.value):
+            return
+        self._offering = True
+        try:
+            self.widget.param.update(options=options, value=value)
+            # The browser holds the value's label, which is not sent again if only that has changed.
+            self.widget.param.trigger("value")
+        finally:
+            self._offering = False
+
+
+def multi_select(label: str, **layout: Any) -> pmui.MultiChoice:
+    """One line, however many are ticked."""
+    layout = {"margin": (8, 10), "sizing_mode": "stretch_width", "styles": {"min-width": "0"}, **layout}
+    return pmui.MultiChoice(label=label, chip=False, sx=_AS_TALL_AS_TEXT, **layout)
 
 
 class UploadButton(pmui.FileInput):

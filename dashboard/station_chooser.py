@@ -5,9 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 import xarray as xr
 
-from .fields import select
+from .fields import Choice
 from .state import State
-from .widgets import on_change
 
 
 def station_labels(stations: pd.DataFrame) -> list[str]:
@@ -18,27 +17,17 @@ def station_labels(stations: pd.DataFrame) -> list[str]:
     ]
 
 
-class StationChooser:
-    """A searchable list of the stations that have records. `offer` does not call `on_choice`."""
+class StationChooser(Choice):
+    """A searchable list of the stations that have records."""
 
-    def __init__(self, state: State, label: str, on_choice: Callable[[str], None]) -> None:
+    def __init__(self, state: State, label: str, action: Callable[[], None]) -> None:
+        super().__init__(state, label, action, searchable=True)
         self.state = state
-        self._offering = False
-        self.widget = select(label, {"": None}, searchable=True)
-        on_change(state, [self.widget], lambda: None if self._offering else on_choice(self.widget.value))
 
-    @property
-    def station(self) -> str | None:
-        return self.widget.value
-
-    def offer(self, records: xr.Dataset) -> None:
+    def offer_records(self, records: xr.Dataset) -> None:
         ids = [str(station) for station in records["station"].to_numpy()]
         options = dict(zip(station_labels(self.state.stations.reindex(ids)), ids, strict=True))
-        self._offering = True
-        try:
-            self.widget.param.update(options=options, value=self.station if self.station in ids else ids[0])
-        finally:
-            self._offering = False
+        self.offer(options, self.value if self.value in ids else ids[0])
 
     def choose(self, station: str) -> None:
         if station in self.widget.values:

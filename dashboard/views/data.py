@@ -3,14 +3,18 @@
 import panel as pn
 
 from condsim import study_edits as edits
+from condsim.io.study import SUFFIX, study_from_bytes
 from condsim.severity import rank_years
 from condsim.study import EMPTY_PLANE, Study
 from condsim.study_setup import is_guess
 
 from ..base_map import BaseMap
-from ..fields import Files, UploadButton, select
+from ..fields import Choice, Files, UploadButton
 from ..view import View
-from ..widgets import Text, button, card, go_to, on_change
+from ..widgets import Text, button, card, go_to
+from .data_parts.examples_menu import ExamplesMenu
+from .data_parts.layers import LayersPanel
+from .data_parts.preview import Preview
 from .data_parts.records import RecordsPanel
 from .data_parts.selection import Selection
 from .data_parts.station_map import StationMap
@@ -18,7 +22,7 @@ from .data_parts.station_table import StationTable
 
 UPLOAD_HELP = (
     "Stations and records: CSV, Excel, GeoJSON, GeoPackage, shapefile, NetCDF, RData, or zips of them. "
-    "Choose all the files together, or drop them here."
+    "Also region polygons and rasters. Choose all the files together, or drop them here."
 )
 NO_YEAR = "None: own values"
 WIDE = {"sizing_mode": "stretch_width"}
@@ -39,31 +43,35 @@ def describe_event(study: Study) -> str:
     if not used:
         return "No station is in the event. Include some, or choose another year."
     lacking = f" {gaps:,} more {'has' if gaps == 1 else 'have'} no value in {study.year}." if gaps else ""
-    return f"{used:,} of {len(study.stations):,} stations are in the event.{lacking}"
+    edited = edits.edited_values(study)
+    own = f" {edits.name_stations(edited)}: not as recorded in {study.year}." if len(edited) else ""
+    return f"{used:,} of {len(study.stations):,} stations are in the event.{lacking}{own}"
 
 
 class DataView(View):
     watches = (
         *BaseMap.WATCHES,
-        *("records", "year", "margins", "rasters", "title", "credit", "dark", "can_undo", "can_redo"),
+        *("records", "year", "margins", "rasters", "credit", "dark", "can_undo", "can_redo"),
     )
 
     def build(self) -> pn.Column:
         state = self.state
-        self._showing = False
-        self.preview = None
+        self.preview: Preview | None = None
         self.selection = Selection()
         self.map = StationMap(state, self.selection)
         self.table = StationTable(state, self.selection, self.map.add_in_free_place)
         self.records = RecordsPanel(state, self.selection)
+        self.layers = LayersPanel(state, self._upload)
+        self.examples = ExamplesMenu(state, self._open)
         state.param.watch(self._warn_of_guess, "run")
         self._editor = pn.Column(
             self._build_advice(),
             pn.Row(card("", self.map.layout), self._build_event(), **WIDE),
             self.records.layout,
+            self.layers.layout,
             **WIDE,
         )
-        self._page = pn.Column(self._build_header(), self._editor, **WIDE)
+        self._page = pn.Column(self._build_header(), self.examples.task.layout, self._editor, **WIDE)
         return self._page
 
     def refresh(self, changed: set[str]) -> None:
@@ -71,7 +79,6 @@ class DataView(View):
         self._undo.disabled, self._redo.disabled = not self.state.can_undo, not self.state.can_redo
         if changed <= {"can_undo", "can_redo"}:
             return
-        self._title.set(study.title)
         self._about.set(describe_data(study))
         self._advice.visible = is_guess(study)
         self._guess.set(
@@ -87,21 +94,20 @@ class DataView(View):
         kept = [] if "opened" in changed else self.selection.ids
         self.selection.set([station for station in kept if station in study.stations.index])
         self.records.refresh(changed)
+        self.layers.refresh()
         self._event.set(describe_event(study))
         self._problems.set("\n".join(edits.event_problems(study)))
 
     def _build_header(self) -> pn.Row:
         state, spaced = self.state, {"margin": (5, 6), "align": "center"}
-        self._title, self._about = (
-            Text(kind="heading", margin=(2, 10, 0, 10)),
-            Text(kind="note", margin=(0, 10)),
-        )
+        self._about = Text(kind="note", align="center")
         self._undo = button(state, "Undo", state.undo, icon="undo", variant="text", **spaced)
         self._redo = button(state, "Redo", state.redo, icon="redo", variant="text", **spaced)
         return pn.Row(
-            pn.Column(self._title, self._about, align="center", **WIDE),
+            self._about,
             *(self._undo, self._redo),
-            button(state, "Start empty", self._start_empty, **spaced),
+            button(state, "Start empty", lambda: self._open(Study(extent=EMPTY_PLANE)), **spaced),
+            self.examples.button,
             UploadButton(state, "Upload files", self._upload, description=UPLOAD_HELP, **spaced),
             **WIDE,
         )
@@ -112,11 +118,12 @@ class DataView(View):
         return self._advice
 
     def _build_event(self) -> pn.Column:
-        self._year = select("Event year", {NO_YEAR: None})
-        on_change(self.state, [self._year], self._choose_year)
+        self._year = Choice(self.state, "Event year", self._choose_year)
         draw = button(self.state, "Draw an event from this model", self._draw_event, margin=(9, 10))
         self._event, self._problems = Text(kind="note"), Text(kind="warning")
-        return card("", pn.Row(self._year, draw, **WIDE), self._event, self._problems, self.table.layout)
+        return card(
+            "", pn.Row(self._year.widget, draw, **WIDE), self._event, self._problems, self.table.layout
+        )
 
     def _offer_years(self) -> None:
         self._year_labels = {}
@@ -128,14 +135,11 @@ class DataView(View):
     def _show_year(self) -> None:
         year = self.state.year if self.state.year in self._year_labels.values() else None
         options = ({NO_YEAR: None} if year is None else {}) | self._year_labels
-        self._showing = True
-        try:
-            self._year.param.update(options=options, value=year, visible=bool(self._year_labels))
-        finally:
-            self._showing = False
+        self._year.offer(options, year)
+        self._year.widget.visible = bool(self._year_labels)
 
     def _choose_year(self) -> None:
-        if not self._showing and self._year.value is not None:
+        if self._year.value is not None:
             self.state.edit_stations(**edits.choose_year(self.state.study, self._year.value))
 
     def _draw_event(self) -> None:
@@ -147,21 +151,23 @@ class DataView(View):
 
         self.state.jobs.compute("draw-event", lambda: edits.draw_event(study), apply)
 
-    def _start_empty(self) -> None:
+    def _open(self, study: Study) -> None:
         if self.preview is not None:
             self.preview.close()
-        self.state.open(Study(extent=EMPTY_PLANE))
+        self.state.open(study)
 
     def _upload(self, files: Files) -> None:
+        if len(files) == 1 and files[0][0].endswith(SUFFIX):
+            self._open(study_from_bytes(files[0][1]))
+            return
         if self.preview is None:
-            from .data_parts.preview import Preview
-
             self.preview = Preview(self.state, lambda: self._show_preview(False))
             self._page.append(self.preview.layout)
         self.preview.add(files)
         self._show_preview(True)
 
     def _show_preview(self, shown: bool) -> None:
+        assert self.preview is not None
         self.preview.layout.visible, self._editor.visible = shown, not shown
 
     def _warn_of_guess(self, event: object) -> None:

@@ -78,7 +78,8 @@ class ModelView(View):
             self._origin.set("Simulate uses the storms and the climate that are set below.", "note")
         unmapped = [name for name in study.margins.covariates if name not in study.rasters]
         problems = [
-            f"The margins use {name}, so the maps need a raster of it. Upload one under Data."
+            f"The margins use {name}, so the maps need a raster of it. "
+            "Upload one under Data, or do without it."
             for name in unmapped
         ]
         self._problems.set("\n".join([*event_problems(study), *problems]))

@@ -1,5 +1,7 @@
 """Validation: hide stations, predict them from the others, and compare with two simpler methods."""
 
+import hashlib
+import json
 import threading
 from typing import Any
 
@@ -21,8 +23,8 @@ from ..legend import legend_below
 from ..station_chooser import station_labels
 from ..task_bar import Progress, TaskBar
 from ..view import View
-from ..widgets import Table, Text, card, chart, empty_state, folded, go_to, number, plot_pane
-from .model_parts.words import same, uses_fit
+from ..widgets import Table, Text, button, card, chart, empty_state, folded, go_to, number, plot_pane
+from .model_parts.words import uses_fit
 
 METHODS = {"Conditional simulation": theme.ACCENT, "Kriging": theme.ORANGE, "Margins alone": theme.GREY}
 YEARS = {"Every year": "all", "Ten years, evenly spread": "spread", "The event's year": "event"}
@@ -33,6 +35,7 @@ FOLDS = {
     "A tenth of the stations": 10,
 }
 RANK_BINS, WORST_LISTED = 10, 10
+CHECKED = "validation.inputs"
 
 INTRODUCTION = (
     "Stations are hidden in turn and predicted from the others, year by year (cross-validation). "
@@ -49,12 +52,19 @@ RANKS_NOTE = (
 WORST_NOTE = "A station predicted badly may stand alone, have a climate of its own, or have faulty records."
 
 
+def fingerprint(records: Any, model: Any, margins: Any) -> str:
+    """Saved with the results, so that they are known to be stale even after the study is reopened."""
+    digest = hashlib.sha256(json.dumps([model.to_dict(), margins.to_dict()], sort_keys=True).encode())
+    for name in ("value", "x", "y") if records is not None else ():
+        digest.update(np.nan_to_num(records[name].to_numpy().astype(float)).tobytes())
+    return digest.hexdigest()
+
+
 class ValidationView(View):
     watches = ("validation", "records", "model", "margins", "crs", "tiles", "dark", "opened")
 
     def build(self) -> pn.Column:
         state = self.state
-        self._checked: tuple[Any, ...] | None = None
         self._years = state.remember("validation.years", select("Years to test", YEARS, width=240))
         self._folds = state.remember("validation.folds", select("Hide at a time", FOLDS, width=240))
         draws = select("Draws for each prediction", {"200": 200, "50": 50, "1,000": 1000}, width=240)
@@ -63,13 +73,12 @@ class ValidationView(View):
             label="Fit again without the hidden stations (slower, stricter)", align="center"
         )
         self._refit = state.remember("validation.refit", refit)
-        self.task = TaskBar(state, "Cross-validate", self._validate, "{done} of {total} done")
+        start = button(state, "Cross-validate", self._validate, variant="contained", margin=(9, 10))
+        self.task = TaskBar(state, start, "{done} of {total} predictions")
         self._caution = Text(kind="warning")
         self._controls = card(
             "How well are places without a gauge predicted?",
-            pn.Row(
-                self._years, self._folds, self.task.buttons, self.task.progress, sizing_mode="stretch_width"
-            ),
+            pn.Row(self._years, self._folds, start, self.task.layout, sizing_mode="stretch_width"),
             folded("Advanced validation settings", pn.Row(self._draws, self._refit)),
             self._caution,
             note=INTRODUCTION,
@@ -103,12 +112,12 @@ class ValidationView(View):
 
     def refresh(self, changed: set[str]) -> None:
         state, validation = self.state, self.state.validation
-        if "opened" in changed:
-            self._checked = None
         self._empty.visible, self._controls.visible = state.records is None, state.records is not None
         self._results.visible = validation is not None
         self._refit.disabled = not uses_fit(state)
-        if validation is not None and self._is_stale():
+        if validation is not None and state.settings.get(CHECKED) != fingerprint(
+            state.records, state.model, state.margins
+        ):
             self._caution.set(
                 "The model or the records have changed since these results. Cross-validate again."
             )
@@ -120,16 +129,6 @@ class ValidationView(View):
             self._show_scores(validation)
             self._show_ranks(validation.rank_histogram(RANK_BINS))
             self._show_stations(validation)
-
-    def _is_stale(self) -> bool:
-        if self._checked is None:
-            return False
-        records, model, margins = self._checked
-        return not (
-            records is self.state.records
-            and same(model, self.state.model)
-            and same(margins, self.state.margins)
-        )
 
     def _validate(self) -> None:
         state = self.state
@@ -146,10 +145,10 @@ class ValidationView(View):
             return cross_validate(*inputs, **options, workers=1, progress=progress, stop=stop)
 
         def keep(validation: Any) -> None:
-            self._checked = inputs
+            state.set_setting(CHECKED, fingerprint(*inputs))
             state.validation = validation
 
-        self.task.start(work, keep, keep_partial=True)
+        self.task.start("Validating", work, keep, keep_partial=True)
 
     def _chosen_years(self) -> list[int] | None:
         if self._years.value == "all":

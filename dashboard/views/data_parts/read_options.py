@@ -6,33 +6,35 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from condsim.io.options import FIXED_CHOICES, OPTION_HELP, ReadOptions
+from condsim.io.options import OPTION_HELP, ReadOptions
+from condsim.io.reading import Reading
 
-from ...fields import parse_number, select
+from ...fields import Choice, parse_number
 from ...state import State
 from ...widgets import folded, on_change
 
 LABELS = {
     "crs": "Coordinate system",
-    "coordinate_units": "Coordinates are in",
-    "value_column": "Value column",
     "units": "Units of the values",
+    "value_column": "Value column",
+    "season": "Season",
     "station_column": "Station column",
     "time_column": "Year or date column",
     "x_column": "East or longitude column",
     "y_column": "North or latitude column",
-    "season": "Season",
+    "coordinate_units": "Coordinates are in",
     "completeness": "Share of a season needed",
     "name_column": "Name column",
     "layout": "Layout",
-    "sheet": "Sheet or layer",
+    "sheet": "Sheet, layer or band",
     "where": "Only rows where",
     "decimal": "Decimal mark",
     "date_order": "Order of dates",
     "encoding": "Text encoding",
     "missing": "Codes for missing values",
 }
-MAIN_COUNT = 10
+MAIN_COUNT = 8
+FOR_LAYERS = ("crs", "sheet")
 TYPED = {
     "crs": "EPSG:21781, or plane",
     "units": "mm",
@@ -43,67 +45,68 @@ TYPED = {
     "missing": "-1; 888",
 }
 AUTOMATIC = "Automatic"
+FIELD = {"sizing_mode": "stretch_width", "margin": (7, 6)}
 
 
 class OptionsForm:
     def __init__(self, state: State, on_edit: Callable[[], None]) -> None:
-        self._on_edit, self._quiet = on_edit, False
-        self.widgets: dict[str, Any] = {name: _control(name) for name in LABELS}
-        self.minima = pmui.Checkbox(label="The extremes are minima (cold, low flow)")
-        on_change(state, [*self.widgets.values(), self.minima], lambda: None if self._quiet else on_edit())
-        controls = list(self.widgets.values())
+        self._resetting = False
+
+        def edited() -> None:
+            if not self._resetting:
+                on_edit()
+
+        self._lists = {
+            name: Choice(state, LABELS[name], edited, **FIELD) for name in LABELS if name not in TYPED
+        }
+        boxes = {
+            name: pmui.TextInput(
+                label=LABELS[name], placeholder=hint, description=OPTION_HELP[name], size="small", **FIELD
+            )
+            for name, hint in TYPED.items()
+        }
+        self._widgets = {name: boxes[name] if name in TYPED else self._lists[name].widget for name in LABELS}
+        self._minima = pmui.Checkbox(label="The extremes are minima (cold, low flow)", margin=(0, 10))
+        on_change(state, [*boxes.values(), self._minima], edited)
+        self.reset()
+        controls = list(self._widgets.values())
         rows = [pn.Row(*controls[i : i + 2], sizing_mode="stretch_width") for i in range(0, len(controls), 2)]
-        self._more = folded("More options", *rows[MAIN_COUNT // 2 :])
-        self.layout = pn.Column(
-            *rows[: MAIN_COUNT // 2], self.minima, self._more, sizing_mode="stretch_width"
-        )
+        self._more = folded("More options", *rows[MAIN_COUNT // 2 :], self._minima)
+        self.layout = pn.Column(*rows[: MAIN_COUNT // 2], self._more, sizing_mode="stretch_width")
 
     def read(self) -> ReadOptions:
-        chosen = {name: widget.value for name, widget in self.widgets.items() if widget.value}
+        chosen = {name: widget.value for name, widget in self._widgets.items() if widget.value}
         if "completeness" in chosen:
             chosen["completeness"] = parse_number(chosen["completeness"], LABELS["completeness"])
         chosen["missing"] = tuple(chosen.get("missing", "").replace(";", " ").replace(", ", " ").split())
-        return ReadOptions(**chosen, minima=self.minima.value)
+        return ReadOptions(**chosen, minima=self._minima.value)
 
     def reset(self) -> None:
-        self._quiet = True
-        for widget in self.widgets.values():
-            widget.value = ""
-        self.minima.value = self._quiet = False
+        self._resetting = True
+        for name in TYPED:
+            self._widgets[name].param.update(value="", value_input="")
+        for choice in self._lists.values():
+            choice.offer({AUTOMATIC: ""}, "")
+        self._minima.value = self._resetting = False
 
     def answer(self, option: str, value: str) -> None:
-        self.widgets[option].value = value
+        self._widgets[option].value = value
 
-    def show(self, reading: Any) -> None:
+    def show(self, reading: Reading | None, error: Any, layers_only: bool) -> None:
         """Offer the files' own columns, say which were picked, and mark the option that is asked for."""
-        asked = getattr(reading.error, "option", None)
+        asked, reading = getattr(error, "option", None), reading or Reading()
         used = [table for table in reading.tables if table.kind != "unused"] or reading.tables
-        columns = [column for table in used for column in table.columns]
-        self._quiet = True
-        try:
-            for name, widget in self.widgets.items():
-                widget.error_state = name == asked
-                if name in TYPED:
-                    continue
-                choices = [
-                    *(reading.error.choices if name == asked else []),
-                    *FIXED_CHOICES.get(name, reading.choices.get(name, columns if "column" in name else [])),
-                    *filter(None, [widget.value]),
-                ]
-                picked = dict.fromkeys(table.roles[name] for table in used if table.roles.get(name))
-                automatic = f"{AUTOMATIC}: {', '.join(picked)}" if picked and not widget.value else AUTOMATIC
-                options = {automatic: "", **{choice: choice for choice in choices if choice}}
-                widget.param.update(options=options, value=widget.value)
-        finally:
-            self._quiet = False
+        for name, widget in self._widgets.items():
+            widget.param.update(error_state=name == asked, visible=name in FOR_LAYERS or not layers_only)
+        self._minima.visible = not layers_only
+        for name, choice in self._lists.items():
+            entries = [
+                *(error.choices if name == asked else []),
+                *reading.choices.get(name, []),
+                choice.value,
+            ]
+            picked = ", ".join(dict.fromkeys(table.roles[name] for table in used if table.roles.get(name)))
+            automatic = f"{AUTOMATIC}: {picked}" if picked and not choice.value else AUTOMATIC
+            choice.offer({automatic: "", **{entry: entry for entry in entries if entry}}, choice.value)
         if asked in list(LABELS)[MAIN_COUNT:]:
             self._more.collapsed = False
-
-
-def _control(name: str) -> Any:
-    if name not in TYPED:
-        return select(LABELS[name], {AUTOMATIC: ""}, margin=(7, 6))
-    return pmui.TextInput(
-        label=LABELS[name], placeholder=TYPED[name], description=OPTION_HELP[name], size="small",
-        sizing_mode="stretch_width", margin=(7, 6),
-    )  # fmt: skip

@@ -9,12 +9,12 @@ import xarray as xr
 from bokeh import events, models
 
 from condsim.severity import rank_years
-from condsim.study_edits import choose_year
+from condsim.study_edits import choose_year, drop_value
 
 from ... import theme
 from ...state import State
 from ...station_chooser import StationChooser
-from ...widgets import Text, card, chart, number, plot_pane
+from ...widgets import Text, button, card, chart, plot_pane
 from .selection import Selection
 from .station_table import data_grid
 
@@ -33,7 +33,9 @@ class RecordsPanel:
         self._years.on_click(
             state.guard(lambda event: self._choose(self._years.value["year"].iloc[event.row]))
         )
-        self._chooser = StationChooser(state, "Station's series", self._on_station)
+        self._chooser = StationChooser(state, "Station to plot", self._on_station)
+        self._drop = button(state, "", self._drop_value, size="small", align="center")
+        chooser = pn.Row(self._chooser.widget, self._drop, sizing_mode="stretch_width")
         selection.param.watch(state.guard(self._follow_selection), "ids")
         self._coverage = Text(kind="note")
         ranking_note = (
@@ -42,7 +44,7 @@ class RecordsPanel:
         self.layout = pn.Column(
             pn.Row(
                 card("Years by severity", self._years, note=ranking_note),
-                card("One station's record", self._chooser.widget, self._build_series()),
+                card("One station's record", chooser, self._build_series()),
                 sizing_mode="stretch_width",
             ),
             card("Gaps", self._coverage, self._build_gaps()),
@@ -57,7 +59,7 @@ class RecordsPanel:
         if "records" in changed:
             self._show_years(records)
             self._show_gaps(records)
-            self._chooser.offer(records)
+            self._chooser.offer_records(records)
         if changed & {"records", "year"}:
             self._years.selection = np.flatnonzero(self._years.value["year"] == year).tolist()
             self._show_series()
@@ -103,9 +105,7 @@ class RecordsPanel:
         years.insert(0, "rank", years.index + 1)
         years["severity"] = (100 * years["severity"]).round()
         extreme = "Lowest" if records.attrs.get("minima") else "Highest"
-        years["extreme"] = [
-            f"{number(value, 4)} {records.attrs.get('units', '')}" for value in years["extreme"]
-        ]
+        years["extreme"] = [f"{value:.5g} {records.attrs.get('units', '')}" for value in years["extreme"]]
         bar = {
             "type": "progress",
             "max": 100,
@@ -124,6 +124,7 @@ class RecordsPanel:
                 "stations": "Stations",
             },
             formatters={"severity": bar, "year": {"type": "plaintext"}},
+            text_align={"rank": "left", "year": "left", "stations": "left"},
             sortable={"extreme": False},
             widths={"rank": 72, "year": 70, "severity": 125},
         )
@@ -149,7 +150,7 @@ class RecordsPanel:
         )
 
     def _show_series(self) -> None:
-        records, station = self.state.records, self._chooser.station
+        records, station = self.state.records, self._chooser.value
         if station is None:
             return
         record = records.sel(station=station)
@@ -164,19 +165,23 @@ class RecordsPanel:
             "colour": np.where(values.index == self.state.year, theme.ORANGE, theme.ACCENT).tolist(),
         }
         self._series_plot.yaxis.axis_label = value_label(records)
-        marked = self.state.year is not None
+        marked = self.state.year in values.dropna().index
+        self._drop.param.update(label=f"Drop {self.state.year} from this record", visible=marked)
         self._series_plot.xaxis.axis_label = f"Year ({self.state.year} in orange)" if marked else "Year"
 
     def _choose(self, year: int) -> None:
         self.state.edit_stations(**choose_year(self.state.study, int(year)))
 
-    def _on_station(self, station: str) -> None:
+    def _drop_value(self) -> None:
+        self.state.edit_stations(**drop_value(self.state.study, self._chooser.value, self.state.year))
+
+    def _on_station(self) -> None:
         self._show_series()
-        if station not in self.selection.ids:
-            self.selection.set([station])
+        if self._chooser.value not in self.selection.ids:
+            self.selection.set([self._chooser.value])
 
     def _follow_selection(self, event: Any) -> None:
-        if event.new and self.state.records is not None and self._chooser.station not in event.new:
+        if event.new and self.state.records is not None and self._chooser.value not in event.new:
             self._chooser.choose(event.new[0])
 
     def _on_gap_tap(self, event: Any) -> None:

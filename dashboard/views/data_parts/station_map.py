@@ -11,7 +11,7 @@ from bokeh import events, models
 from condsim import study_edits as edits
 from condsim.errors import InputError
 from condsim.margins import UnitFrechet
-from condsim.study import Bounds, Study, bounds_around
+from condsim.study import Bounds, Study
 
 from ... import theme
 from ...base_map import BaseMap
@@ -19,6 +19,7 @@ from ...fields import NumberField
 from ...state import State
 from ...station_chooser import station_labels
 from ...widgets import Text, button, number, on_change, units_of
+from .overview import overview_bounds, show_terrain
 from .selection import Selection
 
 SELECT, ADD, TOGGLE, LASSO, NEAR = "Select", "Add or move", "Include or exclude", "Lasso", "Near a point"
@@ -30,6 +31,7 @@ HINTS = {
     NEAR: "Click the centre, or select a station. Only stations this close stay in the event.",
 }
 HIT_PIXELS = 12
+ONE_LINE = {"& .MuiToggleButton-root": {"whiteSpace": "nowrap", "px": 1.5, "width": "auto", "fontSize": 12}}
 
 
 class StationMap:
@@ -42,7 +44,9 @@ class StationMap:
         self.map.stations.visible = False
         self._add_glyphs()
         self._add_tools()
-        self.mode = pmui.RadioButtonGroup(options=list(HINTS), value=SELECT, size="small", margin=(4, 10))
+        self.mode = pmui.RadioButtonGroup(
+            options=list(HINTS), value=SELECT, size="small", margin=(4, 10), sx=ONE_LINE
+        )
         self.hint = Text(kind="note", align="center")
         self.new_value = NumberField("Value of new stations", blank=math.nan, width=170)
         self.within = NumberField("Within (km)", 30, width=120)
@@ -65,9 +69,11 @@ class StationMap:
         if changed & {"opened", "margins"}:
             # On the abstract scale any number will do, but a real value must come from the user.
             self.new_value.show(5 if isinstance(study.margins, UnitFrechet) else None)
-        self.map.show_area(
-            self._frame(study, bool(changed & {"opened", "crs", "region"})), study.crs, study.region
-        )
+        framed = self.map.bounds
+        frame = self._frame(study, anew=bool(changed & {"opened", "crs", "region", "extent"}))
+        self.map.show_area(frame, study.crs, study.region)
+        if frame != framed or changed & {"rasters", "opened"}:
+            show_terrain(self.map, study)
         west, south, east, north = study.bounds
         self._area.data = {"x": [west, east, east, west, west], "y": [south, south, north, north, south]}
         self._show_stations(study)
@@ -138,14 +144,12 @@ class StationMap:
 
     def _frame(self, study: Study, anew: bool) -> Bounds:
         """The view stays put while stations are edited, unless one is typed far out of sight."""
-        boxes = [study.bounds, *([bounds_around(study.stations)] if len(study.stations) > 1 else [])]
         if self.map.bounds is not None and not anew:
             west, south, east, north = self.map.bounds
             reach, x, y = max(east - west, north - south), study.stations["x"], study.stations["y"]
             if (x.between(west - reach, east + reach) & y.between(south - reach, north + reach)).all():
                 return self.map.bounds
-        corners = np.array(boxes)
-        return (*map(float, corners[:, :2].min(axis=0)), *map(float, corners[:, 2:].max(axis=0)))  # type: ignore[return-value]
+        return overview_bounds(study)
 
     def _show_stations(self, study: Study) -> None:
         stations, units = study.stations, units_of(study.margins)

@@ -21,7 +21,8 @@ from .selection import Selection
 _TEXT_COLUMNS = ("station", "name")
 _CSS = """
 .tabulator, .tabulator .tabulator-header .tabulator-col, .tabulator-row {font-size: 13px !important}
-.tabulator-row .tabulator-cell {padding: 4px 8px !important; font-variant-numeric: tabular-nums}
+.tabulator-row {min-height: 0 !important}
+.tabulator-row .tabulator-cell {padding: 5px 8px !important; font-variant-numeric: tabular-nums}
 .tabulator .tabulator-header .tabulator-col .tabulator-col-content {padding: 6px 8px !important}
 .tabulator-row.tabulator-selected {background: #2b8cc455 !important; color: inherit !important}
 """
@@ -40,7 +41,7 @@ class StationTable:
         self.state, self.selection = state, selection
         self._covariates: dict[str, str] = {}
         self._syncing = False
-        self.table = data_grid(290, layout="fit_data_fill", selectable=True)
+        self.table = data_grid(345, layout="fit_data_fill", selectable=True)
         self.table.on_edit(state.guard(self._on_edit))
         self.table.on_click(state.guard(self._on_tick), column="included")
         self.table.param.watch(self._on_selected, "selection")
@@ -73,7 +74,7 @@ class StationTable:
             **self._covariates,
         }
         numbers = [name for name in rows if name not in (*_TEXT_COLUMNS, "included")]
-        digits = NumberFormatter(format="0.[0000]", nan_format="–", text_align="right")
+        digits = NumberFormatter(format="0.[0000]", nan_format="–")
         looks = {
             "titles": {name: html.escape(str(titles[name])) for name in rows},
             "formatters": {

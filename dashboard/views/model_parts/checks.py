@@ -51,7 +51,7 @@ class BandPlot:
 class Checks:
     def __init__(self, state: State) -> None:
         self.state = state
-        self._chooser = StationChooser(state, "Station to check", lambda _: self._check_station())
+        self._chooser = StationChooser(state, "Station to check", self._check_station)
         self._quantiles = BandPlot("expected", "", "", "station-check", title="Quantiles (QQ plot)")
         self._levels = BandPlot(
             "period", "Return period (years)", "", title="Return levels", x_axis_type="log"
@@ -88,7 +88,7 @@ class Checks:
         if records is None:
             return
         if "records" in changed:
-            self._chooser.offer(records)
+            self._chooser.offer_records(records)
         if changed & {"records", "margins"}:
             self._check_station()
             self._compute("flags", lambda: margin_flags(records, margins), self._show_flags)
@@ -110,7 +110,7 @@ class Checks:
         self.state.jobs.compute(f"check.{name}", attempt, deliver)
 
     def _check_station(self) -> None:
-        records, margins, station = self.state.records, self.state.margins, self._chooser.station
+        records, margins, station = self.state.records, self.state.margins, self._chooser.value
         if records is not None and station is not None:
             self._compute("station", lambda: station_check(records, margins, station), self._show_station)
 
@@ -137,7 +137,7 @@ class Checks:
                 f"The margins fit badly at {len(poor):,} of {len(flags):,} stations. {advice}", "warning"
             )
         worst = poor.head(FLAGS_LISTED)
-        self._flags.set(pd.DataFrame({"Worst": worst.index, "Why": worst["reason"].to_numpy()}))
+        self._flags.set(pd.DataFrame({"Worst stations": worst.index, "Why": worst["reason"].to_numpy()}))
 
     def _show_groups(self, rows: pd.DataFrame | None) -> None:
         groups = [] if rows is None else list(rows.groupby("group", sort=False))

@@ -10,11 +10,12 @@ import panel_material_ui as pmui
 
 from condsim.errors import InputError
 from condsim.inference import Fit, covariate_names, fit_models
+from condsim.margins import GEV
 
-from ...fields import NumberField, parse_number, select
+from ...fields import NumberField, multi_select, parse_number, select
 from ...state import State
 from ...task_bar import Progress, TaskBar
-from ...widgets import Text, card, folded, go_to, on_change
+from ...widgets import Text, button, card, folded, go_to, on_change
 from .words import CORRELATIONS, FAMILIES
 
 MARGINS = {
@@ -61,22 +62,19 @@ class FitForm:
         self.held = keep(
             "fit.held", pmui.TextInput(label="Hold fixed", placeholder="smooth = 1, shape = 0", **wide)
         )
-        self.terms = {
-            surface: pmui.MultiChoice(label=label, **wide) for surface, label in TERM_LABELS.items()
-        }
+        self.terms = {surface: multi_select(label) for surface, label in TERM_LABELS.items()}
         on_change(state, list(self.terms.values()), self._remember_terms)
         on_change(state, [self.margins], self._show_terms)
-        self.task = TaskBar(state, "Fit", self._fit, "{done} of {total} models fitted")
+        start = button(state, "Fit", self._fit, variant="contained", margin=(9, 10), width=90)
+        self.task = TaskBar(state, start, "{done} of {total} models done")
         advanced = folded(
             "Advanced fit settings",
             pn.Row(self.terms["scale"], self.terms["shape"], sizing_mode="stretch_width"),
             pn.Row(self.correlation, self.cutoff.widget, self.held, sizing_mode="stretch_width"),
             pn.Row(self.nugget, self.anisotropy, self.included),
         )
-        main = pn.Row(
-            self.models, self.margins, self.terms["loc"], self.task.buttons, sizing_mode="stretch_width"
-        )
-        self._form = pn.Column(main, self.task.progress, advanced, sizing_mode="stretch_width")
+        main = pn.Row(self.models, self.margins, self.terms["loc"], start, sizing_mode="stretch_width")
+        self._form = pn.Column(main, self.task.layout, advanced, sizing_mode="stretch_width")
         advice = "With several years of records at each station, the model is estimated for you."
         self._no_records = pn.Row(
             Text(advice, "note", align="center"),
@@ -127,6 +125,12 @@ class FitForm:
 
     def _fit(self) -> None:
         records, stations, cutoff = self.state.records, self.state.stations, self.cutoff.read()
+        if (
+            isinstance(margins := self.state.margins, GEV)
+            and margins.units
+            and not records.attrs.get("units")
+        ):
+            records = records.assign_attrs(units=margins.units)
         if self.included.value:
             records = records.drop_sel(station=stations.index[~stations["included"]], errors="ignore")
         models = list(FAMILIES.values()) if self.models.value == "all" else [self.models.value]
@@ -144,7 +148,7 @@ class FitForm:
             progress(0, len(models))
             return fit_models(records, models, progress=progress, stop=stop, **settings)
 
-        self.task.start(work, self._use_best)
+        self.task.start("Fitting", work, self._use_best)
 
     def _use_best(self, fits: list[Fit]) -> None:
         best = fits[0]

@@ -5,9 +5,9 @@ import panel as pn
 
 from condsim.inference import Fit, ranking_table
 
-from ...fields import select
+from ...fields import Choice
 from ...state import State
-from ...widgets import Table, Text, button, card, number, on_change
+from ...widgets import Table, Text, button, card, number
 from .fit_form import use_fit
 from .words import parameter_name, uses_fit
 
@@ -53,15 +53,13 @@ def ranking_rows(fits: list[Fit]) -> pd.DataFrame:
 class FitResults:
     def __init__(self, state: State) -> None:
         self.state = state
-        self._showing = False
         self._summary, self._notes = Text(kind="note"), Text(kind="warning")
         self._estimates, self._ranking = Table(), Table()
-        self._choice = select("Fitted model in use", {"": 0})
-        on_change(state, [self._choice], self._use_chosen)
+        self._choice = Choice(state, "Fitted model in use", self._use_chosen)
         back = button(state, "Back to the fitted values", lambda: use_fit(state, state.fit), size="small")
         changed = Text("You have changed the fitted model. Simulate uses your values.", "info")
         self._edited = pn.Row(changed, back, sizing_mode="stretch_width")
-        self._ranked = card("Which model fits best?", self._ranking, self._choice, note=RANKING_NOTE)
+        self._ranked = card("Which model fits best?", self._ranking, self._choice.widget, note=RANKING_NOTE)
         estimates = card("Estimates", self._summary, self._edited, self._notes, self._estimates)
         self.layout = pn.Row(estimates, self._ranked, sizing_mode="stretch_width")
 
@@ -71,8 +69,8 @@ class FitResults:
         if fit is None:
             return
         self._summary.set(
-            f"{fit.label}, by pairwise likelihood, from {len(fit.stations):,} stations and {fit.n_years} years "
-            f"({fit.n_pairs:,} pairs). It {'converged' if fit.converged else 'did not converge'}."
+            f"{fit.label}, by pairwise likelihood, from {len(fit.stations):,} stations and "
+            f"{fit.n_years} years ({fit.n_pairs:,} pairs). It {'converged' if fit.converged else 'did not converge'}."
         )
         self._notes.set("\n".join(fit.notes), "warning" if fit.converged else "error")
         self._estimates.set(estimate_rows(fit))
@@ -81,10 +79,7 @@ class FitResults:
         if len(fits) > 1:
             self._ranking.set(ranking_rows(fits))
             options = {other.label: index for index, other in enumerate(fits)}
-            self._showing = True
-            self._choice.param.update(options=options, value=options.get(fit.label, 0))
-            self._showing = False
+            self._choice.offer(options, options.get(fit.label, 0))
 
     def _use_chosen(self) -> None:
-        if not self._showing:
-            use_fit(self.state, self.state.ranking[self._choice.value])
+        use_fit(self.state, self.state.ranking[self._choice.value])
