@@ -22,10 +22,17 @@ POINT_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 DENSITY_BINS = 36
 
 
-def return_period_map(field: xr.DataArray, margins: Margins, grid: Grid) -> xr.DataArray:
-    """How rare each value of a (y, x) field is in the climate of its own cell, in years."""
-    years = margins.return_period(field.to_numpy().ravel(), grid.sites())
-    return field.copy(data=years.reshape(field.shape))
+def return_period_map(
+    summary: "Summary", level: float, margins: Margins, grid: Grid
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """A quantile of each cell's return period in its own climate, in years, and its Monte Carlo error."""
+    levels = [1 - level if margins.minima else level]
+    value, error = summary.quantiles(levels)[0], summary.quantile_error(levels)[0]
+    below, years, above = (
+        value.copy(data=margins.return_period(shifted.to_numpy().ravel(), grid.sites()).reshape(value.shape))
+        for shifted in (value - error, value, value + error)
+    )
+    return years, abs(above - below) / 2
 
 
 def chance_map(summary: "Summary", threshold: object, minima: bool) -> tuple[xr.DataArray, xr.DataArray]:
@@ -60,6 +67,13 @@ def nearest_cell(grid: Grid, point: Point) -> tuple[int, int]:
         if abs(axis - position).min() > abs(axis[1] - axis[0]) * 0.501:
             raise InputError("That point is outside the mapped area. Pick one on the coloured map.")
     return int(abs(grid.y - point[1]).argmin()), int(abs(grid.x - point[0]).argmin())
+
+
+def central_point(field: xr.DataArray) -> Point:
+    """The cell nearest the middle of a (y, x) map, among those that have a value."""
+    x, y = np.meshgrid(field["x"], field["y"])
+    distance = np.where(np.isnan(field), np.inf, np.hypot(x - x.mean(), y - y.mean()))
+    return float(x.flat[distance.argmin()]), float(y.flat[distance.argmin()])
 
 
 def point_summary(

@@ -7,13 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+import shapely
 import xarray as xr
 
+from condsim.checks import whole_number
 from condsim.errors import InputError
 from condsim.grid import Grid
 from condsim.limits import GRID_CELLS, check_limit
 from condsim.margins import Margins, UnitFrechet
 from condsim.models import BrownResnick
+from condsim.resampling import raster_on_grid
 
 if TYPE_CHECKING:
     from condsim.simulation import Simulation
@@ -96,7 +99,7 @@ class Study:
         west, south, east, north = self.bounds
         if not (east > west and north > south):
             raise InputError("The mapped area is empty. Make east larger than west, and north than south.")
-        size = max(east - west, north - south) / self.cells
+        size = max(east - west, north - south) / whole_number(self.cells, "The number of grid cells", 2)
         nx, ny = (max(2, round(side / size)) for side in (east - west, north - south))
         check_limit(nx * ny, GRID_CELLS, "grid cells", "Choose fewer cells across.")
         return (
@@ -108,10 +111,9 @@ class Study:
         """The targets: masked by the region, with the rasters as covariates."""
         grid = Grid(*self.axes(), crs=self.crs)
         if self.region is not None:
-            import shapely
-
             grid = replace(grid, mask=shapely.contains_xy(self.region, *np.meshgrid(grid.x, grid.y)))
-        return grid
+        needed = [name for name in self.margins.covariates if name in self.rasters]
+        return replace(grid, covariates={name: raster_on_grid(self.rasters[name], grid) for name in needed})
 
     def same_simulation(self, other: Study) -> bool:
         """Whether both studies would give the same draws."""

@@ -1,5 +1,6 @@
 """The page: a header with the views and Simulate, the run's strip, and the view on show."""
 
+import time
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -9,15 +10,19 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.io.state import set_curdoc
 
+from condsim.examples import OPENING, load_example
 from condsim.study import Study
 
 from . import theme
 from .autosave import Autosave
+from .page import Page, Repairs, island
 from .run_bar import RunBar
 from .state import VIEW_NAMES, State, log
 from .view import View
 
 BUSY_TICK_MS, IDLE_TICK_MS = 50, 250
+# A tab that has gone may only be reloading, so its run and its memory are kept for a moment.
+STOP_AFTER_SECONDS, FREE_AFTER_SECONDS = 5, 20
 MESSAGE_MS = {"error": 20_000, "warning": 12_000, "info": 6000, "success": 6000}
 ICON = Path(__file__).with_name("icon.svg")
 
@@ -27,7 +32,7 @@ pn.extension("tabulator", "katex", notifications=True)
 @cache
 def opening_study() -> Study:
     """The example that a new tab shows. Tabs can share it, since a study's values are never changed."""
-    return Study()
+    return load_example(OPENING)
 
 
 def view_class(name: str) -> type[View]:
@@ -37,11 +42,11 @@ def view_class(name: str) -> type[View]:
 class App:
     """One tab."""
 
-    def __init__(self) -> None:
+    def __init__(self, study: Study) -> None:
         self.document = document = pn.state.curdoc
-        self.state = state = State(opening_study(), document)
+        self.state = state = State(study, document)
         self.views: dict[str, View] = {}
-        self.frames: dict[str, pn.Column] = {}
+        self._last_seen: float | None = None
         self.run_bar = RunBar(state)
         self.autosave = Autosave(state, self._is_connected, self._on_ready)
         self.tabs = pmui.TabMenu(
@@ -53,20 +58,21 @@ class App:
             sizing_mode="stretch_width",
             sx=theme.HEADER_TABS,
         )
-        self.body = pn.Column(sizing_mode="stretch_width", styles={"flex": "1 1 0", "min-height": "0"})
-        self.page = pmui.Page(
+        # Each view scrolls on its own, so it is found again where it was left.
+        self.frames = {
+            name: island(pn.Column(**theme.VIEW_LAYOUT), styles=theme.FRAME_STYLE, visible=False)
+            for name in VIEW_NAMES
+        }
+        unseen = self.autosave.memory, Repairs(width=0, height=0, margin=0)
+        height = {"height": f"calc(100vh - {theme.HEADER_HEIGHT}px)", "flex": "none"}
+        self.page = Page(
             title="condsim",
             site_url="",
             favicon=ICON,
-            busy_indicator=None,
             header=[self.tabs, *self.run_bar.buttons],
             main=[
-                pn.Column(
-                    self.run_bar.strip,
-                    self.body,
-                    self.autosave.memory,
-                    sizing_mode="stretch_width",
-                    styles={"height": f"calc(100vh - {theme.HEADER_HEIGHT}px)", "flex": "none"},
+                island(
+                    island(self.run_bar.strip, *unseen), *self.frames.values(), styles=height, sx=theme.GRID
                 )
             ],
             theme_config=theme.PAGE_THEME,
@@ -76,10 +82,8 @@ class App:
         self.tabs.param.watch(lambda event: setattr(state, "view", VIEW_NAMES[event.new]), "active")
         self.page.param.watch(lambda event: setattr(state, "dark", event.new), "dark_theme")
         state.param.watch(lambda event: setattr(self.page, "dark_theme", event.new), "dark")
-        state.param.watch(state.guard(self._show_view), "view")
         state.param.watch(self._show_message, "message")
         state.param.watch(self._set_pace, "running")
-        self._show_view()
         self._ticker = document.add_periodic_callback(self._tick, IDLE_TICK_MS)
         pn.state.on_session_destroyed(self._close)
 
@@ -88,6 +92,10 @@ class App:
         return session is not None and session.connection_count > 0
 
     def _on_ready(self) -> None:
+        """The view is built only now: a reload may return to another, and the browser draws it just once."""
+        show_view = self.state.guard(self._show_view)
+        self.state.param.watch(show_view, "view")
+        show_view()
         self.run_bar.simulate.disabled = False
 
     def _set_pace(self, *_: Any) -> None:
@@ -99,6 +107,18 @@ class App:
         with set_curdoc(self.document):
             for part in (self.state, self.run_bar, self.autosave):
                 self.state.guard(part.tick)()
+            self._watch_connection()
+
+    def _watch_connection(self) -> None:
+        if self._is_connected():
+            self._last_seen = time.monotonic()
+        elif self._last_seen is not None:
+            away = time.monotonic() - self._last_seen
+            if away > STOP_AFTER_SECONDS:
+                self.state.stop()
+                self.state.jobs.stop()
+            if away > FREE_AFTER_SECONDS:
+                self.document.session_context.session.request_expiration()
 
     def _close(self, session_context: Any) -> None:
         self.autosave.close()
@@ -112,22 +132,20 @@ class App:
     def _show_view(self, *_: Any) -> None:
         name = self.state.view
         self.tabs.active = VIEW_NAMES.index(name)
-        for other, view in self.views.items():
+        for view in self.views.values():
             view.hide()
-            self.frames[other].visible = other == name
+        for other, frame in self.frames.items():
+            frame.visible = other == name
         if name not in self.views:
             self.views[name] = view_class(name)(self.state)
         self.views[name].show()
-        if name not in self.frames:
-            # Each view scrolls on its own, so it is found again where it was left.
-            styles = {"height": "100%", "overflow-y": "auto", "padding": "4px 6px 12px"}
-            self.frames[name] = pn.Column(self.views[name], sizing_mode="stretch_width", styles=styles)
-            self.body.append(self.frames[name])
+        if not (contents := self.frames[name][0]).objects:
+            contents.append(self.views[name])
 
 
-def create_page() -> pn.viewable.Viewable:
+def create_page(study: Study | None = None) -> pn.viewable.Viewable:
     try:
-        return App().page
+        return App(study or opening_study()).page
     except Exception:  # Panel would put the traceback on the page
         log.exception("The page could not be built")
         return pn.pane.Str("condsim could not build this page. The server's log has the details.")

@@ -19,6 +19,7 @@ from typing import Any
 import panel as pn
 import param
 
+from condsim.io.atomic import write_atomically
 from condsim.io.study import SUFFIX, study_from_bytes, study_to_bytes
 from condsim.study import Study
 
@@ -131,9 +132,7 @@ def _read(token: str) -> Study | None:
 def _write(token: str, study: Study) -> None:
     try:
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-        partial = _path(token).with_suffix(".partial")
-        partial.write_bytes(study_to_bytes(study))
-        partial.replace(_path(token))
+        write_atomically(_path(token), study_to_bytes(study))
         delete_expired()
     except Exception:
         log.exception("A tab's study could not be saved in %s", folder())

@@ -10,11 +10,14 @@ import shapely
 import xarray as xr
 from bokeh import events, models
 
+from condsim.outlines import outlines_near
 from condsim.study import Bounds, Study
 
 from . import theme, tiles
 from .state import State
 from .widgets import chart, number, plot_pane
+
+_STATION_COLUMNS = ("x", "y", "station", "value", "colour", "size", "edge")
 
 # Bokeh's match_aspect lets go after the first pan, and would stretch the map to hold the outlines.
 _FIT_VIEW = """
@@ -73,8 +76,8 @@ class BaseMap(pn.viewable.Viewer):
         )
         plot.axis.ticker = models.BasicTicker(desired_num_ticks=4)
         plot.axis.formatter = models.BasicTickFormatter(use_scientific=False)
+        plot.html_attributes = {"role": "figure", "aria-label": "Map"}
         plot.grid.visible = False
-        plot.outline_line_color = theme.GREY
         wheel = models.WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False, visible=False)
         plot.add_tools(wheel)
         plot.toolbar.active_scroll = wheel
@@ -101,7 +104,7 @@ class BaseMap(pn.viewable.Viewer):
             self.bounds, self._crs = bounds, crs
             west, south, east, north = bounds
             self._area.data = {"west": [west], "south": [south], "east": [east], "north": [north]}
-            self._outlines.data = line_data(_outlines_near(bounds, crs))
+            self._outlines.data = line_data(outlines_near(bounds, crs))
             self._tiles.data = dict(tiles.NO_TILES)
         if region is not self._region:
             self._region = region
@@ -113,12 +116,16 @@ class BaseMap(pn.viewable.Viewer):
     def show_stations(self, stations: pd.DataFrame, colours: Sequence[str] | None = None) -> None:
         names = stations["name"].fillna("") if "name" in stations else [""] * len(stations)
         values = stations["value"] if "value" in stations else np.full(len(stations), np.nan)
+        colours = ["white"] * len(stations) if colours is None else colours
+        size = np.full(len(stations), np.interp(len(stations), [30, 400], [8, 4]))
         self.stations.data_source.data = {
             "x": stations["x"].to_numpy(),
             "y": stations["y"].to_numpy(),
             "station": [f"{key} {name}".strip() for key, name in zip(stations.index, names, strict=True)],
             "value": [number(value) for value in values],
-            "colour": ["white"] * len(stations) if colours is None else list(colours),
+            "colour": list(colours),
+            "size": size,
+            "edge": [theme.contrast(colour) for colour in colours],
         }
 
     def show_field(
@@ -148,9 +155,13 @@ class BaseMap(pn.viewable.Viewer):
         mapper.update(palette=list(scale.palette), low=float(scale.limits[0]), high=float(scale.limits[1]))
         self.image.glyph.color_mapper = mapper
         for log, bar in self._colour_bars.items():
-            bar.update(title=scale.label, visible=log == scale.log)
+            bar.visible = log == scale.log
+        self._scale_label.text = scale.label
 
     def _add_background(self) -> None:
+        self.figure.add_layout(
+            models.BoxAnnotation(fill_color=theme.GREY, fill_alpha=0.1, line_color=None, level="image")
+        )
         self._tiles = models.ColumnDataSource(dict(tiles.NO_TILES))
         columns = {name: name for name in tiles.NO_TILES}
         self.figure.image_url(**columns, anchor="center", source=self._tiles, level="image")
@@ -168,15 +179,18 @@ class BaseMap(pn.viewable.Viewer):
             "image", "x", "y", "dw", "dh", source=source, color_mapper=self._mappers[False], level="image"
         )
         self._colour_bars = {}
+        self._scale_label = models.Title(align="center", standoff=0)
         if colour_bar:
             self.figure.min_border_right = 78  # whatever the labels, so that linked maps are equally wide
             for log, mapper in self._mappers.items():
                 bar = models.ColorBar(color_mapper=mapper, width=10, padding=4, visible=False)
+                bar.ticker = models.BasicTicker(desired_num_ticks=4)
                 if log:
                     bar.ticker = models.LogTicker(mantissas=[1, 3], desired_num_ticks=4)
                 bar.formatter = models.NumeralTickFormatter(format="0,0.[000]")
                 self.figure.add_layout(bar, "right")
                 self._colour_bars[log] = bar
+            self.figure.add_layout(self._scale_label, "right")
             hover = models.HoverTool(renderers=[self.image], tooltips="@image{0,0.[00]}", visible=False)
             self.figure.add_tools(hover)
 
@@ -184,11 +198,11 @@ class BaseMap(pn.viewable.Viewer):
         plot = self.figure
         self._outlines = models.ColumnDataSource(line_data([]))
         self._region_edge = models.ColumnDataSource(line_data([]))
-        plot.multi_line("xs", "ys", source=self._outlines, color=theme.GREY, line_width=1)
+        plot.multi_line("xs", "ys", source=self._outlines, color="#a3a9b1", line_width=1.2)
         plot.multi_line("xs", "ys", source=self._region_edge, color=theme.GREY, line_width=2)
-        source = models.ColumnDataSource({"x": [], "y": [], "station": [], "value": [], "colour": []})
+        source = models.ColumnDataSource({name: [] for name in _STATION_COLUMNS})
         self.stations = plot.scatter(
-            "x", "y", source=source, size=8, fill_color="colour", line_color="#202124", level="annotation"
+            "x", "y", source=source, size="size", fill_color="colour", line_color="edge", level="annotation"
         )
         tooltips = [("Station", "@station"), ("Value", "@value")]
         plot.add_tools(models.HoverTool(renderers=[self.stations], tooltips=tooltips, visible=False))
@@ -205,7 +219,3 @@ class BaseMap(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.pane.Bokeh:
         return self.pane
-
-
-def _outlines_near(bounds: Bounds, crs: str | None) -> list[Any]:
-    return []

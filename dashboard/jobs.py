@@ -9,21 +9,21 @@ from typing import Any
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
+from condsim.workers import WorkerPool
+
 Guard = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 ACTIVE = ("waiting", "running")
 
 # Redrawing a plot must not queue behind other people's simulations, so it has threads of its own.
 _QUICK_THREADS = ThreadPoolExecutor(max_workers=2, thread_name_prefix="condsim-quick")
-_pool: Any = None
+_pool: WorkerPool | None = None
 
 
-def shared_pool(workers: int | None = None, scheduler: str | None = None) -> Any:
+def shared_pool(workers: int | None = None, scheduler: str | None = None) -> WorkerPool:
     """The server's one pool of workers. The first call sets its size."""
     global _pool
     if _pool is None:
-        from condsim.workers import WorkerPool
-
         _pool = WorkerPool(workers=workers, scheduler=scheduler)
     return _pool
 

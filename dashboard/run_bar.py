@@ -1,5 +1,6 @@
 """The controls of a run, in reach from every view: Simulate and Stop, progress, and the settings."""
 
+import time
 from typing import Any
 
 import panel as pn
@@ -11,13 +12,18 @@ from . import theme
 from .glossary import HELP
 from .run_settings import MoreSettings
 from .state import RUN_INPUTS, State
-from .widgets import LINE, Text, button, filled, number_input
+from .widgets import LINE, Markup, Text, button, filled, number_input
 
 MODEL_NAMES = {"brown-resnick": "Brown–Resnick", "schlather": "Schlather", "extremal-t": "extremal-t"}
 ONE_LINE = ["div {overflow: hidden; text-overflow: ellipsis; white-space: nowrap !important}"]
+PROGRESS = """<div style="font-size: 14px; white-space: nowrap">{text}</div>{beneath}"""
 BAR = """<div role="progressbar" aria-label="Share of the draws made" aria-valuenow="{percent}"
-style="height: 6px; border-radius: 3px; background: linear-gradient(to right,
+style="height: 6px; margin-top: 7px; border-radius: 3px; background: linear-gradient(to right,
 var(--mui-palette-primary-main) {percent}%, var(--mui-palette-divider) {percent}%)"></div>"""
+# It takes the bar's place: a line of its own would move the map under a user who is placing stations.
+STALE = """<div role="status" style="padding: 1px 8px; border-radius: 4px; background: #ffe3a3;
+color: #1d1d1d; font-size: 13px; white-space: nowrap">Results are stale: the inputs changed. Simulate again.</div>"""
+PROGRESS_SECONDS = 0.25
 
 
 def duration(seconds: float) -> str:
@@ -59,30 +65,28 @@ class RunBar:
         for widget in self.inputs.values():
             widget.param.watch(self._store_inputs, "value")
         self.more = pmui.Toggle(
-            label="More settings", variant="text", size="small", align="center", margin=(0, 5)
+            label="More settings", size="small", height=33, margin=(8, 5), sx=theme.QUIET_TOGGLE
         )
         self.more.param.watch(state.guard(self._fold), "value")
+        self._next_progress = 0.0
         self._more_settings: MoreSettings | None = None
 
         line = {"margin": (0, 10), "stylesheets": ONE_LINE}
         self.title, self.summary = Text(kind="heading", **line), Text(kind="note", **line)
-        self.progress = Text(**line)
-        self.bar = pn.pane.HTML(sizing_mode="stretch_width", height=6, margin=(4, 10), disable_math=True)
+        self.progress = Markup(width=345, height=42, margin=(0, 10), align="center")
         self.problem = Text(kind="error", margin=(0, 10, 8, 10))
-        self.stale = Text(kind="warning", margin=(0, 10, 8, 10))
         self.strip = pn.Column(
             pn.Row(
                 pn.Column(self.title, self.summary, sizing_mode="stretch_width", align="center",
                           styles={"min-width": "0"}),
-                pn.Column(self.progress, self.bar, width=340, align="center"),
+                self.progress,
                 *self.inputs.values(),
                 self.more,
                 sizing_mode="stretch_width",
             ),
             self.problem,
-            self.stale,
             sizing_mode="stretch_width",
-            styles={"border-bottom": LINE, "padding": "4px 12px 0", "flex": "none"},
+            styles={"border-bottom": LINE, "padding": "8px 6px 0 12px", "flex": "none"},
         )  # fmt: skip
         state.param.watch(self._show_study, ["title", "opened", *RUN_INPUTS])
         state.param.watch(self._show_run, ["run", "running", "stale", "frame"])
@@ -90,7 +94,7 @@ class RunBar:
         self._show_run()
 
     def tick(self) -> None:
-        if self.state.running:
+        if self.state.running and time.monotonic() >= self._next_progress:
             self._show_progress()
 
     def _simulate(self) -> None:
@@ -132,15 +136,14 @@ class RunBar:
         self.problem.set("")
 
     def _show_run(self, *_: Any) -> None:
-        state = self.state
-        self.stop.disabled = not state.running
-        self.stale.set("These results are stale: the inputs have changed. Simulate again." * state.stale)
+        self.stop.disabled = not self.state.running
         self._show_progress()
 
     def _show_progress(self) -> None:
-        run = self.state.run
+        state, run = self.state, self.state.run
         # The end is announced with the last frame, not ahead of it.
-        if self.state.running and run.done == run.total:
+        if state.running and run.done == run.total:
             return
-        self.progress.set(progress_text(run))
-        self.bar.object = BAR.format(percent=0 if run is None else round(100 * run.done / run.total))
+        self._next_progress = time.monotonic() + PROGRESS_SECONDS
+        bar = BAR.format(percent=0 if run is None else round(100 * run.done / run.total))
+        self.progress.object = PROGRESS.format(text=progress_text(run), beneath=STALE if state.stale else bar)

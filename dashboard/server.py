@@ -6,34 +6,33 @@ import ipaddress
 import secrets
 import signal
 import socket
+from pathlib import Path
 from typing import Any
 
 from panel.io.server import get_server
 
+from condsim import inference, sampling
 from condsim.errors import InputError
+from condsim.io.study import study_from_bytes
 
 from . import autosave
 from .app import create_page, opening_study, view_class
 from .jobs import shared_pool
 from .state import VIEW_NAMES
+from .views import learn
 
-# A closed tab's work ends after this long. Until then a reload can take the run over.
-CLOSED_TAB_MS = 10_000
+# How long a page may take to load and connect. A tab that has closed asks to be freed much sooner.
+LOADING_MS = 180_000
 
 
 def warm_up() -> None:
     """Compile the kernels, or load them from their cache, so that nobody's first click pays for it."""
-    from condsim import inference, sampling
-
-    for step in (
-        lambda: sampling.warm_up(),
-        lambda: inference.warm_up(),
-        *(lambda n=n: view_class(n) for n in VIEW_NAMES),
-    ):
-        try:
-            step()
-        except Exception as error:
-            print("Not warmed:", repr(error))
+    sampling.warm_up()
+    inference.warm_up()
+    # A page must also know every view's components before it loads.
+    for name in VIEW_NAMES:
+        view_class(name)
+    learn.warm_up()
     opening_study()
     autosave.delete_expired()
     # Closing a tab runs the garbage collector, which need not walk the libraries each time.
@@ -60,6 +59,7 @@ def allowed_origins(address: str, port: int, others: list[str]) -> list[str]:
 
 def serve(
     *,
+    study: Path | None,
     port: int,
     address: str,
     browser: bool,
@@ -69,7 +69,8 @@ def serve(
     security: dict[str, Any],
 ) -> None:
     """Serve until interrupted. `security` holds Panel's authentication and TLS options."""
-    server = _bind(port, address, origins, security)
+    opening = study_from_bytes(study.read_bytes()) if study else None
+    server = _bind(lambda: create_page(opening), port, address, origins, security)
     pool = shared_pool(workers, scheduler)
     has_login = bool(security.get("basic_auth") or security.get("oauth_provider"))
     if not is_loopback(address) and not has_login:
@@ -98,17 +99,17 @@ def serve(
         pool.close()
 
 
-def _bind(port: int, address: str, origins: list[str], security: dict[str, Any]) -> Any:
+def _bind(page: Any, port: int, address: str, origins: list[str], security: dict[str, Any]) -> Any:
     options = {name: value for name, value in security.items() if value is not None}
     options.setdefault("cookie_secret", secrets.token_urlsafe(32))
     try:
         return get_server(
-            {"/": create_page},
+            {"/": page},
             port=port,
             address=address,
             title="condsim",
             websocket_origin=allowed_origins(address, port, origins),
-            unused_session_lifetime_milliseconds=CLOSED_TAB_MS,
+            unused_session_lifetime_milliseconds=LOADING_MS,
             check_unused_sessions_milliseconds=2000,
             # Only a page that this server gave out, after any login, can open a connection.
             sign_sessions=True,

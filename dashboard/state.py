@@ -8,11 +8,14 @@ from dataclasses import fields
 from functools import wraps
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import param
 from bokeh.document import Document
 
 from condsim.errors import InputError
+from condsim.inference import covariate_gaps
+from condsim.runs import Run
 from condsim.study import Study, station_table
 
 from .jobs import ACTIVE, Jobs, shared_pool
@@ -26,7 +29,7 @@ RUN_INPUTS = (
     *("cells", "extent", "region", "rasters", "draws", "seed", "method"),
 )
 UNDO_STEPS = 100
-FRAME_SECONDS = 0.3
+FRAME_SECONDS = (0.3, 2.0)
 
 
 class State(param.Parameterized):
@@ -76,7 +79,7 @@ class State(param.Parameterized):
         self._redo: deque[dict[str, Any]] = deque(maxlen=UNDO_STEPS)
         self._remembered: dict[str, tuple[Any, Any]] = {}
         self._shown_draws = 0
-        self._next_frame = 0.0
+        self._next_frame = self._started = 0.0
         self.param.watch(self._mark_stale, list(RUN_INPUTS))
 
     @property
@@ -86,7 +89,7 @@ class State(param.Parameterized):
 
     @property
     def has_draws(self) -> bool:
-        return self.run is not None and self.run.summary.n > 0
+        return self.run is not None and self.run.done > 0
 
     def open(self, study: Study) -> None:
         """Replace everything by `study`. Undo brings the previous study back."""
@@ -157,15 +160,15 @@ class State(param.Parameterized):
 
     def simulate(self) -> None:
         """Start a run. Bad input raises InputError, and leaves the previous run as it is."""
-        from condsim.runs import Run
-
         study = self.study
         if study.event.empty:
             raise InputError("There are no stations to simulate from. Add or include some under Data.")
         previous, run = self.run, Run(study.simulation(), shared_pool())
-        self._shown_draws, self._next_frame = 0, 0.0
+        self._shown_draws, self._next_frame, self._started = 0, 0.0, time.monotonic()
         self.param.update(run=run, run_study=study, running=True, stale=False)
         self._release(previous)
+        if gaps := covariate_gaps(study.margins, run.simulation.targets):
+            self.tell(gaps, "warning")
 
     def stop(self) -> None:
         """Stop the run, keeping its draws so far."""
@@ -185,8 +188,9 @@ class State(param.Parameterized):
         elif run.done > self._shown_draws and now >= self._next_frame:
             self._shown_draws = run.done
             self.frame += 1
-            # A slow view gets fewer frames, so that it cannot hold up the controls.
-            self._next_frame = now + max(FRAME_SECONDS, 5 * (time.monotonic() - now))
+            # Frames grow rarer as the maps settle, and for a slow view, which must not hold up the controls.
+            pause = float(np.clip((now - self._started) / 4, *FRAME_SECONDS))
+            self._next_frame = now + max(pause, 5 * (time.monotonic() - now))
 
     def close(self) -> None:
         """End this tab's work and let go of its memory."""

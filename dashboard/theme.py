@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import palettes
+from bokeh.colors import RGB
 
 # Okabe and Ito's palette
 BLUE, ORANGE, GREEN, PINK = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
@@ -31,6 +32,12 @@ PAGE_STYLE = {
     "& .MuiToolbar-root": {"minHeight": HEADER_HEIGHT, "height": HEADER_HEIGHT, "margin": 0},
     "& .title": {"fontSize": "1.35rem"},
 }
+GRID = {"display": "grid", "gridTemplate": "auto minmax(0, 1fr) / minmax(0, 1fr)"}  # the strip, and a view
+FRAME_STYLE = {"height": "100%", "min-height": "0", "overflow-y": "auto"}
+VIEW_LAYOUT: dict[str, Any] = {
+    "sizing_mode": "stretch_width",
+    "styles": {"padding": "4px 6px 12px", "flex": "none"},
+}
 SIMULATE_BUTTON = {
     "&.MuiButton-root": {"backgroundColor": "#ffc44d", "color": "#1d1d1d", "fontSize": 14},
     "&.Mui-disabled": {"opacity": 0.5},
@@ -39,6 +46,7 @@ STOP_BUTTON = {
     "&.MuiButton-root": {"borderColor": "#ffffff", "color": "#ffffff", "fontSize": 14},
     "&.Mui-disabled": {"opacity": 0.4},
 }
+QUIET_TOGGLE = {"&.MuiButtonBase-root": {"border": 0, "color": "primary.main", "height": 33}}
 HEADER_TABS = {
     "& .MuiTab-root": {"minWidth": 0, "px": 2, "fontSize": 14, "color": "#ffffffd0"},
     "& .MuiTab-root.Mui-selected": {"color": "#ffffff"},
@@ -64,6 +72,12 @@ class Scale(NamedTuple):
 
 def category(index: int) -> str:
     return CATEGORIES[index % len(CATEGORIES)]
+
+
+def contrast(colour: str) -> str:
+    """An outline that shows against this fill."""
+    is_dark = colour.startswith("#") and RGB.from_hex_string(colour).brightness < 0.5
+    return "white" if is_dark else ink(dark=False)
 
 
 def ink(dark: bool) -> str:

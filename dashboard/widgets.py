@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
+import param
+from bokeh.models import CustomJSTickFormatter
 from bokeh.plotting import figure
 
 from condsim.errors import InputError
@@ -48,6 +50,20 @@ _ROLES = {
 }
 
 
+class Markup(pn.pane.HTML):
+    """HTML that changes cheaply. Panel's own sends its style sheets again, which lays out the whole view."""
+
+    priority = False  # never picked for a plain string
+
+    def _update(self, ref: str, model: Any) -> None:
+        model.text = self._transform_object(self.object)["object"]
+
+    def fill(self, markup: str) -> None:
+        """Show the markup, or take no room if there is none."""
+        # Not `visible`: switching that on inside a closed `folded` breaks the page.
+        self.param.update(object=markup, styles={**self.styles, "display": "block" if markup else "none"})
+
+
 class Text(pn.viewable.Viewer):
     """Plain text, hidden while empty. `kind` is a key of TEXT_STYLES. Change it with `set`."""
 
@@ -55,7 +71,7 @@ class Text(pn.viewable.Viewer):
         super().__init__()
         if "width" not in layout:
             layout.setdefault("sizing_mode", "stretch_width")
-        self.pane = pn.pane.HTML(**{"margin": (4, 10), "disable_math": True, **layout})
+        self.pane = Markup(**{"margin": (4, 10), "disable_math": True, **layout})
         self.kind = kind
         self.set(text)
 
@@ -63,7 +79,7 @@ class Text(pn.viewable.Viewer):
         self.text, self.kind = text, kind or self.kind
         style = ";".join(f"{name}:{value}" for name, value in TEXT_STYLES[self.kind].items())
         opening = f'<div {_ROLES.get(self.kind, "")} style="white-space:pre-line;{style}">'
-        self.pane.param.update(object=f"{opening}{html.escape(text)}</div>", visible=bool(text))
+        self.pane.fill(f"{opening}{html.escape(text)}</div>" if text else "")
 
     def __panel__(self) -> pn.pane.HTML:
         return self.pane
@@ -74,7 +90,7 @@ class Table(pn.viewable.Viewer):
 
     _CSS = f"""
     table {{border-collapse: collapse; width: 100%; font-size: 13px; font-variant-numeric: tabular-nums}}
-    th, td {{padding: 5px 8px; text-align: right; border-bottom: {LINE}}}
+    th, td {{padding: 4px 8px; text-align: right; border-bottom: {LINE}}}
     th {{color: {MUTED}; font-weight: 600}}
     th:first-child, td:first-child {{text-align: left}}
     """
@@ -83,13 +99,15 @@ class Table(pn.viewable.Viewer):
         super().__init__()
         if "width" not in layout:
             layout.setdefault("sizing_mode", "stretch_width")
-        self.pane = pn.pane.HTML(stylesheets=[self._CSS], disable_math=True, **layout)
+        self.pane = Markup(stylesheets=[self._CSS], disable_math=True, **layout)
         self.set(rows)
 
     def set(self, rows: pd.DataFrame | None) -> None:
         self.rows = rows
-        markup = "" if rows is None else rows.to_html(index=False, border=0, escape=True, na_rep="–")
-        self.pane.param.update(object=markup, visible=rows is not None and len(rows) > 0)
+        if rows is None or rows.empty:
+            self.pane.fill("")
+        else:
+            self.pane.fill(rows.to_html(index=False, border=0, escape=True, na_rep="–"))
 
     def __panel__(self) -> pn.pane.HTML:
         return self.pane
@@ -115,12 +133,20 @@ def button(state: State, label: str, action: Callable[[], Any], **options: Any) 
     return pmui.Button(label=label, on_click=lambda _: state.jobs.soon(action, CLICK_DELAY_MS), **options)
 
 
+class BlankFloatInput(pmui.FloatInput):
+    # Panel does not send a first value of None, and the browser then shows the default.
+    value = param.Number(default=None, allow_None=True)
+
+
 def number_input(label: str, value: float | None, width: int = 120, **options: Any) -> Any:
     """A compact field for a whole number if `value` is one, else for any number. Emptied, it holds None."""
-    kind = pmui.IntInput if isinstance(value, int) else pmui.FloatInput
+    kind = pmui.IntInput if isinstance(value, int) else BlankFloatInput
     # The step buttons have no accessible names, and the arrow keys do their job.
     no_steppers = {"& .MuiInputAdornment-root": {"display": "none"}, "& input": {"padding": "6.5px 12px"}}
-    options = {"size": "small", "margin": (8, 5), "sx": no_steppers, "format": "0.[0000]", **options}
+    # The usual formats round the number, and show an empty field as 0.
+    as_typed = CustomJSTickFormatter(code="return String(tick ?? '')")
+    look = {"size": "small", "margin": (8, 5), "sx": no_steppers, "format": as_typed, "placeholder": ""}
+    options = {**look, **options}
     return kind(label=label, value=value, width=width, **options)
 
 
@@ -159,6 +185,7 @@ def chart(x_label: str, y_label: str, height: int = 260, **options: Any) -> figu
     """A Bokeh figure in the dashboard's style. Update its sources; building a new one is slow."""
     options = {"tools": "save", "toolbar_location": "right", "sizing_mode": "stretch_width", **options}
     plot = figure(x_axis_label=x_label, y_axis_label=y_label, height=height, **options)
+    plot.html_attributes = {"role": "figure", "aria-label": f"{y_label} against {x_label or 'value'}"}
     plot.toolbar.logo = None
     plot.toolbar.autohide = True
     return plot

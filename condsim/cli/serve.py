@@ -18,6 +18,10 @@ def _tls_option(text: str) -> Any:
 
 
 def command(
+    study: Annotated[
+        Path | None,
+        typer.Argument(help="A study file that every new tab opens.", exists=True, dir_okay=False),
+    ] = None,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5006,
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
     address: Annotated[str, typer.Option(help="Where to listen; 0.0.0.0 is every interface.")] = "127.0.0.1",
@@ -59,6 +63,7 @@ def command(
     from condsim.dashboard.server import serve
 
     serve(
+        study=study,
         port=port,
         address=address,
         browser=browser,

@@ -1,53 +1,58 @@
 """The Maps view: three linked live maps, the number of storms, one point and one line."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
 from bokeh import events
 
-from condsim.errors import InputError
-
 from .. import theme
 from ..base_map import BaseMap
 from ..view import View
-from ..widgets import Text, go_to
+from ..widgets import Text, go_to, on_change
 from .maps_parts.controls import MapControls
 from .maps_parts.guide import guide
-from .maps_parts.layers import MAP_SETS, Layer, Request, level_title, value_scale
+from .maps_parts.layers import Layer, Request, level_title, value_scale
+from .maps_parts.map_sets import MAP_SETS
 from .maps_parts.point import PointCard
 from .maps_parts.profile import ProfileCard
-from .maps_parts.storm_counts import StormCounts, count_shares
+from .maps_parts.storm_counts import StormCounts
+from .maps_parts.summarising import summarise
 from .maps_parts.uncertainty import UncertaintyJob
 
-MAP_HEIGHT = 340
+# As tall as the window allows with the cards beneath in sight, but not much taller than wide.
+MAP_STYLE = {"height": "clamp(320px, min(100vh - 400px, 31vw), 900px)", "min-width": "0"}
 
 
 class MapsView(View):
-    watches = ("run", "frame", "margins", "year", "credit", *BaseMap.WATCHES)
+    watches = ("run", "frame", "stale", "margins", "year", "credit", *BaseMap.WATCHES)
 
     def build(self) -> pn.Column:
         state = self.state
         self._held_scales: tuple[Any, list[theme.Scale]] = (None, [])
         self.uncertainty = UncertaintyJob(state, self._request_maps)
         self.controls = MapControls(state, self._request_maps, self.uncertainty.controls)
-        self.storm_counts = StormCounts()
+        self.storm_counts = StormCounts(state)
         self.point = PointCard(state)
-        self.profile = ProfileCard(state, lambda text: self.controls.explanation.set(text, "info"))
+        self.profile = ProfileCard(state, self.controls.prompt)
         self.maps: list[BaseMap] = []
         for _ in range(3):
             self._add_map()
         catchment = go_to(state, "Catchment", "My catchment", end_icon="arrow_forward", align="center")
         self.controls.layout.extend([self.profile.button, catchment])
         self.guide = guide(state)
-        self.results = pn.Column(
-            pn.Row(self.storm_counts.layout, self.point.layout, sizing_mode="stretch_width"),
-            self.profile.layout,
-            sizing_mode="stretch_width",
+        self._probes = pn.Column(self.point.layout, self.profile.layout, sizing_mode="stretch_width")
+        self.results = pn.Row(
+            self._probes, self.storm_counts.layout, sizing_mode="stretch_width", visible=False
         )
+        self._row = pn.Row(*self.maps, sizing_mode="stretch_width")
+        for probe, direction in ((self.point, "column"), (self.profile, "column-reverse")):
+            on_change(state, probe.inputs, partial(self._order_probes, direction))
         self.credit = Text(kind="note")
         return pn.Column(
             self.controls.layout,
-            pn.Row(*self.maps, sizing_mode="stretch_width"),
+            self._row,
             self.guide,
             self.results,
             self.credit,
@@ -58,6 +63,7 @@ class MapsView(View):
         state = self.state
         study = state.run_study or state.study
         self.credit.set(study.credit)
+        self._row.styles = {"opacity": "0.55" if state.stale else "1"}
         for base in self.maps:
             base.show_area(study.bounds, study.crs, study.region)
         if "run" in changed:
@@ -69,12 +75,14 @@ class MapsView(View):
         elif changed & {"run", "frame"}:
             self.controls.suggest_threshold(study)
             self._request_maps()
+            self.storm_counts.refresh()
             self.point.refresh()
             self.profile.refresh()
 
     def _add_map(self) -> None:
         leader = self.maps[0] if self.maps else None
-        base = BaseMap(self.state, height=MAP_HEIGHT, colour_bar=True, linked_to=leader)
+        base = BaseMap(self.state, colour_bar=True, linked_to=leader)
+        base.pane.styles = MAP_STYLE
         plot, name = base.figure, f"map-{len(self.maps)}"
         plot.name, base.image.data_source.name = name, f"{name}-field"
         for colour, width in (("white", 5), (theme.VERMILION, 2.5)):
@@ -85,15 +93,23 @@ class MapsView(View):
         plot.on_event(events.Tap, self.state.guard(self._on_tap))
         self.maps.append(base)
 
+    def _order_probes(self, direction: str) -> None:
+        """The point or the line, whichever changed last, sits right beneath the maps."""
+        self._probes.styles = {"flex-direction": direction}
+
     def _on_tap(self, event: Any) -> None:
         if self.state.has_draws and event.x is not None and event.y is not None:
             (self.profile if self.profile.drawing else self.point).pick(event.x, event.y)
 
-    def _show_stations_alone(self) -> None:
+    def _draw_blank(self, titles: Sequence[str] = ("", "", "")) -> None:
         study = self.state.run_study or self.state.study
         scale = value_scale(study.margins, [study.event["value"]])
-        self._draw([Layer(level_title(level), None, scale, True) for level in (0.025, 0.5, 0.975)], study)
+        self._draw([Layer(title, None, scale, True) for title in titles], study)
+
+    def _show_stations_alone(self) -> None:
+        self._draw_blank([level_title(level) for level in (0.025, 0.5, 0.975)])
         self.guide.visible, self.results.visible = True, False
+        self.controls.explain()
         self.point.refresh()
         self.profile.refresh()
 
@@ -104,30 +120,17 @@ class MapsView(View):
         request, final = Request(run, self.controls.choices, self.uncertainty.result), not state.running
         key = (id(run), name, request.choices)
 
-        def compute() -> tuple[list[Layer] | InputError, Any, Any]:
-            partitions = run.summary.partitions()
-            try:
-                layers: list[Layer] | InputError = MAP_SETS[name].compute(request)
-            except InputError as error:
-                layers = error
-            return layers, count_shares(partitions), partitions.attrs
+        def show(layers: list[Layer]) -> None:
+            self.guide.visible, self.results.visible = False, True
+            self.controls.explain(layers)
+            self._draw(self._steady(layers, key, final), state.run_study)
 
-        def show(result: tuple[list[Layer] | InputError, Any, Any]) -> None:
-            if state.run is not run:
-                return
-            layers, shares, diagnostics = result
-            with pn.io.hold():
-                doubtful = final and not diagnostics["converged"]
-                self.storm_counts.show(shares, diagnostics["verdict"] if doubtful else "")
-                self.guide.visible, self.results.visible = False, True
-                if isinstance(layers, InputError):
-                    self.controls.explanation.set(str(layers), "error")
-                    return
-                if self.controls.explanation.kind == "error":
-                    self.controls.explain()
-                self._draw(self._steady(layers, key, final), state.run_study)
+        def refuse(reason: str) -> None:
+            self.guide.visible, self.results.visible = False, True
+            self.controls.explanation.set(reason, "error")
+            self._draw_blank()
 
-        state.jobs.compute("maps", compute, show)
+        summarise(state, "maps", lambda: MAP_SETS[name].compute(request), show, refuse)
 
     def _steady(self, layers: list[Layer], key: Any, final: bool) -> list[Layer]:
         """Keep the first frame's colour scales until the run ends, so that only the maps move."""
@@ -141,6 +144,7 @@ class MapsView(View):
         event = study.event
         for base, layer in zip(self.maps, layers, strict=True):
             base.figure.title.text = layer.title
+            base.figure.html_attributes = {"role": "figure", "aria-label": f"Map: {layer.title}"}
             base.show_field(layer.field, *layer.scale)
             base.show_scale(layer.scale)
             base.show_stations(event, layer.scale.colours(event["value"]) if layer.shows_values else None)

@@ -21,7 +21,7 @@ class Tab:
         self.page = page = context.new_page()
         page.set_default_timeout(TIMEOUT_MS)
         page.on("console", self._on_console)
-        page.on("pageerror", lambda error: self.problems.append(f"page error: {error}"))
+        page.on("pageerror", lambda error: self.problems.append(f"page error: {error.stack or error}"))
         page.route(re.compile(rf"^(?!{re.escape(url)}|data:|blob:)"), self._on_outside_request)
 
     def load(self):
@@ -51,7 +51,7 @@ class Tab:
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).filter(visible=True).first.click()
-        self.page.get_by_role("option", name=option).first.click()
+        self.page.get_by_role("menuitem", name=option).first.click()
 
     def simulate(self):
         """Click Simulate, and wait for the last draw."""

@@ -8,7 +8,7 @@ from ...widgets import Text, card, go_to
 STEPS = (
     (
         "1. Data",
-        "The dots are gauges, coloured by their value. Keep these, or bring your own.",
+        "The dots are stations, coloured by their value. Keep these, or bring your own.",
         "Data",
         "Choose data",
     ),
@@ -20,9 +20,9 @@ STEPS = (
     ),
     (
         "3. Simulate",
-        "Press Simulate, top right. The maps fill in with what may have happened between the gauges.",
-        "",
-        "",
+        "The yellow button draws many possible maps that all agree with the stations.",
+        "Learn",
+        "How it works",
     ),
     (
         "4. Catchment",
@@ -38,8 +38,7 @@ def guide(state: State) -> pn.Row:
         card(
             title,
             Text(text, min_height=44),
-            *([go_to(state, view, label, variant="text")] if view else []),
-            min_height=150,
+            go_to(state, view, label, variant="text", margin=(0, 2)),
         )
         for title, text, view, label in STEPS
     ]

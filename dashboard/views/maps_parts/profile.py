@@ -16,6 +16,7 @@ from condsim.map_summaries import profile
 from ... import theme
 from ...state import State
 from ...widgets import Text, button, card, number, number_input, on_change, units_of
+from .summarising import summarise
 
 LEVELS = (0.025, 0.5, 0.975)
 ENDS = ("Start east", "Start north", "End east", "End north")
@@ -34,7 +35,7 @@ def _draw(data: tuple[xr.Dataset, str]) -> hv.Overlay:
             curve.opts(color=theme.ACCENT, line_width=2.5, tools=["hover"], framewise=True, backend="bokeh"),
         ]
     ).opts(
-        responsive=True, height=260, show_grid=True, legend_position="right", toolbar=None, backend="bokeh"
+        responsive=True, height=170, show_grid=True, legend_position="right", toolbar=None, backend="bokeh"
     )
 
 
@@ -65,12 +66,15 @@ class ProfileCard:
             self._prompt("Now click where the line ends.")
             return
         for widget, value in zip(self.inputs, (*self._start, x, y), strict=True):
-            widget.value = float(f"{value:.3f}")
+            widget.value = round(float(value), 2)
         self.drawing = False
-        self._prompt("The profile is at the bottom of this view.")
+        self._prompt("")
         self.refresh()
 
     def refresh(self) -> None:
+        if self.drawing and not self.state.has_draws:
+            self.drawing = False
+            self._prompt("")
         if self.drawing:
             return
         run, ends = self.state.run, [widget.value for widget in self.inputs]
@@ -81,15 +85,12 @@ class ProfileCard:
             return
         self.line.data = {"x": ends[::2], "y": ends[1::2]}
 
-        def summarise() -> xr.Dataset | InputError:
-            try:
-                return profile(
-                    run.summary, run.simulation.targets, (ends[0], ends[1]), (ends[2], ends[3]), LEVELS
-                )
-            except InputError as error:
-                return error
+        def work() -> xr.Dataset:
+            return profile(
+                run.summary, run.simulation.targets, (ends[0], ends[1]), (ends[2], ends[3]), LEVELS
+            )
 
-        self.state.jobs.compute("maps.profile", summarise, lambda line: self._show(line, run))
+        summarise(self.state, "maps.profile", work, self._show, self._refuse)
 
     def _begin(self) -> None:
         if not self.state.has_draws:
@@ -97,14 +98,13 @@ class ProfileCard:
         self.drawing, self._start = True, None
         self._prompt("Click on a map where the line starts.")
 
-    def _show(self, line: xr.Dataset | InputError, run: Any) -> None:
-        if run is not self.state.run:
-            return
-        self._plot.visible = not isinstance(line, InputError)
-        if isinstance(line, InputError):
-            self.note.set(str(line), "info")
-            return
-        units = units_of(run.simulation.margins)
+    def _refuse(self, reason: str) -> None:
+        self._plot.visible = False
+        self.note.set(reason, "info")
+
+    def _show(self, line: xr.Dataset) -> None:
+        self._plot.visible = True
+        units = units_of(self.state.run.simulation.margins)
         if self._pipe is None:
             self._pipe = hv.streams.Pipe(data=(line, units))
             plot = hv.DynamicMap(_draw, streams=[self._pipe])
