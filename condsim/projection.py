@@ -3,6 +3,7 @@
 A CRS travels as a string, `EPSG:n` or WKT. None stands for a plane whose coordinates are already km.
 """
 
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -32,12 +33,19 @@ def _parse(text: str) -> CRS:
     if _names_a_file(text):
         raise InputError(f"The coordinate system refers to another file, which is not followed. {remedy}")
     try:
-        crs = CRS.from_user_input(int(text) if text.isdigit() else text).to_2d()
+        crs = CRS.from_user_input(re.sub(r"(?i)^(?:epsg ?)?(?=\d+$)", "EPSG:", text)).to_2d()
     except CRSError:
         raise InputError(f"{text[:60]!r} is not a known coordinate system. {remedy}") from None
+    # PROJ takes any part of a name, so that 'UTM' or 'Swiss' would become some system or other.
+    if not re.search(r"[:=\[{]|^(?i:epsg)? ?\d+$", text) and _squeezed(text) != _squeezed(crs.name):
+        raise InputError(f"{text[:60]!r} is not the full name of a coordinate system. {remedy}")
     if not (crs.is_projected or crs.is_geographic):
         raise InputError(f"{crs.name!r} is neither a map projection nor longitude and latitude. {remedy}")
     return crs
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
 
 
 def _names_a_file(text: str) -> bool:

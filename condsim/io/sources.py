@@ -151,10 +151,15 @@ def _zip_members(source: Source, budget: _Budget) -> list[Source] | None:
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         entries = [item for item in archive.infolist() if not (item.is_dir() or _is_clutter(item.filename))]
         budget.hold(sum(item.file_size for item in entries), source.name, len(entries))
-        if _WORKBOOK_PARTS & set(archive.namelist()):
-            return None
         if any(item.flag_bits & 1 for item in entries):
             raise InputError(f"{source.name} is protected by a password. Unpack it first.")
+        # Only these two methods can be stopped at a given size.
+        if any(item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for item in entries):
+            raise InputError(f"{source.name} uses an unusual compression. Zip it again with the usual one.")
+        if _WORKBOOK_PARTS & set(archive.namelist()):
+            for item in entries:  # its checksum shows whether a part is larger than it says
+                archive.open(item).read(item.file_size + 1)
+            return None
         # Asking for the declared size stops a member that understates it.
         return [
             Source(f"{source.name}/{item.filename}", archive.open(item).read(item.file_size + 1))

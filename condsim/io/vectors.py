@@ -4,7 +4,6 @@ GDAL picks a driver by content, and some drivers follow references. So GeoJSON i
 only a checked shapefile or GeoPackage, alone in a temporary folder under a fixed name.
 """
 
-import json
 import re
 import sqlite3
 import tempfile
@@ -21,7 +20,7 @@ import shapely
 from condsim.errors import InputError
 from condsim.io.options import AmbiguityError
 from condsim.io.sources import Source
-from condsim.io.tables.decoding import open_text
+from condsim.io.tables.json_rows import is_json, load_json
 from condsim.projection import LONLAT, parse_crs
 
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
@@ -30,10 +29,11 @@ _SQLITE = b"SQLite format 3\x00"
 
 
 def is_vector(source: Source) -> bool:
-    start = source.data[:200].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if source.data.startswith(_SHAPEFILE):
         return source.suffix != ".shx"
-    return source.data.startswith(_SQLITE) or re.match(rb"(\[\s*)?\{", start) is not None
+    if is_json(source):
+        return re.search(rb'"(?:features|coordinates)"', source.data.replace(b"\x00", b"")) is not None
+    return source.data.startswith(_SQLITE)
 
 
 def read_vector(
@@ -50,14 +50,12 @@ def read_vector(
         return _read_geojson(source)
     except InputError:
         raise
-    except json.JSONDecodeError as error:
-        raise InputError(f"{source.name}, line {error.lineno}: not valid JSON ({error.msg}).") from None
     except Exception as error:  # GDAL, SQLite and GEOS each have their own errors for a damaged file
         raise InputError(f"{source.name} is damaged ({type(error).__name__}). Export it again.") from error
 
 
 def _read_geojson(source: Source) -> gpd.GeoDataFrame:
-    document = json.load(open_text(source)[0])
+    document = load_json(source)
     if isinstance(document, list):
         document = {"features": document}
     features = document.get("features", [document])

@@ -111,6 +111,8 @@ def block_maxima(series: Observations, ids: list[str], options: ReadOptions, rep
         raise AmbiguityError(f"No value falls within the season {season}.", "season", SEASON_CHOICES)
     maxima = Observations.join(parts)
     if not len(maxima.key):
+        if options.season is None and (covered := _season_covered(series)):
+            raise AmbiguityError(f"The records cover only {covered} of each year.", "season", [str(covered)])
         raise AmbiguityError(
             f"The records are a {steps.most_common(1)[0][0]} series, and no block ({season}) has "
             f"{options.completeness:.0%} of its values: the best has {best:.0%}. "
@@ -128,6 +130,16 @@ def _are_stamps(times: Times, series: Observations) -> bool:
     months = times.astype("datetime64[M]")
     first_or_last = (times == months) | ((times + _DAY).astype("datetime64[M]") > months)
     return bool(first_or_last.all() and np.isin(months.astype(np.int64) % 12, (0, 11)).all())
+
+
+def _season_covered(series: Observations) -> Season | None:
+    """The run of months that a series of several years keeps to, if it leaves any out."""
+    counts = np.unique(series.key.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64))
+    months = set((counts % 12).tolist())
+    firsts = [month for month in months if (month - 1) % 12 not in months]
+    if len(firsts) != 1 or len(counts) < 2 * len(months):
+        return None
+    return Season(firsts[0] + 1, (firsts[0] + len(months) - 1) % 12 + 1)
 
 
 def _repeats_a_block(series: Observations, season: Season) -> bool:

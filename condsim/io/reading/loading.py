@@ -9,9 +9,11 @@ from condsim.io.netcdf_series import is_netcdf, netcdf_tables
 from condsim.io.options import ReadOptions
 from condsim.io.rdata_file import is_rdata, rdata_tables
 from condsim.io.read_report import Report
+from condsim.io.reading.reshaping import reshape
 from condsim.io.sources import Source, open_sources
+from condsim.io.tables.json_rows import is_json, json_table
 from condsim.io.tables.table import NotATable, Table
-from condsim.io.tables.text import text_table
+from condsim.io.tables.text import text_tables
 from condsim.io.tables.typed import table_from_frame
 from condsim.io.tables.workbook import is_workbook, workbook_tables
 from condsim.io.vectors import SHAPEFILE_PARTS, is_vector, read_vector
@@ -20,7 +22,7 @@ from condsim.io.vectors import SHAPEFILE_PARTS, is_vector, read_vector
 def load_tables(files: Any, options: ReadOptions, report: Report) -> list[Table]:
     """`files` is whatever `open_sources` takes, or a DataFrame."""
     if isinstance(files, pd.DataFrame):
-        return [table_from_frame("the table", files)]
+        return reshape(table_from_frame("the table", files))
     sources = open_sources(files)
     tables: list[Table] = []
     refusals = []
@@ -32,7 +34,7 @@ def load_tables(files: Any, options: ReadOptions, report: Report) -> list[Table]
             found = _tables_in(source, sources, options, report)
             if not found:
                 raise NotATable("no table of stations or records was found")
-            tables += found
+            tables += [part for table in found for part in reshape(table)]
         except NotATable as reason:
             refusals.append(f"{source.name}: {reason}.")
             report.leave_out(f"{reason}.", source.name)
@@ -48,7 +50,9 @@ def _tables_in(source: Source, sources: list[Source], options: ReadOptions, repo
         return netcdf_tables(source, options)
     if is_rdata(source):
         return rdata_tables(source, options, report)
+    if is_json(source) and not is_vector(source):
+        return [json_table(source)]
     if is_vector(source):
         features = read_vector(source, sources, options.sheet)
         return [table_from_frame(source.name, features)] if len(features) else []
-    return [text_table(source, options.encoding)]
+    return text_tables(source, options.encoding)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 from condsim.io.reading.station_lists import StationList
+from condsim.io.tables.table import Table
 from condsim.io.tables.vocabulary import fold, role_of, without_units
 
 Hits = dict[int, int]  # a row in each list that has the station
@@ -15,7 +16,7 @@ def spelling(label: str) -> str:
     """'01078', '1078' and '1078.0' agree, as do 'Zürich-Fluntern' and 'ZUERICH FLUNTERN'."""
     if match := re.fullmatch(r"0*(\d+)(?:[.,]0)?", label):
         return match[1]
-    return fold(re.sub(r"(?<=\d)\W+(?=\d)", "sep", label))
+    return fold(re.sub(r"(?<=\d)[\W_]+(?=\d)", "sep", label))
 
 
 class Matcher:
@@ -38,9 +39,22 @@ class Matcher:
         for variant in _variants(label):
             if hits := self._look_up(variant, label):
                 return hits
+        # 'Basel (1078)' or '1078 Basel', where the two halves agree.
+        for gap in list(re.finditer(r"[\W_]+", label))[:8]:
+            hits = self._look_up(label[: gap.start()], label)
+            if hits and hits == self._look_up(label[gap.end() :].rstrip(")]"), label):
+                return hits
         return {}
 
-    def find_in_file_name(self, name: str) -> Hits:
+    def find_lone(self, table: Table) -> Hits:
+        """The station of a table with no column of stations: named above it, or by its file."""
+        named = (self.find(table.about[role]) for role in ("station", "name") if role in table.about)
+        hits = next(filter(None, named), {})
+        return hits or (
+            {} if table.is_part and "year" not in table.about else self._find_in_file_name(table.name)
+        )
+
+    def _find_in_file_name(self, name: str) -> Hits:
         """The station that the longest run of words in a file's name, or else its folder's, identifies."""
         path = PurePosixPath(name)
         for part in (
@@ -68,10 +82,12 @@ class Matcher:
 
 
 def _variants(label: str) -> Iterator[str]:
-    """The label, then without a unit, then without the 'X' of R or a word such as 'Station'."""
+    """The label, then without a unit, then without a prefix such as R's 'X', then an id in brackets."""
     yield label
     yield (bare := without_units(label))
     if (match := re.fullmatch(r"([^\W\d_]+)[\W_]*(\d.*)", bare)) and (
-        match[1] == "X" or role_of(match[1]) == "station"
+        match[1] == "X" or role_of(match[1]) in ("station", "value")
     ):
         yield match[2]
+    if match := re.fullmatch(r"[^\W\d_]+:(.+)|.+[(\[](\w*\d{3}\w*)[)\]]", bare):
+        yield match[1] or match[2]

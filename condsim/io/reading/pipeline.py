@@ -7,23 +7,33 @@ import numpy as np
 import pandas as pd
 
 from condsim.errors import InputError
-from condsim.io.options import AmbiguityError, ReadOptions
+from condsim.io.options import ReadOptions
 from condsim.io.read_report import Report, counted, some
 from condsim.io.reading.loading import load_tables
 from condsim.io.reading.matching import Hits, Matcher
 from condsim.io.reading.network import build_network
-from condsim.io.reading.plan import Plan, ask_for_coordinates, survey
-from condsim.io.reading.records import build_records, gather_maxima, name_stations
+from condsim.io.reading.plan import Plan, survey
+from condsim.io.reading.questions import (
+    ask_for_coordinates,
+    check_one_event,
+    check_options,
+    nothing_found,
+    nothing_matches,
+)
+from condsim.io.reading.records import build_records, gather_maxima, match_by_order, name_stations
 from condsim.io.reading.repeats import filter_rows
-from condsim.io.reading.result import COLUMN_OPTIONS, Reading
-from condsim.io.reading.seasons import Season
+from condsim.io.reading.result import Reading
 from condsim.io.reading.series import lone_station, read_series
 from condsim.io.reading.station_lists import StationList, station_list
 from condsim.io.reading.suspects import check_records, check_stations
-from condsim.io.reading.value_columns import choose_event_values, choose_record_values, take_as_matrix
-from condsim.io.tables.table import Table
+from condsim.io.reading.value_columns import (
+    choose_event_values,
+    choose_record_values,
+    take_as_matrix,
+)
+from condsim.io.reading.yearly_tables import date_by_context
 from condsim.io.tables.typed import table_from_frame
-from condsim.projection import crs_string, parse_crs
+from condsim.projection import crs_string
 
 
 class Pipeline:
@@ -39,7 +49,7 @@ class Pipeline:
         listed = [] if stations is None else load_tables(stations, options, self.report)
         tables = listed + load_tables(files, options, self.report)
         self.plans = [Plan(table) for table in tables]
-        self._check_options(tables)
+        check_options(options, tables)
         for number, table in enumerate(tables):
             self.plans[number] = survey(filter_rows(table, options), options)
         self.given = self.plans[: len(listed)]
@@ -51,38 +61,12 @@ class Pipeline:
         if self.given and not any(plan.located for plan in self.given):
             raise ask_for_coordinates(self.given[0])
         self._choose_sheet()
+        if not only_stations:
+            self.plans[len(listed) :] = date_by_context(self.plans[len(listed) :], options)
         if only_stations or not self._choose_values():
             self._read_stations()
         else:
             self._read_records()
-
-    def _check_options(self, tables: list[Table]) -> None:
-        options = self.options
-        options.check()
-        Season.parse(options.season)
-        if options.crs is not None and not options.on_plane:
-            try:
-                parse_crs(options.crs)
-            except InputError as error:
-                raise AmbiguityError(str(error), "crs") from None
-        headings = [name for table in tables for name in table.variables + table.columns[:100]]
-        wanted = {option: getattr(options, option) for option in COLUMN_OPTIONS}
-        wanted["where"] = options.where and options.where.partition("=")[0].strip()
-        for option, name in wanted.items():
-            is_pattern = option == "value_column" and "*" in str(name)
-            if (
-                name
-                and not is_pattern
-                and all(t.find(name) is None and name not in t.variables for t in tables)
-            ):
-                raise AmbiguityError(f"No file has a column {name!r}.", option, headings)
-        if options.where and not any(
-            len(filter_rows(t, options)) for t in tables if t.find(wanted["where"]) is not None
-        ):
-            raise AmbiguityError(f"No row has {options.where}.", "where")
-        sheets = [table.sheet for table in tables if table.sheet]
-        if options.sheet and sheets and options.sheet not in sheets:
-            raise AmbiguityError(f"No workbook has a table on a sheet {options.sheet!r}.", "sheet", sheets)
 
     def _choose_sheet(self) -> None:
         """A chosen sheet displaces the others of its kind, so a sheet of stations still serves it."""
@@ -99,21 +83,16 @@ class Pipeline:
         """Settle the columns of every table of records, and say whether there is one."""
         matcher = Matcher([station_list(plan) for plan in self._of_kind("stations")])
 
-        def known(label: str) -> bool:
-            is_file = label in file_names
-            return bool(matcher.find_in_file_name(label) if is_file else matcher.find(label))
-
-        file_names = {plan.table.name for plan in self.plans}
         for plan in self._of_kind("unused"):
             if not plan.time and plan not in self.given and self.options.sheet in (None, plan.table.sheet):
-                take_as_matrix(plan, self.options, known)
+                take_as_matrix(plan, self.options, matcher)
         layouts = Counter(tuple(plan.table.columns) for plan in self._of_kind("records"))
         # The largest table first, so that it is the one asked about.
         for plan in sorted(self._of_kind("records"), key=lambda plan: -plan.table.cells.size):
             if plan.table.fault and (plan.value is not None or self.options.value_column is None):
                 raise InputError(plan.table.fault)
             shared = layouts[tuple(plan.table.columns)] > 1 and "value" in plan.table.roles
-            choose_record_values(plan, self.options, known, shared, self.report)
+            choose_record_values(plan, self.options, matcher, shared, self.report)
         return bool(self._of_kind("records"))
 
     def _station_lists(self) -> list[StationList]:
@@ -129,7 +108,7 @@ class Pipeline:
                 {"lon", "lat"} <= set(table.about) or {"x", "y"} <= set(table.about)
             ):
                 label = table.texts(plan.key_columns[0])[0] if plan.key_columns else lone_station(table)
-                frame = pd.DataFrame([table.about | {"station": label}])
+                frame = pd.DataFrame([table.about | {"station": label}]).drop(columns="year", errors="ignore")
                 lists.append(
                     station_list(survey(table_from_frame(table.name, frame), self.options, as_stations=True))
                 )
@@ -144,9 +123,9 @@ class Pipeline:
             ]
         lists = self._station_lists()
         if not any(stations.plan.located for stations in lists):
-            raise self._nothing_found()
+            raise nothing_found(self.plans)
         events = [one for one in lists if one.origin.kind == "stations" and one.plan.value is not None]
-        self._check_one_event(events)
+        check_one_event(events)
         matcher = Matcher(lists)
         wanted: dict[str, Hits] = {}
         seen: set[tuple[int, int]] = set()
@@ -162,48 +141,22 @@ class Pipeline:
             self.reading.units = self.options.units or events[0].plan.table.unit(events[0].plan.value or 0)
             self.reading.stations.attrs["units"] = self.reading.units  # type: ignore[union-attr]
 
-    def _check_one_event(self, events: list[StationList]) -> None:
-        ids = Counter(label for event in events for label in event.ids)
-        if repeated := [label for label, count in ids.items() if count > 1]:
-            cause = f"{some(event.plan.table.name for event in events)} each give a value for station {repeated[0]}."
-            if sheets := [event.plan.table.sheet for event in events if event.plan.table.sheet]:
-                raise AmbiguityError(cause, "sheet", sheets)
-            raise InputError(f"{cause} Read one event at a time.")
-
-    def _nothing_found(self) -> InputError:
-        plan = max(self.plans, key=lambda plan: (plan.kind == "stations", plan.table.cells.size))
-        table = plan.table
-        if table.fault:
-            return InputError(table.fault)
-        if plan.kind == "records":
-            return InputError(f"{table.name} holds records with no coordinates. Add the list of stations.")
-        half = plan.x is not None or plan.y is not None or {"lon", "lat", "x"} & set(table.roles)
-        repeats = plan.key_columns and len(station_list(plan).ids) < len(table) / 2
-        if not half and not plan.time and (repeats or len(table.columns) > 8):
-            return AmbiguityError(
-                f"{table.name}: no column holds years, dates or coordinates.", "time_column", table.columns
-            )
-        return ask_for_coordinates(plan)
-
     def _read_records(self) -> None:
         options, report, reading = self.options, self.report, self.reading
         series = [read_series(plan, options, report) for plan in self._of_kind("records")]
         for plan in self._of_kind("stations"):
             plan.value = None
         lists = self._station_lists()
-        for one, stations in (
-            (one, s) for one in series for s in lists[::-1][: len(series)] if s.origin is one.plan
-        ):
-            one.labels = list(stations.ids) if len(one.labels) == 1 else one.labels
-        wanted = name_stations(series, lists, Matcher(lists), report)
         located = [stations for stations in lists if stations.plan.located]
+        own_lists = {stations.origin: stations for stations in lists}
+        for one in series:
+            if len(one.labels) == 1 and one.plan in own_lists:
+                one.labels = list(own_lists[one.plan].ids) or one.labels
+            elif len(located) == 1:
+                match_by_order(one, located[0], report)
+        wanted = name_stations(series, lists, Matcher(lists), report)
         if located and not any(lists[number].plan.located for hits in wanted.values() for number in hits):
-            raise AmbiguityError(
-                f"No station of the records ({some(wanted, 3)}) is in {located[0].plan.table.name} "
-                f"({some(located[0].ids, 3)}).",
-                "station_column",
-                located[0].plan.table.columns,
-            )
+            raise nothing_matches(list(wanted), series, located[0])
         if located:
             used = self._place(wanted, lists)
             self._report_unrecorded(wanted, lists, used, {label for one in series for label in one.labels})

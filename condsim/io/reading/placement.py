@@ -1,18 +1,23 @@
 """Which coordinate system, and which unit, a station list's numbers are in."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import UTMConversion
 
 from condsim.io.options import FIXED_CHOICES, PLANE, AmbiguityError, ReadOptions
 from condsim.io.read_report import Report
 from condsim.io.reading.plan import Plan
 from condsim.io.tables.numbers import read_coordinate
-from condsim.projection import LONLAT, from_km, km_per_unit, parse_crs
+from condsim.io.tables.vocabulary import fold
+from condsim.projection import LONLAT, from_km, km_per_unit, parse_crs, to_km
 
 Numbers = NDArray[np.float64]
+_ZONE = re.compile(r"(?:utm)?(?:zone|zona|sone|huso|fuso|fuseau)(?:utm)?")
 _LARGEST_KM = 10_000  # no projected coordinate in km is larger
 
 
@@ -35,7 +40,9 @@ def read_points(plan: Plan, options: ReadOptions, report: Report) -> Points:
     known = np.isfinite(x) & np.isfinite(y)
     x, y = np.where(known, x, np.nan), np.where(known, y, np.nan)
     is_geometry = table.geometry and plan.x == len(table.columns) - 2
-    named_degrees = table.roles[plan.x] in ("lon", "lat") or "°" in "".join(table.examples(plan.x)[:1])
+    hints = " ".join([table.columns[plan.x], table.unit(plan.x), *table.examples(plan.x)[:1]])
+    named_degrees = table.roles[plan.x] in ("lon", "lat") or bool(re.search(r"(?i)°|wgs ?_?84|deg", hints))
+    named_degrees |= is_geometry and table.crs is None and not table.typed
     crs = None if options.crs is None or options.on_plane else parse_crs(options.crs)
     unit = options.coordinate_units or next((u for u in ("m", "km") if u == table.unit(plan.x).lower()), None)
     if not known.any():
@@ -63,7 +70,7 @@ def read_points(plan: Plan, options: ReadOptions, report: Report) -> Points:
         report.assume("the coordinates are longitude and latitude on WGS 84.", table.name)
         return _degrees(Points(x, y, parse_crs(LONLAT)), crs, plan, report)
     if crs is not None:
-        return _projected(Points(x, y, crs), unit, plan, report)
+        return _projected(_in_one_zone(Points(x, y, crs), plan, report), unit, plan, report)
     return _on_plane(x, y, unit, in_degree_range, plan, options, report)
 
 
@@ -86,6 +93,13 @@ def _degrees(points: Points, chosen: CRS | None, plan: Plan, report: Report) -> 
             plan.table.name,
         )
         points = points.swapped()
+    minutes = np.abs(np.r_[points.x, points.y])
+    minutes = np.unique(minutes[np.isfinite(minutes)])
+    spans_degrees = min(np.nanmax(axis) - np.nanmin(axis) for axis in (points.x, points.y)) > 1.5
+    if spans_degrees and len(np.unique(np.round(minutes % 1, 4))) >= 15 and (minutes % 1 < 0.6).all():
+        report.suspect(
+            "no decimal reaches .6, so 47.30 may mean 47°30'. If so, write it that way.", plan.table.name
+        )
     impossible = (np.abs(points.x) > 360) | (np.abs(points.y) > 90)
     if impossible.any():
         lines = ", ".join(map(str, plan.table.lines[impossible][:5]))
@@ -94,6 +108,26 @@ def _degrees(points: Points, chosen: CRS | None, plan: Plan, report: Report) -> 
             plan.table.name,
         )
     return Points(np.where(impossible, np.nan, points.x), np.where(impossible, np.nan, points.y), points.crs)
+
+
+def _in_one_zone(points: Points, plan: Plan, report: Report) -> Points:
+    """A list with a column of UTM zones may span several, and the chosen CRS names only one."""
+    table, crs = plan.table, points.crs
+    column = next((c for c, name in enumerate(table.columns) if _ZONE.fullmatch(fold(name))), None)
+    if column is None or crs is None or not crs.utm_zone:
+        return points
+    index, texts = table.distinct(column)
+    x, y = points.x.copy(), points.y.copy()
+    for number, text in enumerate(texts):
+        zone = re.fullmatch(r"0?([1-5]\d|60|[1-9]) ?[A-Z]?", text)
+        if zone and zone[1] != crs.utm_zone[:-1]:
+            own = ProjectedCRS(UTMConversion(zone[1], crs.utm_zone[-1]), geodetic_crs=crs.geodetic_crs)
+            rows = index == number
+            x[rows], y[rows] = from_km(*to_km(x[rows], y[rows], CRS(own.to_wkt()), crs), crs)
+            report.assume(
+                f"each station is in the UTM zone that {table.columns[column]!r} gives.", table.name
+            )
+    return Points(x, y, crs)
 
 
 def _outside(crs: CRS, lon: float, lat: float) -> float:
@@ -160,9 +194,11 @@ def _on_plane(
         )
         if largest > 1000 or not (near_origin or rounded):
             could_be = "could be degrees or km" if in_degree_range else "are projected, and no CRS is given"
-            choices = [LONLAT, PLANE] if in_degree_range else [PLANE]
+            choices = [LONLAT, PLANE] if in_degree_range else []
             raise AmbiguityError(
-                f"{_example(plan)} {could_be}. Name the coordinate system by its EPSG code.", "crs", choices
+                f"{_example(plan)} {could_be}. Name its EPSG code, or 'plane' for a map with no geography.",
+                "crs",
+                choices,
             )
     if unit is None and largest >= _LARGEST_KM:
         cause = f"{_example(plan)} could be metres or km."

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from condsim.io.options import AmbiguityError, ReadOptions
-from condsim.io.reading.time_columns import Across, find_across, find_time_columns
+from condsim.io.options import ReadOptions
+from condsim.io.reading.across import Across, find_across
+from condsim.io.reading.time_columns import find_calendar_columns, find_time_columns
+from condsim.io.tables.cells import Kind
 from condsim.io.tables.dates import read_year
 from condsim.io.tables.table import Table
 from condsim.io.tables.vocabulary import fold, mentions_date, station_rank
@@ -84,11 +86,16 @@ def count_groups(table: Table, columns: list[int]) -> int:
 
 
 def is_row_counter(table: Table, column: int) -> bool:
-    """The 0, 1, 2, … that R, pandas and GIS programs write beside the data."""
-    if not re.fullmatch(r"column1|unnamed0|x|[fo]?id|objectid|index|row|no|nr|", fold(table.columns[column])):
+    """The 0, 1, 2, … that R, pandas, loggers and GIS programs write beside the data."""
+    word = fold(table.columns[column])
+    if not re.fullmatch(r"column1|unnamed0|x|[fo]?id|objectid|index|row|record|s?no|nr|", word):
         return False
     numbers = table.lexicon.numbers[table.cells[:1000, column]]
-    return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+    return (
+        len(numbers) > 1
+        and (numbers[0] in (0, 1) or word == "record")
+        and bool((np.diff(numbers) == 1).all())
+    )
 
 
 def survey(table: Table, options: ReadOptions, as_stations: bool = False) -> Plan:
@@ -109,6 +116,9 @@ def survey(table: Table, options: ReadOptions, as_stations: bool = False) -> Pla
     plan.across = find_across(table, plan.spare(), plan.time, bool(plan.key_columns), options)
     if plan.across and plan.across.part in ("year", "date"):
         plan.time = {}
+        plan.time = find_calendar_columns(table, plan.spare()) if plan.across.part == "year" else {}
+    elif not plan.across and not {"month", "date"} & set(plan.time):
+        plan.time.pop("day", None)
     _guess_identifier(plan)
     plan.kind = "stations" if as_stations else _kind(plan)
     return plan
@@ -119,7 +129,9 @@ def _find_identifiers(plan: Plan) -> None:
     filled = [column for column in plan.spare() if table.content[column] != "nothing"]
     ids = [column for column in filled if table.roles[column] == "station"]
     if plan.station is None and ids:
-        plan.station = min(ids, key=lambda c: (station_rank(table.columns[c]), is_row_counter(table, c)))
+        plan.station = min(
+            ids, key=lambda c: (_has_gaps(table, c), station_rank(table.columns[c]), is_row_counter(table, c))
+        )
     if plan.name is None:
         plan.name = next((column for column in filled if table.roles[column] == "name"), None)
     if plan.name is not None and plan.station is not None and table.roles[plan.station] == "station":
@@ -127,6 +139,10 @@ def _find_identifiers(plan: Plan) -> None:
         repeats = count_groups(table, [plan.name]) < len(table) / 2
         if plan.time and repeats and is_row_counter(table, plan.station):
             plan.station = None
+
+
+def _has_gaps(table: Table, column: int) -> bool:
+    return bool((table.lexicon.kinds[table.cells[:10_000, column]] <= Kind.MISSING).mean() > 0.2)
 
 
 def _find_coordinates(plan: Plan, options: ReadOptions) -> None:
@@ -154,7 +170,7 @@ def _find_coordinates(plan: Plan, options: ReadOptions) -> None:
 
 
 def _release_station_codes(plan: Plan, chosen: set[int | None]) -> None:
-    """With one row for each time, columns called X, Y, NO or STA are more likely stations than what they seem."""
+    """With one row for each time, columns called X, Y, NO or STA are likely to be stations."""
     table = plan.table
     for part in ("station", "name"):
         column = getattr(plan, part)
@@ -163,9 +179,9 @@ def _release_station_codes(plan: Plan, chosen: set[int | None]) -> None:
         if len(table.columns[column]) <= 3 and len(table.examples(column)) > 1 and not _has_long_pair(plan):
             setattr(plan, part, None)
     unnamed = plan.station is None and plan.name is None
-    if plan.x is not None and plan.x not in chosen and unnamed and len(table.examples(plan.x)) > 1:
-        if not table.geometry:
-            plan.x = plan.y = None
+    varies = plan.x is not None and len(table.examples(plan.x)) > 1
+    if varies and unnamed and plan.x not in chosen and not table.geometry:
+        plan.x = plan.y = None
 
 
 def _has_long_pair(plan: Plan) -> bool:
@@ -192,7 +208,9 @@ def _guess_identifier(plan: Plan) -> None:
             fits = fits or (stations == 1 and not table.has_header and column == 0)
         else:
             fits = stations >= 0.9 * len(table) and (times < len(table) or plan.located or not plan.time)
-            fits = fits or (plan.across is not None and column == 0)
+            fits = fits or (
+                plan.across is not None and column == 0 and (not plan.time or stations < len(table))
+            )
         if fits and (plan.name is None or column == 0) and not (whole and read_year(table.columns[column])):
             plan.station = column
             table.assumed.append(f"{table.columns[column]!r} identifies the stations.")
@@ -218,14 +236,3 @@ def _kind(plan: Plan) -> str:
     ):
         return "stations"
     return "records" if has_values or not plan.key_columns or "value" in table.roles else "unused"
-
-
-def ask_for_coordinates(plan: Plan) -> AmbiguityError:
-    table = plan.table
-    half = plan.x is not None or (
-        plan.y is None and {"lon", "x"} & set(table.roles) and len(table.columns) > 2
-    )
-    absent, option = ("latitude or northing", "y_column") if half else ("longitude or easting", "x_column")
-    return AmbiguityError(
-        f"{table.name}: no column has a usual name for the {absent}.", option, table.columns
-    )

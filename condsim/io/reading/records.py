@@ -14,8 +14,17 @@ from condsim.io.reading.repeats import drop_repeats
 from condsim.io.reading.seasons import Season
 from condsim.io.reading.series import Series
 from condsim.io.reading.station_lists import StationList
+from condsim.io.reading.value_columns import are_made_up
 from condsim.io.tables.dates import NO_TIME
 from condsim.io.tables.vocabulary import without_units
+
+
+def match_by_order(series: Series, stations: StationList, report: Report) -> None:
+    """A bare matrix with a column for each listed station."""
+    labels, ids = series.labels, stations.ids
+    if are_made_up(labels) and len(labels) == len(ids) and not set(labels) & set(ids):
+        series.labels = list(ids)
+        report.suspect("the columns have no ids, and are taken in the list's order.", series.plan.table.name)
 
 
 def name_stations(
@@ -30,7 +39,7 @@ def name_stations(
         for number, label in enumerate(one.labels):
             hits = matcher.find(label)
             if not hits and one.named_after_file:
-                hits = matcher.find_in_file_name(one.plan.table.name)
+                hits = matcher.find_lone(one.plan.table)
             station = without_units(label) if one.plan.station_columns else label
             if hits:
                 first = min(hits.items())
@@ -75,6 +84,10 @@ def gather_maxima(series: list[Series], ids: list[str], options: ReadOptions, re
     if annual:
         report.assume(
             f"A value given for a year is that year's {'minimum' if options.minima else 'maximum'}."
+        )
+    if annual and not dated and options.season:
+        report.assume(
+            f"The values are yearly already, so the season {Season.parse(options.season)} only names them."
         )
     if dated:
         timed = drop_repeats(Observations.join(dated), True, ids, plans, options, report)

@@ -76,7 +76,7 @@ def _explain(plans: list[Plan], example: str, dated: bool, options: ReadOptions)
     for plan in plans:
         table, keys = plan.table, [*plan.key_columns, *plan.time.values()]
         groups = count_groups(table, keys)
-        if not plan.time or groups > 0.9 * len(table):
+        if not keys or groups > 0.9 * len(table):
             continue
         for column in plan.spare():
             examples = table.examples(column)

@@ -13,7 +13,8 @@ from condsim.io.read_report import Report, counted
 from condsim.io.reading.plan import Plan, count_groups
 from condsim.io.reading.station_lists import row_labels
 from condsim.io.reading.times import NO_YEAR, read_times
-from condsim.io.tables.dates import Times
+from condsim.io.tables.cells import plain_ids
+from condsim.io.tables.dates import Times, year_in
 from condsim.io.tables.numbers import read_values
 from condsim.io.tables.table import Table
 
@@ -38,13 +39,13 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
     columns = columns or ([] if plan.value is None else [plan.value])
     named_after_file = False
     if plan.station_columns:
-        labels = [table.columns[column] for column in columns]
+        labels = plain_ids([table.columns[column] for column in columns])
         owner = np.arange(len(columns), dtype=np.int32)[None, :]
     elif plan.key_columns or (plan.across and not plan.time):
         row_owner, labels = row_labels(plan)
         owner = row_owner[:, None]
     else:
-        named_after_file = not {"station", "name"} & set(table.about)
+        named_after_file = True
         labels = [lone_station(table)]
         owner = np.zeros((1, 1), np.int32)
     limits.check_limit(len(labels), limits.FILE_STATIONS, f"stations in {table.name}", "Keep fewer stations.")
@@ -56,14 +57,15 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
         repeats = count_groups(table, [*plan.key_columns, plan.time["year"]]) < 0.8 * len(table)
         year = None if repeats else year
     timeless = year == NO_YEAR if year is not None else np.isnat(time)  # type: ignore[arg-type]
-    if (lost := known & timeless).any():
+    # A row of days has a 31st in every month, and some files fill it with 0.
+    if (lost := known & timeless & ((values != 0) | (plan.across is None))).any():
         row, column = np.argwhere(lost)[0]
         where = table.place(row, columns[column])
         report.suspect(
             f"{counted(int(lost.sum()), 'value')} with no date, or on a day that does not exist, "
             f"could not be used. The first is in {where}."
         )
-        known &= ~timeless
+    known &= ~timeless
     if "" in labels and (nameless := known & (owner == labels.index(""))).any():
         raise InputError(
             f"{table.place(int(np.argmax(nameless.any(1))), plan.key_columns[0])} names no station. Fill it in."
@@ -87,5 +89,11 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
 
 def lone_station(table: Table) -> str:
     """What a file with no station column is about."""
-    sheet = table.sheet if table.name != table.workbook else ""
-    return table.about.get("station") or table.about.get("name") or sheet or PurePosixPath(table.name).stem
+    is_named = table.name != table.workbook and not ("year" in table.about and year_in(table.sheet))
+    sheet = table.sheet if is_named else ""
+    return (
+        table.about.get("station")
+        or table.about.get("name")
+        or sheet
+        or PurePosixPath(table.workbook or table.name).stem
+    )

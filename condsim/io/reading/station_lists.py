@@ -1,6 +1,5 @@
 """The stations that one table names: a row for each."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from condsim import limits
 from condsim.io.options import ReadOptions
 from condsim.io.read_report import Report, some
 from condsim.io.reading.plan import Plan, group_rows
-from condsim.io.tables.cells import Kind
+from condsim.io.tables.cells import Kind, plain_ids
 from condsim.io.tables.numbers import read_covariate, read_values
 from condsim.io.tables.vocabulary import identifier
 
@@ -50,7 +49,7 @@ class StationList:
             columns["value"] = read_values(table, [plan.value], options, report)[:, 0]
         for column in self.origin.covariates if self.origin.kind == "records" else plan.measurements():
             name = identifier(table.columns[column])
-            if name != "value":
+            if name not in ("value", "zone", "utm_zone"):
                 name += "_" * (name in _RESERVED or name in columns)
                 columns[name] = read_covariate(table, column, options, report)
         return pd.DataFrame(columns, index=range(len(table)))
@@ -73,10 +72,7 @@ def row_labels(plan: Plan) -> tuple[NDArray[np.int32], list[str]]:
     table, keys = plan.table, plan.key_columns
     if len(keys) == 1:
         index, labels = table.distinct(keys[0])
-        # A spreadsheet or a float column turns 7 into 7.0.
-        if all(re.fullmatch(r"\d+[.,]0|", label) for label in labels):
-            labels = [label[:-2] for label in labels]
-        return index, labels
+        return index, plain_ids(labels)
     by_place = plan.kind == "records" and plan.time
     index = group_rows(table, keys) if by_place else np.arange(len(table))
     return index.astype(np.int32), [str(number + 1) for number in range(index.max(initial=-1) + 1)]

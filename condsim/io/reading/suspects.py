@@ -10,6 +10,7 @@ from condsim.io.read_report import Report, counted, some
 from condsim.projection import LONLAT, from_km
 
 SHORT_RECORD = 10
+_MOST_YEARS = 360
 _FEWEST_VALUES = 5  # to judge a station by its own values
 _LOG_SPREADS = 5  # interquartile ranges from the median
 _PLAIN_SPREADS = 8
@@ -56,6 +57,11 @@ def check_records(records: xr.Dataset, report: Report) -> None:
     if (short := (counts > 0) & (counts < SHORT_RECORD)).any():
         what = f"{counted(int(short.sum()), 'short record')}, of fewer than {SHORT_RECORD} years"
         report.suspect(f"{what}: {some(ids[short])}.")
+    if len(values) > _MOST_YEARS or (values == 0).sum() > 0.3 * counts.sum():
+        report.suspect(
+            f"{len(values):,} years with {int((values == 0).sum()):,} zeros look more like days or months than "
+            "yearly extremes. If they are, add their dates."
+        )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # stations with no values
         constant = (counts >= _FEWEST_VALUES) & (np.nanmax(values, 0) == np.nanmin(values, 0))

@@ -1,22 +1,22 @@
 """Which columns hold the values, and which the covariates."""
 
-from collections.abc import Callable
+import re
 
 import numpy as np
 
 from condsim.io.options import AmbiguityError, ReadOptions
 from condsim.io.read_report import Report, some
+from condsim.io.reading.across import ask_for_layout
+from condsim.io.reading.matching import Matcher
 from condsim.io.reading.plan import Plan, group_rows, is_row_counter
 from condsim.io.tables.cells import Kind
-from condsim.io.tables.vocabulary import fold, is_plain_value
-
-Known = Callable[[str], bool]
+from condsim.io.tables.vocabulary import fold, is_plain_value, is_statistic
 
 
 def choose_record_values(
-    plan: Plan, options: ReadOptions, known: Known, shared: bool, report: Report
+    plan: Plan, options: ReadOptions, matcher: Matcher, shared: bool, report: Report
 ) -> None:
-    """`known` recognises a station's id or name; `shared` says that other files have the same columns."""
+    """`shared` says that other files have the same columns."""
     table = plan.table
     if plan.station_columns:
         return
@@ -24,8 +24,8 @@ def choose_record_values(
         plan.covariates = _constant_by_station(plan, plan.measurements())
         report.assume(f"there is a column for each {plan.across.part}.", table.name)
         return
-    if not plan.key_columns and plan.value is None and _is_wide(plan, options, known, shared):
-        _take_station_columns(plan, known, report)
+    if not plan.key_columns and plan.value is None and _is_wide(plan, options, matcher, shared):
+        _take_station_columns(plan, matcher, report)
         return
     candidates = plan.measurements()
     constant = _constant_by_station(plan, candidates)
@@ -43,6 +43,8 @@ def choose_record_values(
             raise AmbiguityError(f"{table.name}: {cause}.", "value_column", names)
         plan.value = choices[0]
         report.assume(f"the values are in {table.columns[plan.value]!r}.", table.name)
+    if {"year", "date"} <= set(plan.time) and table.content[plan.value + 1 : plan.value + 2] == ["dates"]:
+        plan.time["date"] = plan.value + 1  # of several variables, each may have its own date
     plan.covariates = [column for column in constant if column != plan.value]
     if flags := [table.columns[column] for column in plan.spare() if table.roles[column] == "flag"]:
         report.leave_out(f"quality flags are not applied ({some(flags, 3)}).", table.name)
@@ -65,25 +67,29 @@ def _constant_by_station(plan: Plan, columns: list[int]) -> list[int]:
     return constant
 
 
-def _is_wide(plan: Plan, options: ReadOptions, known: Known, shared: bool) -> bool:
+def _is_wide(plan: Plan, options: ReadOptions, matcher: Matcher, shared: bool) -> bool:
     """Beside the times there is either a column for each station or several variables of one station."""
     table = plan.table
     if options.layout:
         return options.layout == "wide"
-    headings = [table.columns[column] for column in _number_columns(plan)]
+    columns = _number_columns(plan)
+    headings = [table.columns[column] for column in columns]
     if not table.has_header:
+        if len(columns) > 5 and options.value_column is None:
+            raise ask_for_layout(table, len(columns), "variables")
         return False
-    if table.header_stations or sum(map(known, headings)) >= max(1, len(headings) / 2):
+    known = sum(bool(matcher.find(heading)) for heading in headings)
+    if table.header_stations or known >= max(1, len(headings) / 2):
         return True
-    if options.value_column is not None or len(headings) < 2 or "station" in table.about or known(table.name):
-        return any(map(known, headings)) and not known(table.name)
-    if headings == [str(month) for month in range(1, 13)] and list(plan.time) == ["year"]:
-        cause = (
-            f"{table.name}: columns 1 to 12 could be the months of one station (long) or 12 stations (wide)."
-        )
-        raise AmbiguityError(cause, "layout", ["long", "wide"])
-    variables = [c for c in _number_columns(plan) if table.roles[c] == "value" and len(table.columns[c]) > 1]
-    return not shared and len(variables) < len(headings) / 4
+    is_listed = bool(matcher.find_lone(table))
+    if options.value_column is not None or len(headings) < 2 or "station" in table.about or is_listed:
+        return known > 0 and not is_listed
+    if headings[:13] == [str(month) for month in range(1, 13)] and list(plan.time) == ["year"]:
+        raise ask_for_layout(table, 12, "months")
+    variables = [c for c in columns if table.roles[c] == "value" and len(table.columns[c]) > 1]
+    if sum(map(is_statistic, headings)) < len(headings) / 2:
+        variables = [column for column in variables if not is_statistic(table.columns[column])]
+    return not (shared or all(map(is_statistic, headings))) and len(variables) < len(headings) / 4
 
 
 def _number_columns(plan: Plan) -> list[int]:
@@ -97,14 +103,14 @@ def _number_columns(plan: Plan) -> list[int]:
     ]
 
 
-def _take_station_columns(plan: Plan, known: Known, report: Report) -> None:
+def _take_station_columns(plan: Plan, matcher: Matcher, report: Report) -> None:
     table = plan.table
     numeric = set(_number_columns(plan))
     for column in plan.spare():
         heading = table.columns[column]
-        is_other = table.roles[column] in ("summary", "year", "month", "day", "date")
+        is_other = table.roles[column] in ("year", "month", "day", "date") or is_statistic(heading)
         nameless = table.has_header and heading == f"column {column + 1}"
-        if (known(heading) and not nameless) or (column in numeric and not (is_other or nameless)):
+        if (matcher.find(heading) and not nameless) or (column in numeric and not (is_other or nameless)):
             plan.station_columns.append(column)
     if others := sorted(set(plan.spare()) - set(plan.station_columns)):
         names = some(repr(table.columns[column]) for column in others)
@@ -112,14 +118,21 @@ def _take_station_columns(plan: Plan, known: Known, report: Report) -> None:
     report.assume("there is a column for each station.", table.name)
 
 
-def take_as_matrix(plan: Plan, options: ReadOptions, known: Known) -> None:
+def take_as_matrix(plan: Plan, options: ReadOptions, matcher: Matcher) -> None:
     """A table with no times is records only if it has a column for each station and nothing else."""
     table = plan.table
     columns = [column for column in range(len(table.columns)) if not is_row_counter(table, column)]
     all_numbers = all(table.content[column] in ("numbers", "nothing") for column in columns)
-    if all_numbers and (options.layout == "wide" or all(known(table.columns[column]) for column in columns)):
+    headings = [table.columns[column] for column in columns]
+    is_matrix = (table.has_header and are_made_up(headings)) or all(map(matcher.find, headings))
+    if all_numbers and columns and (options.layout == "wide" or is_matrix):
         plan.kind, plan.station_columns = "records", columns
         table.assumed.append(f"the rows have no years, so they are numbered from 1 to {len(table)}.")
+
+
+def are_made_up(headings: list[str]) -> bool:
+    """R's V1, V2, …, or the numbers given to columns with no header."""
+    return len(headings) > 1 and all(re.fullmatch(r"V\d+|column \d+", heading) for heading in headings)
 
 
 def choose_event_values(plan: Plan, options: ReadOptions) -> None:

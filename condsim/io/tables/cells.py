@@ -15,17 +15,22 @@ class Kind(IntEnum):
     MISSING = 1
     TEXT = 2
     DATE = 3
-    ANNOTATED = 4  # a number with a flag or unit, or a trace of rain
-    WHOLE = 5
-    POINT = 6
-    COMMA = 7
-    POINT_OR_GROUP = 8  # 1.234
-    COMMA_OR_GROUP = 9  # 1,234
+    PLACE = 4  # 46°47'33"N, or POINT (8 47)
+    ANNOTATED = 5  # a number with a flag or unit, or a trace of rain
+    WHOLE = 6
+    POINT = 7
+    COMMA = 8
+    POINT_OR_GROUP = 9  # 1.234
+    COMMA_OR_GROUP = 10  # 1,234
 
 
 _MISSING = re.compile(
     r"(?i)[-–—_.*?/]+|#[^\s\d]\S*|<na>|-?nan|n\.?/?[adv]\.?|nat|null|none|nil|missing|miss|m|x|"
-    r"no ?data|s/?d|k\.?a\.?|mq|\\n"
+    r"no ?data|s/?d|k\.?a\.?|mq|\\n|lücke|lacune|fehlwert|falha|--:--"
+)
+_PLACE = re.compile(
+    r"(?i)[-+NSEW]? ?[\d.,]+ ?[°o] ?[\dNSEWO].*|[-+]\d+:\d\d:[\d.]+|\d+ \d+ [\d.,]+ ?[NSEWO]"
+    r"|(?:SRID=\d+;)?(?:MULTI)?POINT ?Z? ?\(.*"
 )
 _TRACE = re.compile(r"(?i)t|tr\.?|trace|ip|spur")
 _WHOLE = re.compile(r"[-+]?\d+", re.ASCII)
@@ -51,7 +56,7 @@ def read_cell(text: str) -> tuple[Kind, float]:
     """The kind of a cleaned cell and its number, if it has one. 1,234 and 1.234 both give 1.234."""
     if not text:
         return Kind.EMPTY, math.nan
-    if len(text) > 60:
+    if len(text) > 80:
         return Kind.TEXT, math.nan
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
@@ -64,15 +69,30 @@ def read_cell(text: str) -> tuple[Kind, float]:
         return Kind.ANNOTATED, 0.0
     if split_date(text):
         return Kind.DATE, math.nan
+    if _PLACE.fullmatch(text):
+        return Kind.PLACE, math.nan
     if (match := _ANNOTATED.fullmatch(text)) and (number := _number(match[1])):
         return (Kind.TEXT, math.nan) if number[0] == Kind.COMMA_OR_GROUP else (Kind.ANNOTATED, number[1])
     return Kind.TEXT, math.nan
 
 
 def is_datum(text: str) -> bool:
-    """Whether a cell is a number or a date."""
+    """Whether a cell is a number, a date or a place."""
     kind = read_cell(clean(text))[0]
-    return kind == Kind.DATE or kind >= Kind.WHOLE
+    return kind >= Kind.DATE and kind != Kind.ANNOTATED
+
+
+def plain_ids(labels: list[str]) -> list[str]:
+    """Ids without what a spreadsheet adds to whole numbers: 7.0, 1,078 or 1 078."""
+    plain = [unicodedata.normalize("NFKC", label) for label in labels]
+    for pattern, extra in (
+        (r"\d+(?:[.,]0)?", r"[.,]0$"),
+        (r"\d{1,3}|[1-9]\d{0,2}(?:[, '’]\d{3})+", r"\D"),
+    ):
+        if all(re.fullmatch(f"{pattern}|", label) for label in plain):
+            shortened = [re.sub(extra, "", label) for label in plain]
+            return shortened if len(set(shortened)) == len(set(labels)) else labels
+    return labels
 
 
 def _number(text: str) -> tuple[Kind, float] | None:

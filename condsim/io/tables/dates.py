@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from condsim.io.options import FIXED_CHOICES, AmbiguityError
+from condsim.io.tables.time_counts import read_time_counts
 from condsim.io.tables.vocabulary import month_number
 
 Times = NDArray[np.datetime64]
@@ -18,7 +19,7 @@ CLOCK = re.compile(
     r"(?i)(?:^|[ T_,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
     r" ?(?:Z|[A-Z]{3,4})? ?(?:[-+]\d\d(?::?\d\d)?)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年년] ?(\d{1,2}) ?[-/.月월] ?(\d{1,2})[.日일]?(?:T\d\d|Z)?")
+_YEAR_FIRST = re.compile(r"(\d{4}) ?[-/._ 年년] ?(\d{1,2}) ?[-/._ 月월] ?(\d{1,2})[.日일]?(?:T\d\d|Z)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _MONTH_ONLY = re.compile(r"(\d{4})[-/M](\d{1,2})|(\d{1,2})[-/.](\d{4})")
 _TWO_YEARS = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
@@ -88,6 +89,21 @@ def read_year(text: str) -> int | None:
     return year if year and FIRST_YEAR <= year <= LAST_YEAR else None
 
 
+def year_in(label: str) -> int | None:
+    """The one year that a title or a file's name mentions."""
+    years = re.findall(r"(?<!\d)(?:18|19|20)\d\d(?!\d)", label)
+    return int(years[0]) if len(years) == 1 else None
+
+
+def with_leap_year(text: str) -> str | None:
+    """'14 Jul' or '14.07.', which lack a year, as a date in a year that has every day."""
+    if match := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\.?", text):
+        return match[2].join([match[1], match[3], "2000"])
+    numbers = re.findall(r"\d+", text)
+    is_day = len(numbers) == 1 and len(numbers[0]) <= 2 and 1 <= int(numbers[0]) <= 31
+    return f"{text} 2000" if is_day and _with_month_name(f"{text} 2000", 0) else None
+
+
 def full_year(year: int) -> int:
     """A two-digit year is the latest one that is not in the future."""
     now = datetime.date.today().year
@@ -107,8 +123,10 @@ def read_dates(texts: list[str], order: str | None, where: str) -> tuple[Times, 
     """The distinct cells of one column as times (NaT where unreadable), and what was assumed."""
     written = [split_date(text) or _compact(text) for text in texts]
     assumed: list[str] = []
-    if sum(item is not None for item in written) < len(texts) / 2 and (counts := _day_counts(texts)):
-        return counts[0], [counts[1]]
+    if sum(item is not None for item in written) < len(texts) / 2 and (counts := read_time_counts(texts)):
+        seconds, meaning = counts
+        times = np.round(np.nan_to_num(seconds)).astype(np.int64).astype("datetime64[s]")
+        return np.where(np.isfinite(seconds), times, NO_TIME), [f"dates are {meaning}."]
     parts = np.array([item or Written(-1, 0, 0) for item in written], np.int64).reshape(-1, 5)
     year, month, day, seconds, either = parts.T
     if (short := (year >= 0) & (year < 100)).any():
@@ -124,6 +142,8 @@ def read_dates(texts: list[str], order: str | None, where: str) -> tuple[Times, 
 
 
 def _compact(text: str) -> Written | None:
+    if match := re.fullmatch(r"([0-3]\d)([0-3]\d)((?:18|19|20)\d\d)", text):
+        return Written(int(match[3]), int(match[2]), int(match[1]), 0, True)
     match = _COMPACT.fullmatch(text.removesuffix(".0"))
     if not match:
         return None
@@ -131,29 +151,6 @@ def _compact(text: str) -> Written | None:
     if not (FIRST_YEAR <= year <= LAST_YEAR and 1 <= month <= 12 and day <= 31 and hour <= 24):
         return None
     return Written(year, month, day, min(3600 * hour + 60 * minute + second, 86399))
-
-
-def _day_counts(texts: list[str]) -> tuple[Times, str] | None:
-    numbers = np.array(
-        [
-            float(text.replace(",", ".")) if re.fullmatch(r"-?\d+([.,]\d+)?", text) else np.nan
-            for text in texts
-        ]
-    )
-    known = np.isfinite(numbers)
-    if known.sum() <= len(texts) / 2:
-        return None
-    low, high = numbers[known].min(), np.abs(numbers[known]).max()
-    if low > 60 and 3000 < high < 80_000:
-        seconds, meaning = (numbers - 25569) * 86400, "spreadsheet day numbers (1900 system)"
-    elif 1e8 < high < 5e9:
-        seconds, meaning = numbers, "seconds since 1970"
-    elif 1e11 < high < 5e12:
-        seconds, meaning = numbers / 1000, "milliseconds since 1970"
-    else:
-        return None
-    times = np.round(np.nan_to_num(seconds)).astype(np.int64).astype("datetime64[s]")
-    return np.where(known, times, NO_TIME), f"dates are {meaning}."
 
 
 def _infer_order(first: NDArray, second: NDArray, examples: list[str], where: str) -> str:

@@ -19,6 +19,7 @@ _LATIN = ["cp1252", "cp1250", "cp850", "mac_roman", "iso8859_2", "cp1257", "cp12
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "koi8_r", "cp866", "cp1256", "cp932", "gb18030", "cp949", "big5"]
 COMMON_ENCODINGS = ["utf-8", "utf-16", *_LATIN, *_OTHER_SCRIPTS]
 _SAMPLE = 2**20
+_ODD_IN_WESTERN = re.compile(r"[A-Za-z](?:[^\w\s°´’–—·]|[À-ÞŠŽŒŸ])[a-z]|[¹³¯£][a-zó]|[\ufffd†‡ˆƒ]")
 _WESTERN_FALLBACK = "condsim-western"
 
 
@@ -70,9 +71,10 @@ def _guess_code_page(data: bytes) -> str | None:
         return None
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
     other_script = in_runs > 0.5 * sum(byte > 127 for byte in sample)
-    western = sample.decode("cp1252", "replace")
-    if not other_script and not re.search(r"[A-Za-z][^\w\s°´’–—·][a-z]|[¹³¯£][a-z]|[\ufffd†‡ˆƒ]", western):
+    if not other_script and not _ODD_IN_WESTERN.search(sample.decode("cp1252", "replace")):
         return "cp1252"
+    if not other_script and b"\r" in data[:_SAMPLE] and b"\n" not in data[:_SAMPLE]:
+        return "mac_roman"
 
     from charset_normalizer import from_bytes
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from condsim.errors import InputError
 from condsim.io.options import FIXED_CHOICES, AmbiguityError, ReadOptions
 from condsim.io.read_report import Report, some
+from condsim.io.tables.angles import counts_south_or_west, read_angle
 from condsim.io.tables.cells import Kind, read_cell
 from condsim.io.tables.table import Table
 
@@ -15,18 +16,14 @@ Numbers = NDArray[np.float64]
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
 _NEGATIVE_CODES = [-code for code in (*_NINES, 666, 777, 888, 6999, 7777, 8888, 9998, 32767, 32768)]
 _FILL_VALUE = 1e19
-_PART = r"(\d+(?:[.,]\d+)?)"
-_DEGREES = re.compile(
-    rf"(?i)([-−+NSEWO])? ?{_PART}(?:(?: ?[°ºd:] ?| )(?:{_PART}(?:(?: ?['′’´m:] ?| )(?:{_PART} ?(?:[\"″”]|''|′′|’’)?)?)?)?)?"
-    r" ?([NSEWO])?"
-)
+_WORDS = (Kind.TEXT, Kind.DATE, Kind.PLACE)
 
 
 def read_values(table: Table, columns: list[int], options: ReadOptions, report: Report) -> Numbers:
     """The measurements in `columns`, with NaN for gaps. A cell that is no number is an error."""
     cells, present, numbers = _look_up(table, columns, options, report)
     kinds, texts = table.lexicon.kinds[present], table.lexicon.texts[present]
-    unreadable = present[((kinds == Kind.TEXT) | (kinds == Kind.DATE)) & ~np.isin(texts, options.missing)]
+    unreadable = present[np.isin(kinds, _WORDS) & ~np.isin(texts, options.missing)]
     if unreadable.size:
         row, column = np.argwhere(np.isin(cells, unreadable))[0]
         text = table.lexicon.texts[cells[row, column]]
@@ -49,7 +46,7 @@ def read_covariate(table: Table, column: int, options: ReadOptions, report: Repo
         numbers, present[_are_codes(numbers[present]) & (np.abs(numbers[present]) != 999)], table, report
     )
     numbers[numbers == -999] = np.nan
-    if (words := present[np.isin(table.lexicon.kinds[present], (Kind.TEXT, Kind.DATE))]).size:
+    if (words := present[np.isin(table.lexicon.kinds[present], _WORDS)]).size:
         shown = some(map(repr, table.lexicon.texts[words]), 3)
         report.suspect(f"column {table.columns[column]!r} is left blank where it says {shown}.", table.name)
     return numbers[cells[:, 0]]
@@ -58,34 +55,31 @@ def read_covariate(table: Table, column: int, options: ReadOptions, report: Repo
 def read_coordinate(table: Table, column: int, options: ReadOptions, report: Report) -> Numbers:
     """Like `read_values`, but -99.9 is a longitude, and 46°47'33"N is understood."""
     cells, present, numbers = _look_up(table, [column], options, report)
-    for entry in present[np.isin(table.lexicon.kinds[present], (Kind.TEXT, Kind.DATE, Kind.ANNOTATED))]:
+    heading = table.columns[column]
+    for entry in present[np.isin(table.lexicon.kinds[present], (*_WORDS, Kind.ANNOTATED))]:
         text = table.lexicon.texts[entry]
         if text in options.missing:
             continue
-        angle = read_degrees(text)
+        angle = read_angle(text, heading)
         if angle is not None:
             numbers[entry] = angle
             report.assume("degrees, minutes, seconds and compass letters became decimal degrees.", table.name)
         elif not re.fullmatch(r"[-+\d.,]+ ?k?m", text):
             raise InputError(
-                f"{table.place(int(np.argmax(cells[:, 0] == entry)), column)}: {text[:40]!r} is not a coordinate. "
+                f"{table.place(int(np.argmax(cells[:, 0] == entry)), column)}: "
+                f"{text[:40]!r} is not a coordinate. "
                 "Write a number, or degrees such as 46°47'33\"N."
             )
     codes = [code for code in _NEGATIVE_CODES if code <= -999]
     _blank_codes(numbers, present[np.isin(numbers[present], codes)], table, report)
+    if (
+        table.roles[column] in ("lon", "lat")
+        and counts_south_or_west(heading)
+        and not (numbers[present] < 0).any()
+    ):
+        report.assume(f"{heading!r} counts degrees south or west.", table.name)
+        numbers = -numbers
     return numbers[cells[:, 0]]
-
-
-def read_degrees(text: str) -> float | None:
-    match = _DEGREES.fullmatch(text)
-    if not match:
-        return None
-    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.groups()[1:4])
-    signs = ((match[1] or "") + (match[5] or "")).upper()
-    # O is east in German and west in French, Spanish, Italian and Portuguese.
-    if degrees > 360 or minutes >= 60 or seconds > 60 or "O" in signs:
-        return None
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if set(signs) & set("-−SW") else 1)
 
 
 def _look_up(
@@ -136,7 +130,7 @@ def _decimal_mark(table: Table, kinds: NDArray[np.int8], mark: str) -> str | Non
 def _are_codes(numbers: Numbers) -> NDArray[np.bool_]:
     """Which of these distinct numbers stand for a gap. 999.9 and -9.9 do only if they stand apart."""
     codes = np.isin(numbers, _NEGATIVE_CODES) | (np.abs(numbers) > _FILL_VALUE)
-    high = np.isin(numbers, [code for code in _NINES if code > 99.9])
+    high = np.isin(numbers, [code for code in _NINES if code > 99.9] + [32767, 65535])
     low = np.isin(numbers, (-9, -9.9, -9.99))
     others = numbers[~(codes | high | low) & np.isfinite(numbers)]
     if others.size:

@@ -35,6 +35,11 @@ class Lexicon:
         cells = np.fromiter(map(read_cell, texts), [("kind", np.int8), ("number", float)], len(texts))
         return cls(texts, cells["kind"].copy(), cells["number"].copy()), index[1:].astype(np.int32)
 
+    def __add__(self, other: "Lexicon") -> "Lexicon":
+        return Lexicon(
+            np.r_[self.texts, other.texts], np.r_[self.kinds, other.kinds], np.r_[self.numbers, other.numbers]
+        )
+
 
 @dataclass(eq=False)
 class Table:
@@ -55,6 +60,8 @@ class Table:
     sheet: str = ""
     variables: list[str] = field(default_factory=list)  # the arrays that this one was chosen from
     about: dict[str, str] = field(default_factory=dict)  # 'Latitude: 47.3' above the header, by role
+    above: dict[int, str] = field(default_factory=dict)  # labels in the row over the header
+    is_part: bool = False  # one of several tables in its file or sheet
     header_stations: "Table | None" = None  # coordinates in rows under a header of stations
     # These matter only if the table is used, so they wait until then.
     assumed: list[str] = field(default_factory=list)
@@ -92,8 +99,24 @@ class Table:
         line = "row" if self.typed else "line"
         return f"{self.name}, {line} {self.lines[row]}, column {self.columns[column]!r}"
 
-    def rows(self, keep: NDArray) -> Self:
+    def rows(self, keep: NDArray | slice) -> Self:
         return replace(self, cells=self.cells[keep], lines=self.lines[keep])
+
+    def select(self, columns: list[int]) -> Self:
+        def renumbered(labels: dict[int, str]) -> dict[int, str]:
+            return {new: labels[old] for new, old in enumerate(columns) if old in labels}
+
+        names, cells = [self.columns[column] for column in columns], self.cells[:, columns]
+        return replace(
+            self, columns=names, cells=cells, units=renumbered(self.units), above=renumbered(self.above)
+        )
+
+    def with_column(self, heading: str, texts: list[str], index: NDArray) -> Self:
+        """With a last column in which each row holds the text at its `index`."""
+        extra, entries = Lexicon.of(texts)
+        entries = np.where(entries > 0, entries + len(self.lexicon.texts), 0).astype(np.int32)
+        cells = np.column_stack([self.cells, entries[index]])
+        return replace(self, columns=[*self.columns, heading], cells=cells, lexicon=self.lexicon + extra)
 
     def head(self, count: int = 8, width: int = 60) -> pd.DataFrame:
         return pd.DataFrame(self.lexicon.texts[self.cells[:count, :width]], columns=self.columns[:width])
@@ -111,7 +134,7 @@ class Table:
         """What each column mostly holds: 'numbers', 'dates', 'text' or 'nothing'."""
         kinds = self.lexicon.kinds[self._sample]
         plain, annotated = (kinds >= Kind.WHOLE).sum(0), (kinds == Kind.ANNOTATED).sum(0)
-        dates, text = (kinds == Kind.DATE).sum(0), (kinds == Kind.TEXT).sum(0)
+        dates, text = (kinds == Kind.DATE).sum(0), ((kinds == Kind.TEXT) | (kinds == Kind.PLACE)).sum(0)
         # Lone letters are flags, not traces of rain.
         with_digits = ((kinds == Kind.ANNOTATED) & (self.lexicon.numbers[self._sample] != 0)).sum(0)
         numbers = np.where(plain + with_digits > 0, plain + annotated, 0)

@@ -9,7 +9,7 @@ from condsim.errors import InputError
 from condsim.io.sources import Source
 from condsim.io.tables.cells import is_datum
 from condsim.io.tables.decoding import open_text
-from condsim.io.tables.rows import table_from_rows
+from condsim.io.tables.rows import tables_from_rows
 from condsim.io.tables.spaced import choose_splitter
 from condsim.io.tables.table import NotATable, Table
 
@@ -18,7 +18,7 @@ _SAMPLE_LINES = 5000
 _FORMATS = "Use CSV or text, Excel, GeoJSON, GeoPackage, a zipped shapefile, NetCDF or .RData"
 
 
-def text_table(source: Source, encoding: str | None = None) -> Table:
+def text_tables(source: Source, encoding: str | None = None) -> list[Table]:
     stream, guessed = open_text(source, encoding)
     start = stream.read(4000)
     if not start.strip():
@@ -33,18 +33,20 @@ def text_table(source: Source, encoding: str | None = None) -> Table:
     sample = list(islice(stream, _SAMPLE_LINES))
     lines = chain(sample, stream)
     delimiter = _choose_delimiter(sample)
+    assumed, doubts = [], []
+    if guessed:
+        remark = f"the text is taken to be in the code page {guessed}; if names look wrong, set encoding."
+        (assumed if guessed == "cp1252" else doubts).append(remark)
     if delimiter:
-        table = table_from_rows(source.name, _split(lines, delimiter, source.name))
-        table.delimiter = delimiter
-        if delimiter != ",":
-            table.assumed.append(f"fields are separated by {_DELIMITERS[delimiter]}.")
+        rows = _split(lines, delimiter, source.name)
+        assumed += [] if delimiter == "," else [f"fields are separated by {_DELIMITERS[delimiter]}."]
     else:
         split, description = choose_splitter(sample, source.name)
-        table = table_from_rows(source.name, map(split, lines), spaced=True)
-        table.assumed.append(description)
-    if guessed:
-        table.assumed.append(f"the text is in the code page {guessed}; if names look wrong, set encoding.")
-    return table
+        rows = map(split, lines)
+        assumed.append(description)
+    return tables_from_rows(
+        source.name, rows, spaced=not delimiter, delimiter=delimiter or "", assumed=assumed, doubts=doubts
+    )
 
 
 def _choose_delimiter(sample: list[str]) -> str | None:
@@ -63,7 +65,17 @@ def _choose_delimiter(sample: list[str]) -> str | None:
     spaced = sum(is_datum(word) for line in lines for word in line.split())
     if best == "\t" and _pads_with_tabs(sample):
         return None
-    return best if scores[best] and scores[best] >= spaced / (1 if best == "," else 3) else None
+    is_clear = scores[best] >= spaced / (1 if best == "," else 3) or _header_agrees(sample, lines, best)
+    return best if scores[best] and is_clear else None
+
+
+def _header_agrees(sample: list[str], body: list[str], delimiter: str) -> bool:
+    """A header with as many commas as the data shows that they are not decimal commas."""
+    counts = {line.count(delimiter) for line in body}
+    headers = (
+        line for line in sample[:300] if not any(map(is_datum, re.split(rf"[\s{delimiter}]", line[:2000])))
+    )
+    return len(counts) == 1 and any(line.count(delimiter) in counts and ", " not in line for line in headers)
 
 
 def _pads_with_tabs(sample: list[str]) -> bool:

@@ -28,6 +28,7 @@ _STATION = _any(
     "estacion estacao stazione stasjon stacja stacji stanice asema messstelle messstellen pegel standort "
     "meetpunt locatie станция станции"
 )
+_STATION_WORD = _any("station gauge gage site")
 _ID = _any(
     "id ids no nr num number nummer numero code codigo codice cod kod abbr identifier ident key kennung "
     "indicativo wmo код номер"
@@ -37,27 +38,29 @@ _OF = _any("de del della da du la of") + "*"
 _FRAME = (
     "(?:"
     + _any(
-        "station stn site gauge point geo geogr geographic geografica geografische geographische coordinates "
+        "station stn site gauge point geo geogr geographic geografica geografische geographische geometry "
+        "location position coordinates "
         "coordinate coord coords koord koordinate koordinaten coordenada dd dec decimal deg degrees grad km m "
         "va gk rd bng ch proj"
     )
     + r"|(?:utm|wgs|etrs|lv|ch|epsg|lambert|lamb|l|nad|osgb|sweref|gda)\d+[ns]?|utm|wgs|lambert)*"
 )
+_DURATION = r"\d{1,4}(?:min|mins|minutes?|hours?|hrs?|h|days?|d)"
 _PATTERNS = {
-    "station": f"{_STATION}{_ID}?|{_ID}(?:{_OF}{_STATION})?",
+    "station": f"{_STATION}{_ID}?|[a-z]{{2,8}}{_STATION_WORD}{_ID}|{_ID}(?:{_OF}{_STATION})?",
     "name": f"{_STATION}?{_NAME}|{_NAME}{_OF}{_STATION}",
     "lon": _FRAME
     + _any(
         "lon long lng longitude longitud longitudine laenge laengengrad lengdegrad lengtegraad lengte "
         "dlugosc dlugoscgeograficzna долгота"
     )
-    + f"{_FRAME}[ew]?",
+    + f"{_FRAME}(?:[ew]|east|west)?",
     "lat": _FRAME
     + _any(
         "lat latitude latitud latitudine breite breitengrad breddegrad breedtegraad breedte "
         "szerokosc szerokoscgeograficzna широта"
     )
-    + f"{_FRAME}[ns]?",
+    + f"{_FRAME}(?:[ns]|north|south)?",
     "x": _FRAME + _any("x e east easting eastings est este ost ostwert oest rechtswert rw") + _FRAME,
     "y": _FRAME + _any("y n north northing northings nord norte nordwert hochwert hw") + _FRAME,
     "elevation": f"{_STATION}?"
@@ -68,11 +71,11 @@ _PATTERNS = {
     + "(?:m|ft|masl|asl|amsl)?",
     "year": _any("water hydro hydrological hydrologic hydrologisches calendar")
     + "?"
-    + _any("year yr yyyy wy jahr annee an ano anno jaar ar aar rok vuosi год")
+    + _any("year years yr yyyy aaaa jjjj wy jahr annee an ano anno jaar ar aar rok vuosi год")
     + _any("hydrologique hidrologico idrologico")
     + "?",
     "month": _any("month mon mo mm monat mois mes mese maand maned manad miesiac mesic месяц"),
-    "day": _any("day dy dd tag jour dia giorno dag dzien den день"),
+    "day": _any("day dy dd jj tag jour dia giorno dag dzien den день"),
     "day_of_year": _any("doy dayofyear yday jday julianday"),
     "hour": _any("hour hr hh stunde heure hora ora uur uhrzeit"),
     "minute": _any("minute minutes mi minuto"),
@@ -83,7 +86,7 @@ _PATTERNS = {
         "yyyymmdd aaaammjj yyyymm aaaamm yearmonth дата"
     )
     + "(?:utc|local|ofmax|ofmaximum|ofpeak|max)?",
-    "value": _any("annual daily monthly max maximum peak observed event")
+    "value": _any("annual daily monthly max maximum min minimum total peak observed event")
     + "*"
     + _any(
         "value values val valeur wert messwert valor valore waarde verdi varde wartosc hodnota obs "
@@ -92,7 +95,8 @@ _PATTERNS = {
         "opad discharge flow q abfluss debit caudal vazao portata temperature temp temperatur temperatura "
         "tmax tmin tx tn wind gust snow значение осадки"
     )
-    + "(?:max|mm|cm|in|c|f|degc|m3s|cfs|va)*",
+    + f"(?:max|maxima|maximum|min|amount|depth|mm|cm|in|c|f|degc|m3s|cfs|va|{_DURATION})*"
+    + f"|(?:max|r|i)?{_DURATION}(?:max|mm|rain|rainfall)*",
     "summary": _any("grand annual yearly")
     + "?"
     + _any(
@@ -102,9 +106,15 @@ _PATTERNS = {
 }
 _ROLES = {role: re.compile(pattern) for role, pattern in _PATTERNS.items()}
 _FLAG = re.compile(
-    r"(?i)flag|qualit|calidad|kvalit|attributes|status|(?:^|[\W_])(?:qc|qn|qa|qf|qual|cd)(?:$|[\W_\d])|^q_[a-z]{2}$"
+    r"(?i)flag|qualit|calidad|kvalit|attributes|status|symbol|(?:^|[\W_])(?:qc|qn|qa|qf|qual|cd|sym)(?:$|[\W_\d])|^q_[a-z]{2}$"
 )
 _PLAIN_VALUE = re.compile(_any("value values valeur wert messwert valor valore waarde verdi wartosc hodnota"))
+_STATISTIC = re.compile(
+    _any(
+        "max maximum maximo maxima min minimum minimo minima media promedio std stdev stddev sd "
+        "standarddeviation variance var cv skew skewness count n rank"
+    )
+)
 _DATE_WORD = re.compile("date|datum|dato|fecha|time")
 
 _MONTHS = [
@@ -141,14 +151,20 @@ def role_of(heading: str) -> str | None:
 
 
 def station_rank(heading: str) -> int:
-    """'station_id' is a better identifier than 'station', and that than a bare 'id'."""
-    word = fold(heading)
-    return 2 if re.fullmatch(_ID, word) else 1 if re.fullmatch(_STATION, word) else 0
+    """'station_id' is a better identifier than 'station', that than 'id', and that than 'old_station_id'."""
+    word = fold(_BRACKETS.sub("", heading))
+    patterns = (f"{_STATION}{_ID}|{_ID}{_OF}{_STATION}", _STATION, _ID)
+    return next((rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, word)), len(patterns))
 
 
 def is_plain_value(heading: str) -> bool:
     """'Value' names the values beyond doubt, whereas 'rain' may be one variable among several."""
     return _PLAIN_VALUE.fullmatch(fold(without_units(heading))) is not None
+
+
+def is_statistic(label: str) -> bool:
+    """Whether a row or a column of this name sums up the others."""
+    return role_of(label) == "summary" or _STATISTIC.fullmatch(fold(without_units(label))) is not None
 
 
 def without_units(heading: str) -> str:

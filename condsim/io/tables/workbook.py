@@ -8,13 +8,13 @@ from contextlib import suppress
 from condsim import limits
 from condsim.errors import InputError
 from condsim.io.sources import Source
-from condsim.io.tables.rows import table_from_rows
+from condsim.io.tables.rows import tables_from_rows
 from condsim.io.tables.table import NotATable, Table
 from condsim.io.tables.typed import cell_text
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _BYTES_PER_CELL = 32
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*\s)?r=["']([A-Z]{1,3})(\d+)["'][^<>]*(?<!/)>""")
 
 
 def is_workbook(source: Source) -> bool:
@@ -34,9 +34,8 @@ def workbook_tables(source: Source) -> list[Table]:
             values = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             name = source.name if len(visible) == 1 else f"{source.name}/{sheet}"
             with suppress(NotATable):
-                table = table_from_rows(name, ([cell_text(value) for value in row] for row in values))
-                table.typed, table.workbook, table.sheet = True, source.name, sheet
-                tables.append(table)
+                rows = ([cell_text(value) for value in row] for row in values)
+                tables += tables_from_rows(name, rows, typed=True, workbook=source.name, sheet=sheet)
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{source.name} is not a readable workbook ({error}). Save it again as .xlsx, without a password."

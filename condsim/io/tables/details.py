@@ -1,0 +1,51 @@
+"""Details such as 'Station: Basel' or 'Latitude (DD); 47.5' in the lines above a table."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, pairwise
+
+from condsim.io.tables.dates import read_year
+from condsim.io.tables.vocabulary import role_of
+
+Row = list[str]
+_NUMERIC_ROLES = ("lon", "lat", "x", "y", "elevation")
+_NEXT_KEY = re.compile(r"[\s,;]+(?=[^\W\d_][\w.]{0,20}(?: ?\([^)]{0,20}\))? ?[:=])")
+_WORD_AND_NUMBER = re.compile(r"([^\W\d_]+(?: [^\W\d_]{2,6}\.?)?) ([-+]?[A-Z]*\d[^\s,;]*(?: [NSEW]\b)?)")
+
+
+def read_details(rows: list[Row]) -> dict[str, str]:
+    """The first entry for each role: station, name, year, a coordinate or elevation."""
+    details: dict[str, str] = {}
+    for key, entry in chain(*map(_pairs, rows), _small_tables(rows)):
+        role, entry = role_of(key), entry.strip(" ,;")
+        if (
+            (role in ("station", "name") and entry)
+            or (role in _NUMERIC_ROLES and re.search(r"\d", entry))
+            or (role == "year" and read_year(entry))
+        ):
+            details.setdefault(str(role), entry)
+    return details
+
+
+def _pairs(row: Row) -> Iterator[tuple[str, str]]:
+    cells = [cell for cell in (cell.lstrip("#% ")[:200] for cell in row[:20]) if cell]
+    text = " ".join(cells)
+    if match := re.match(r"([^:=]*[^:=\d])[:=](.*)", text):
+        entry, *others = _NEXT_KEY.split(match[2].strip())
+        yield match[1], entry
+        for other in others:
+            key, entry = re.split("[:=]", other, maxsplit=1)
+            yield key, entry
+    elif len(cells) == 2 and not role_of(cells[1]):
+        yield cells[0], cells[1]
+    elif len(cells) == 3 and role_of(cells[0]) == "station" and role_of(cells[1]) in ("station", "name"):
+        yield " ".join(cells[:2]), cells[2]
+    else:
+        yield from _WORD_AND_NUMBER.findall(text)
+
+
+def _small_tables(rows: list[Row]) -> Iterator[tuple[str, str]]:
+    """A row of keys over a row of entries."""
+    for keys, entries in pairwise(rows):
+        if sum(map(bool, map(role_of, keys[:20]))) > 1 and not any(map(role_of, entries[:20])):
+            yield from zip(keys, entries, strict=False)
