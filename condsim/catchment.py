@@ -45,7 +45,8 @@ def catchment_statistics(
     result = xr.concat(parts, pd.Index(list(named), name="catchment", dtype=object))
     if "chain" in draws:
         result = result.assign_coords(chain=("draw", draws["chain"].values))
-    result.attrs = {"units": draws.attrs.get("units", "")}
+    width, height = (abs(float(field[axis][1] - field[axis][0])) for axis in "xy")
+    result.attrs = {"units": draws.attrs.get("units", ""), "cell_area": width * height}
     if threshold is not None:
         result.attrs["threshold"] = float(threshold)
     return result

@@ -18,8 +18,8 @@ TRACE_DRAWS = 250
 @dataclass(frozen=True)
 class StormDigest:
     draws: int
-    compared_draws: int  # behind `partitions`, `shared` and `agreement`
     sizes: dict[int, Estimate]  # the chance of each number of storms that was drawn
+    size_quantiles: list[int]  # of the number of storms, at 2.5%, 50% and 97.5%
     partitions: list[summaries.RankedPartition]  # the likeliest, then the typical one if it is not among them
     typical: int  # its position in `partitions`
     shared: pd.DataFrame  # station by station, those that share storms side by side
@@ -55,8 +55,8 @@ def digest_storms(partitions: xr.Dataset, stations: pd.Index, dates: pd.Series |
 
     return StormDigest(
         draws=len(sizes),
-        compared_draws=len(storm),
         sizes={int(size): estimate_mean(sizes == size, all_chains) for size in np.unique(sizes)},
+        size_quantiles=np.quantile(sizes, [0.025, 0.5, 0.975], method="inverted_cdf").tolist(),
         partitions=ranked,
         typical=position,
         shared=pd.DataFrame(shared, stations, stations).iloc[order, order],

@@ -1,6 +1,6 @@
 """What the sampled partitions say about which stations shared a storm.
 
-Every function takes `storm`, the (draw, station) labels numbered in order of first appearance.
+`storm` is always the (draw, station) labels numbered in order of first appearance.
 """
 
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.cluster import hierarchy
@@ -83,6 +84,12 @@ def stations_by_storm(shared: np.ndarray) -> np.ndarray:
 def largest_first(labels: np.ndarray) -> np.ndarray:
     """For each storm label, its rank from 0 by the number of stations that it hit."""
     return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
+
+
+def partition_table(draws: xr.Dataset) -> pd.DataFrame:
+    """A row for each draw and station: the storm that hit it, and how many there were. All count from 1."""
+    table = (draws["storm"] + 1).assign_coords(draw=draws["draw"] + 1).to_series().to_frame("storm")
+    return table.assign(n_storms=np.repeat(draws["n_storms"].values, draws.sizes["station"]))
 
 
 def date_partition(dates: ArrayLike, gap_days: int = 1) -> np.ndarray:

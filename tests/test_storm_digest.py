@@ -31,7 +31,7 @@ def test_digest_of_a_known_sample():
 def test_a_long_run_counts_every_draw_but_compares_the_first(monkeypatch):
     monkeypatch.setattr(storm_digest, "MOST_LABELS", 15)
     digest = digest_storms(PARTITIONS, STATIONS)
-    assert (digest.draws, digest.compared_draws, digest.dates) == (10, 5, None)
+    assert (digest.draws, digest.size_quantiles, digest.dates) == (10, [1, 2, 3], None)
     assert (digest.sizes[2].value, digest.partitions[0].probability.value) == (0.5, 1)
 
 

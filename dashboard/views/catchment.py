@@ -7,14 +7,15 @@ import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
-from condsim.catchment import usual_threshold
 from condsim.errors import InputError
+from condsim.margins import Margins, UnitFrechet
 from condsim.study import Study
 
 from ..base_map import BaseMap
+from ..fields import select
 from ..view import View
-from ..widgets import Table, Text, button, card, empty_state, number, on_change, units_of
-from .catchment_parts.answer import Answer, AnswerPanel, answer_for
+from ..widgets import Table, Text, button, card, empty_state, number, number_input, on_change, units_of
+from .catchment_parts.answer import Answer, AnswerPanel, answer_for, threshold_of
 from .catchment_parts.editor import CatchmentEditor
 from .phrases import percent
 from .run_status import RunResults
@@ -23,9 +24,10 @@ NOT_ONE_DAY = (
     "A field of annual maxima is not one day's rainfall: different places may have had their maximum on "
     "different days. Its areal mean is an upper bound on the wettest day's, not the input for a flood model."
 )
-NOT_ONE_DAY_MINIMA = (
-    "A field of annual minima is not one day's weather: places may have had theirs on different days."
+NOT_ONE_DAYS_WEATHER = (
+    "A field of annual extremes is not one day's weather: places may have had theirs on different days."
 )
+RAIN_UNITS = ("mm", "cm", "in")
 COMPARED = 100
 
 
@@ -34,22 +36,28 @@ class CatchmentView(View):
 
     def build(self) -> Any:
         state = self.state
-        self.editor, self.answer = CatchmentEditor(state), AnswerPanel()
+        self.reminder = Text(kind="info")
+        self.editor, self.answer = CatchmentEditor(state, self.reminder), AnswerPanel()
         self._filling = False
         self._asked: tuple | None = None
-        field: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (10, 6)}
-        self.choice = pmui.Select(label="Catchment", options=[""], **field)
-        self.name_field = pmui.TextInput(label="Rename", max_length=80, **field)
-        self.threshold = state.remember(
-            "catchment.threshold", pmui.FloatInput(label="Threshold", value=None, **field)
+        self.choice = select("Catchment", [""], margin=(10, 6))
+        self.name_field = pmui.TextInput(
+            label="Rename",
+            max_length=80,
+            size="small",
+            width=170,
+            margin=(10, 6),
+            sx={"& input": {"padding": "6.5px 12px"}},
         )
+        self.threshold = number_input("Threshold", None, 150, margin=(10, 6))
+        on_change(state, [self.threshold], self._store_threshold)
         on_change(state, [self.choice], lambda: self._filling or self.editor.select(self.choice.value))
         on_change(
             state, [self.name_field], lambda: self._filling or self.editor.rename(self.name_field.value)
         )
         remove = button(state, "Remove", self.editor.remove, align="center", variant="text")
 
-        self.problem, self.reminder, self.comparison = Text(kind="warning"), Text(kind="info"), Table()
+        self.problem, self.comparison = Text(kind="warning"), Table()
         self.comparison_card = card("The catchments side by side", self.comparison, visible=False)
         self.results = RunResults(
             state,
@@ -66,7 +74,6 @@ class CatchmentView(View):
             "Draw its outline on the map, or upload it. You will get its average, its highest point and the "
             "share of it above a threshold, each with its uncertainty. It needs no gauge of its own.",
         )
-        self.editor.layout.insert(3, self.reminder)
         right = pn.Column(
             self.without_catchment,
             self.with_catchment,
@@ -85,13 +92,27 @@ class CatchmentView(View):
         if changed & {"catchments", "settings"}:
             self.editor.show_catchments()
             self._fill_controls(name)
-        if changed & {"run", "frame"}:
-            self._request_median()
         self.results.refresh()
-        self.reminder.set(NOT_ONE_DAY_MINIMA if study.margins.minima else NOT_ONE_DAY)
-        self.threshold.label = f"Threshold ({units_of(study.margins)})"
+        self.reminder.set(_reminder(study.margins))
+        self._show_threshold(study)
+        more_draws = bool(changed & {"run", "frame"}) and self.results.due()
+        if more_draws or not state.has_draws:
+            self._request_median()
         if name is not None and state.has_draws:
-            self._request_answer(study, name)
+            self._request_answer(study, name, more_draws)
+
+    def _show_threshold(self, study: Study) -> None:
+        if not self.state.has_draws and self.state.settings.get("catchment.threshold") is None:
+            value = None  # the usual one needs a checked event
+        else:
+            value = threshold_of(study, self.state.settings)
+        self._filling = True
+        self.threshold.param.update(value=value, label=f"Threshold ({units_of(study.margins)})")
+        self._filling = False
+
+    def _store_threshold(self) -> None:
+        if not self._filling and self.threshold.value is not None:
+            self.state.set_setting("catchment.threshold", self.threshold.value)
 
     def _fill_controls(self, name: str | None) -> None:
         self.with_catchment.visible, self.without_catchment.visible = name is not None, name is None
@@ -114,14 +135,13 @@ class CatchmentView(View):
 
         self.state.jobs.compute("catchment-median", partial(run.summary.quantiles, [0.5]), present)
 
-    def _request_answer(self, study: Study, name: str) -> None:
+    def _request_answer(self, study: Study, name: str, more_draws: bool) -> None:
         state = self.state
         threshold = threshold_of(study, state.settings)
-        asked = (id(study), state.frame, name, id(state.catchments), threshold)
-        if asked == self._asked:
+        asked = name, state.catchments, threshold
+        if asked == self._asked and not more_draws:
             return
         self._asked = asked
-        self.threshold.placeholder = f"{threshold:g}"
         work = partial(_answer_or_problem, state.run.draws(), threshold, study.margins.minima)
         state.jobs.compute(
             "catchment", partial(work, name, state.catchments[name]), partial(self._present, study)
@@ -158,10 +178,9 @@ class CatchmentView(View):
         self.comparison_card.visible = len(self.state.catchments) > 1
 
 
-def threshold_of(study: Study, settings: dict[str, Any]) -> float:
-    """The threshold that the user typed, or else a round value typical of the event."""
-    typed = settings.get("catchment.threshold")
-    return float(typed) if isinstance(typed, int | float) else usual_threshold(study.event["value"])
+def _reminder(margins: Margins) -> str:
+    is_rain = isinstance(margins, UnitFrechet) or margins.units.lower().startswith(RAIN_UNITS)
+    return NOT_ONE_DAY if is_rain and not margins.minima else NOT_ONE_DAYS_WEATHER
 
 
 def _answer_or_problem(draws: Any, threshold: float, minima: bool, name: str, outline: Any) -> Answer | str:

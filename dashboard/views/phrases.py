@@ -26,7 +26,7 @@ def with_error(estimate: Estimate, scale: float = 1) -> str:
     if not 1e-6 * abs(value) < error < 1e9:
         return number(value)
     decimals = max(0, -math.floor(math.log10(error / 2)))
-    return f"{value:z,.{decimals}f} ± {error:,.{decimals}f}"
+    return f"{value:z,.{decimals}f}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{error:,.{decimals}f}"
 
 
 def chance(estimate: Estimate) -> str:

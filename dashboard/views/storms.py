@@ -12,8 +12,11 @@ from ..view import View
 from ..widgets import Text
 from .phrases import chance, counted
 from .run_status import RunResults
-from .storm_parts.charts import ChainsCard, PairsCard, SizesCard
+from .storm_parts.charts import ChainsCard, SizesCard
 from .storm_parts.maps import DatesCard, DrawCard, PartitionCard
+from .storm_parts.sharing import CompanionsCard, PairsCard
+
+CLEAR_FAVOURITE = 0.2  # a number of storms with less chance than this is likeliest only by luck
 
 
 class StormsView(View):
@@ -25,10 +28,8 @@ class StormsView(View):
         self.caution = Text(kind="warning")
         self.sizes, self.pairs, self.chains = SizesCard(), PairsCard(), ChainsCard()
         self.partition, self.dates, self.draw = PartitionCard(state), DatesCard(state), DrawCard(state)
-        rows = ((self.sizes, self.partition, self.dates), (self.pairs, self.draw), (self.chains,))
-        for row in rows:
-            for part in row:
-                part.layout.styles = {**part.layout.styles, "align-self": "stretch"}
+        self.companions = CompanionsCard(state)
+        self.comparisons = _row(self.sizes, self.partition, self.dates), _row(self.pairs, self.companions)
         self.results = RunResults(
             state,
             "No storms yet",
@@ -36,14 +37,15 @@ class StormsView(View):
             "were, and which stations shared one.",
             self.headline,
             self.caution,
-            *(pn.Row(*(part.layout for part in row), sizing_mode="stretch_width") for row in rows),
+            *self.comparisons,
+            _row(self.draw, self.chains),
         )
         return self.results.__panel__()
 
     def refresh(self, changed: set[str]) -> None:
         self.results.refresh()
         state = self.state
-        if state.has_draws and changed != {"stale"}:
+        if self.results.due():
             work = partial(_digest, state.run.summary, state.run_study)
             state.jobs.compute("storms", work, partial(self._present, state.run_study))
 
@@ -54,11 +56,20 @@ class StormsView(View):
             self.headline.set(_headline(digest, len(study.event)))
             settled = digest.diagnostics["converged"] or self.state.running
             self.caution.set("" if settled else digest.diagnostics["verdict"])
-            for chart in (self.sizes, self.pairs, self.chains):
+            for row in self.comparisons:
+                row.visible = len(study.event) > 1
+            for chart in (self.sizes, self.chains):
                 chart.show(digest)
-            self.partition.show(study, digest)
-            self.dates.show(study, digest)
+            for part in (self.partition, self.dates, self.pairs, self.companions):
+                part.show(study, digest)
             self.draw.show()
+
+
+def _row(*cards: Any) -> pn.Row:
+    equal_heights = [":host {align-self: stretch !important; height: auto !important}"]
+    for part in cards:
+        part.layout.stylesheets = equal_heights
+    return pn.Row(*(part.layout for part in cards), sizing_mode="stretch_width")
 
 
 def _digest(summary: Any, study: Study) -> StormDigest:
@@ -70,7 +81,9 @@ def _headline(digest: StormDigest, stations: int) -> str:
     if stations == 1:
         return "One station has one storm. Add more stations to see which of them shared one."
     size, probability = max(digest.sizes.items(), key=lambda item: item[1].value)
-    return (
-        f"The maxima at the {stations:,} stations most likely came from {counted(size, 'storm')} "
-        f"(a chance of {chance(probability)}, from {counted(digest.draws, 'draw')})."
-    )
+    low, median, high = digest.size_quantiles
+    answer = f"most likely came from {counted(size, 'storm')} (a chance of {chance(probability)})"
+    if probability.value < CLEAR_FAVOURITE:
+        answer = f"came from about {counted(median, 'storm')}"
+    spread = f", and with 95% probability from {low} to {high}" if low < high else ""
+    return f"The maxima at the {stations:,} stations {answer}{spread}."

@@ -18,9 +18,13 @@ def test_the_covariance_is_hoeffdings_double_integral():
     log_z = np.linspace(-4, 45, 1200)
     first, second = np.meshgrid(log_z, log_z)
     a = np.sqrt(2 * 30 / 54)
-    exponent = sum(np.exp(-u) * special.ndtr(a / 2 + (v - u) / a) for u, v in [(first, second), (second, first)])
+    exponent = sum(
+        np.exp(-u) * special.ndtr(a / 2 + (v - u) / a) for u, v in [(first, second), (second, first)]
+    )
     gap = np.expm1(-exponent) - np.expm1(-np.exp(-first) - np.exp(-second))
-    expected = integrate.trapezoid(integrate.trapezoid(gap * 100 * np.exp(0.2 * (first + second)), log_z), log_z)
+    expected = integrate.trapezoid(
+        integrate.trapezoid(gap * 100 * np.exp(0.2 * (first + second)), log_z), log_z
+    )
     assert rainfall_covariance(np.array(30.0)) == pytest.approx(expected, rel=1e-5)
 
 
@@ -38,4 +42,6 @@ def test_only_the_simulated_band_widens_with_the_rain():
     assert np.ptp(wet.simulated[:, AT_POINT]) > 2 * np.ptp(dry.simulated[:, AT_POINT])
     assert wet.coverage.value + 4 * wet.coverage.error < 0.95 < dry.coverage.value - 4 * dry.coverage.error
     for band in (wet.kriged, wet.simulated):
-        np.testing.assert_allclose(band[:, LINE.searchsorted(STATIONS)], [station_rainfall(140)] * 3, atol=1e-3)
+        np.testing.assert_allclose(
+            band[:, LINE.searchsorted(STATIONS)], [station_rainfall(140)] * 3, atol=1e-3
+        )

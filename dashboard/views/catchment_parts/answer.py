@@ -9,8 +9,9 @@ import panel as pn
 import xarray as xr
 from bokeh import models
 
-from condsim.catchment import catchment_quantiles, catchment_statistics, exceedance_chances
+from condsim.catchment import catchment_quantiles, catchment_statistics, exceedance_chances, usual_threshold
 from condsim.monte_carlo import Estimate
+from condsim.study import Study
 
 from ... import theme
 from ...widgets import Table, Text, chart, number, plot_pane
@@ -39,6 +40,12 @@ class Answer:
         return self.quantiles.loc[statistic, "value"].to_numpy()
 
 
+def threshold_of(study: Study, settings: dict[str, Any]) -> float:
+    """The threshold that the user typed, or else a round value typical of the event."""
+    typed = settings.get("catchment.threshold")
+    return float(typed) if isinstance(typed, int | float) else usual_threshold(study.event["value"])
+
+
 def answer_for(draws: xr.Dataset, name: str, outline: Any, threshold: float, minima: bool) -> Answer:
     statistics = catchment_statistics(draws, {name: outline}, threshold)
     quantiles = catchment_quantiles(statistics, list(LEVELS.values())).loc[name]
@@ -50,14 +57,14 @@ class Histogram:
     def __init__(self, name: str) -> None:
         self.bars = models.ColumnDataSource({"left": [], "right": [], "share": []}, name=name)
         self.marks = models.ColumnDataSource({"x": [], "width": []})
-        self.plot = plot = chart("", "Share of draws (%)", 190, title=" ", toolbar_location=None)
-        plot.quad("left", "right", "share", 0, source=self.bars, color=theme.ACCENT)
+        self.plot = plot = chart("", "Draws (%)", 200, title=" ", toolbar_location=None)
+        plot.quad("left", "right", "share", 0, source=self.bars, color=theme.ACCENT, line_color=None)
         plot.vspan("x", source=self.marks, line_color=theme.ORANGE, line_width="width")
         plot.axis.ticker = models.BasicTicker(desired_num_ticks=4, num_minor_ticks=0)
         plot.y_range.start = 0
         plot.xgrid.visible = False
 
-    def show(self, values: np.ndarray, interval: np.ndarray, title: str, axis: str, span: Any = None) -> None:
+    def show(self, values: np.ndarray, interval: np.ndarray, title: str, axis: str, span: Any) -> None:
         low, high = span or np.quantile(values, CHARTED)
         if high - low < 1e-6 * abs(high):
             low, high = low - 0.5, low + 0.5
@@ -107,7 +114,8 @@ class AnswerPanel:
         self.footnote.set(
             f"{number(float(facts['area']))} km² over {counted(int(facts['cells']), 'cell')}, from "
             f"{counted(facts.sizes['draw'], 'joint draw')}. Orange lines mark the table's three values; ± "
-            "is the Monte Carlo error, which more draws shrink. The model itself is taken as known."
+            "is the Monte Carlo error, which more draws shrink. The model is taken as known. Values are "
+            "those at the cells' centres, so a peak between them, even at a gauge, is missed."
         )
 
 
@@ -119,8 +127,8 @@ def _sentence(answer: Answer, units: str) -> str:
     low, median, high = answer.interval("mean")
     kind = "minimum" if answer.minima else "maximum"
     return (
-        f"Over {answer.name}, the year's {kind} averaged about {_amount(median, units)}, and with 95% "
-        f"probability between {number(low)} and {_amount(high, units)}."
+        f"{answer.name}: the year's {kind} averaged about {_amount(median, units)} over the area, and with "
+        f"95% probability between {number(low)} and {_amount(high, units)}."
     )
 
 
@@ -128,7 +136,7 @@ def _details(answer: Answer, units: str) -> str:
     low, median, high = answer.interval(answer.shown[1])
     extreme, side = ("lowest", "below") if answer.minima else ("highest", "above")
     return (
-        f"Its {extreme} point had about {_amount(median, units)} ({number(low)} to {number(high)}). "
+        f"Its {extreme} cell had about {_amount(median, units)} ({number(low)} to {number(high)}). "
         f"The chance that the average was {side} {_amount(answer.threshold, units, 'g')} is "
         f"{_chance(answer, 'mean')}; that some part of it was, {_chance(answer, 'anywhere')}."
     )
@@ -138,7 +146,7 @@ def _chance(answer: Answer, event: str) -> str:
     estimate, draws = answer.chances[event], answer.statistics.sizes["draw"]
     if 0 < estimate.value < 1:
         return chance(estimate)
-    return "near 100% (every draw)" if estimate.value else f"near 0 (none of {counted(draws, 'draw')})"
+    return f"near 100% (all {draws:,} draws)" if estimate.value else f"near 0 (none of {draws:,} draws)"
 
 
 def _caution(answer: Answer) -> str:
@@ -149,8 +157,12 @@ def _caution(answer: Answer) -> str:
             f"Only {percent(covered)} of this catchment is on the simulated map, and the answer is for "
             "that part."
         )
-    if cells < FEW_CELLS:
+    cell_area = answer.statistics.attrs["cell_area"]
+    if answer.statistics["area"] < cell_area:
         cautions.append(
-            f"It touches only {counted(cells, 'cell')}. A finer grid would show its extremes better."
+            f"It is smaller than one cell ({number(cell_area)} km²), so it takes the values at the nearest "
+            "cells' centres. Raise “Grid cells”, or map a smaller area."
         )
+    elif cells < FEW_CELLS:
+        cautions.append(f"It touches only {counted(cells, 'cell')}. Raise “Grid cells” to see its extremes.")
     return " ".join(cautions)

@@ -6,32 +6,37 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 import shapely
 from bokeh import events, models
 
-from condsim import limits
 from condsim.catchment import repaired_outline
 from condsim.errors import InputError
+from condsim.io.regions import read_polygons
 
 from ... import theme
 from ...base_map import BaseMap, line_data
+from ...fields import Files, UploadButton
 from ...state import State
-from ...widgets import Text, button, folded, on_change
+from ...widgets import Text, button, filled, folded, number_input
 
 SNAP = 0.025  # of the map's height: a click this near the first or last corner closes the outline
 DRAWING_HELP = "Click the corners on the map. Click the first one again, or Finish, to close the outline."
 
 
 class CatchmentEditor:
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, caption: Text) -> None:
         self.state = state
         self._corners: list[tuple[float, float]] | None = None  # None unless an outline is being drawn
         self._removed: dict[str, Any] = {}
-        self.map = BaseMap(state, height=440, colour_bar=True)
+        self.map = BaseMap(state, height=430, colour_bar=True)
         self._add_outlines()
         self.layout = pn.Column(
-            self._adding_controls(), self._drawing_controls(), self.map, self._more_controls(), width=560
+            self._adding_controls(),
+            self._drawing_controls(),
+            self.map,
+            caption,
+            self._more_controls(),
+            width=560,
         )
 
     @property
@@ -92,19 +97,10 @@ class CatchmentEditor:
 
     def _adding_controls(self) -> pn.Row:
         state = self.state
-        label = "Upload outlines"
-        self._upload = pmui.FileInput(
-            label=label,
-            uploaded_label=label,
-            multiple=True,
-            variant="outlined",
-            max_total_file_size=limits.UPLOAD_BYTES,
-            description="GeoJSON, GeoPackage, or a shapefile (zipped, or all of its files together)",
-        )
-        on_change(state, [self._upload], self._read_upload)
+        formats = "GeoJSON, GeoPackage, or a shapefile (zipped, or all of its files together)"
         self._adding = pn.Row(
             button(state, "Draw a catchment", lambda: self._sketch([]), variant="contained"),
-            self._upload,
+            UploadButton(state, "Upload outlines", self._read_upload, description=formats, margin=(5, 10)),
             button(state, "Use the whole map", self._add_whole_map),
         )
         return self._adding
@@ -130,10 +126,7 @@ class CatchmentEditor:
         self._restore_button = button(
             self.state, "Bring back the removed catchment", self._restore, variant="text", visible=False
         )
-        self._circle = [
-            pmui.FloatInput(label=label, value=None, size="small", width=120, margin=(10, 4))
-            for label in ("East (km)", "North (km)", "Radius (km)")
-        ]
+        self._circle = [number_input(label, None) for label in ("East (km)", "North (km)", "Radius (km)")]
         circle = pn.Row(*self._circle, button(self.state, "Add circle", self._add_circle, align="center"))
         return pn.Column(
             self._restore_button, folded("Add a circle by typing", circle), sizing_mode="stretch_width"
@@ -167,7 +160,7 @@ class CatchmentEditor:
 
     def _finish(self) -> None:
         if self._corners is not None and len(self._corners) >= 3:
-            self._add({"Catchment": repaired_outline(shapely.Polygon(self._corners), "The outline")})
+            self._add({"My catchment": repaired_outline(shapely.Polygon(self._corners), "The outline")})
             self._sketch(None)
 
     def _add_whole_map(self) -> None:
@@ -175,20 +168,17 @@ class CatchmentEditor:
         self._add({"Whole map": shapely.box(*study.bounds) if study.region is None else study.region})
 
     def _add_circle(self) -> None:
-        east, north, radius = (field.value for field in self._circle)
-        if east is None or north is None or radius is None or radius <= 0:
-            raise InputError("A circle needs its centre, as on the map's axes, and a radius above 0.")
+        east, north, radius = map(filled, self._circle)
+        if radius <= 0:
+            raise InputError("A circle needs a radius above 0.")
         self._add({"Circle": shapely.Point(east, north).buffer(radius, quad_segs=32)})
 
-    def _read_upload(self) -> None:
-        if self._upload.value:
-            files = list(zip(self._upload.filename, self._upload.value, strict=True))
-            self._upload.clear()
-            self.state.jobs.compute("catchment-upload", partial(_read, files, self.state.crs), self._add)
+    def _read_upload(self, files: Files) -> None:
+        self.state.jobs.compute("catchment-upload", partial(_read, files, self.state.crs), self._add)
 
     def _restore(self) -> None:
         self._add(self._removed)
-        self.reset()
+        self._restore_button.visible = False
 
     def _add(self, outlines: Mapping[str, Any]) -> None:
         catchments, names = dict(self.state.catchments), []
@@ -207,7 +197,5 @@ class CatchmentEditor:
         self.state.param.update(catchments=catchments, settings=settings)
 
 
-def _read(files: list[tuple[str, bytes]], crs: str | None) -> dict[str, Any]:
-    from condsim.io.regions import read_polygons
-
+def _read(files: Files, crs: str | None) -> dict[str, Any]:
     return {name: repaired_outline(outline, name) for name, outline in read_polygons(files, crs).items()}

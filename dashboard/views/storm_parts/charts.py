@@ -1,18 +1,18 @@
-"""The charts of the Storms view: how many storms, which pairs share one, and the chains."""
+"""The charts of the Storms view: how many storms, and the chains."""
 
 import numpy as np
 import pandas as pd
-import panel as pn
 from bokeh import models
 
-from condsim.storm_digest import StormDigest
+from condsim.storm_digest import TRACE_DRAWS, StormDigest
 
 from ... import theme
 from ...glossary import HELP
 from ...widgets import Table, Text, card, chart, number, plot_pane
 from ..phrases import chance
 
-NAMED_STATIONS = 30
+ENOUGH_DRAWS = 100
+METHOD_WORDS = {"exact": "Exact", "gibbs": "Gibbs", "augmented": "Augmented chain"}
 
 
 def _whole_numbers() -> models.AdaptiveTicker:
@@ -23,9 +23,9 @@ class SizesCard:
     def __init__(self) -> None:
         columns = ("storms", "chance", "low", "high", "words")
         self.source = models.ColumnDataSource({column: [] for column in columns}, name="storm-sizes")
-        self.plot = plot = chart("Number of storms", "Chance (%)", 380, x_range=(0, 5))
+        self.plot = plot = chart("Number of storms", "Chance (%)", 400, x_range=(0, 5))
         bars = plot.vbar("storms", 0.8, "chance", source=self.source, color=theme.ACCENT)
-        plot.segment("storms", "low", "storms", "high", source=self.source, color=theme.ORANGE, line_width=3)
+        plot.segment("storms", "low", "storms", "high", source=self.source, color=theme.ORANGE, line_width=2)
         tooltips = [("Storms", "@storms"), ("Chance", "@words")]
         plot.add_tools(models.HoverTool(renderers=[bars], tooltips=tooltips, visible=False))
         plot.xaxis.ticker = _whole_numbers()
@@ -46,65 +46,31 @@ class SizesCard:
             "high": value + error,
             "words": [chance(estimate) for estimate in digest.sizes.values()],
         }
-        self.plot.x_range.update(start=max(1, min(digest.sizes) - 1) - 0.6, end=max(digest.sizes) + 1.6)
-
-
-class PairsCard:
-    def __init__(self) -> None:
-        self.source = models.ColumnDataSource({"image": [], "size": []}, name="storm-pairs")
-        self.names = models.ColumnDataSource({"station": []})
-        self.plot = plot = chart("Station", "Station", 400, x_range=(0, 1), y_range=(0, 1))
-        mapper = models.LinearColorMapper(palette=theme.VALUES, low=0, high=100)
-        image = plot.image("image", -0.5, -0.5, "size", "size", source=self.source, color_mapper=mapper)
-        plot.add_layout(models.ColorBar(color_mapper=mapper, title="Share of draws (%)", width=12), "right")
-        args = {"names": self.names}
-        plot.axis.formatter = models.CustomJSTickFormatter(
-            args=args, code="return (names.data.station[tick] ?? '').slice(0, 14)"
-        )
-        name = models.CustomJSHover(args=args, code="return names.data.station[Math.round(value)] ?? ''")
-        tooltips = [("Station", "$y{name}"), ("and", "$x{name}"), ("Share a storm", "@image%")]
-        formatters = {"$x": name, "$y": name}
-        plot.add_tools(
-            models.HoverTool(renderers=[image], tooltips=tooltips, formatters=formatters, visible=False)
-        )
-        plot.axis.ticker = self.ticker = models.FixedTicker(ticks=[])
-        plot.axis.major_label_text_font_size = "9px"
-        plot.xaxis.major_label_orientation = "vertical"
-        plot.grid.visible = False
-        self.note = Text(kind="note")
-        self.layout = card("How often do two stations share a storm?", self.note, plot_pane(plot))
-
-    def show(self, digest: StormDigest) -> None:
-        count = len(digest.shared)
-        self.names.data = {"station": list(digest.shared.index)}
-        self.source.data = {
-            "image": [(100 * digest.shared.to_numpy()).round().astype(np.uint8)],
-            "size": [count],
-        }
-        self.ticker.ticks = list(range(count)) if count <= NAMED_STATIONS else []
-        for extent in (self.plot.x_range, self.plot.y_range):
-            extent.update(start=-0.5, end=count - 0.5)
-        self.note.set(
-            "Bright blocks are groups of stations that keep together. Point at a square for its stations. "
-            f"Monte Carlo error: up to about {number(100 * digest.shared_error, 2)} points."
+        self.plot.x_range.update(
+            start=max(1, min(digest.sizes) - 1) - 0.6,
+            end=min(max(digest.sizes) + 1, len(digest.shared)) + 0.6,
         )
 
 
 class ChainsCard:
     def __init__(self) -> None:
         self.source = models.ColumnDataSource({"xs": [], "ys": [], "colour": []}, name="storm-traces")
-        plot = chart("Draw within its chain (one colour for each chain)", "Number of storms", 220)
-        plot.multi_line("xs", "ys", source=self.source, color="colour", alpha=0.75)
+        plot = chart(f"Draw within its chain (the first {TRACE_DRAWS} at most)", "Number of storms", 240)
+        plot.multi_line("xs", "ys", source=self.source, color="colour", alpha=0.85, line_width=1.3)
         plot.yaxis.ticker = _whole_numbers()
         self.verdict, self.figures = Text(), Table()
-        words = pn.Column(
-            self.verdict,
-            self.figures,
-            Text(f"R-hat: {HELP['r_hat']}\nEffective sample size: {HELP['ess']}", "note"),
-            width=440,
+        self.traces = plot_pane(plot)
+        self.key = Text(
+            "Each colour is one chain; they should wander over the same range.\n"
+            f"R-hat. {HELP['r_hat']}\nEffective sample size. {HELP['ess']}",
+            "note",
         )
         self.layout = card(
-            "Can the sampler be trusted?", pn.Row(words, plot_pane(plot), sizing_mode="stretch_width")
+            "Can the sampler be trusted?",
+            self.verdict,
+            self.figures,
+            self.traces,
+            self.key,
         )
 
     def show(self, digest: StormDigest) -> None:
@@ -114,11 +80,15 @@ class ChainsCard:
             "ys": [trace.astype(np.int32) for trace in digest.traces],
             "colour": [theme.category(chain) for chain in range(len(digest.traces))],
         }
-        self.verdict.set(facts["verdict"], "success" if facts["converged"] else "warning")
+        self.traces.visible = self.key.pane.visible = bool(facts["thin"])
+        if facts["converged"] and facts["ess"] < ENOUGH_DRAWS:
+            self.verdict.set(f"{facts['verdict']} That is few: more draws will steady the results.", "info")
+        else:
+            self.verdict.set(facts["verdict"], "success" if facts["converged"] else "warning")
         row = {
-            "Method": facts["method"],
+            "Method": METHOD_WORDS[facts["method"]],
             "Draws": f"{digest.draws:,}",
-            "R-hat": number(facts["r_hat"], 4),
+            "R-hat": number(facts["r_hat"], 4) if facts["thin"] else "not needed",
             "Effective sample size": number(facts["ess"], 1),
         }
         self.figures.set(pd.DataFrame([row]))
