@@ -13,7 +13,7 @@ from panel.io.state import set_curdoc
 from condsim.examples import OPENING, load_example
 from condsim.study import Study
 
-from . import theme
+from . import messages, theme
 from .autosave import Autosave
 from .page import Page, Repairs, island
 from .run_bar import RunBar
@@ -27,6 +27,7 @@ MESSAGE_MS = {"error": 20_000, "warning": 12_000, "info": 6000, "success": 6000}
 ICON = Path(__file__).with_name("icon.svg")
 
 pn.extension("tabulator", "katex", notifications=True)
+messages.keep_in_order()
 
 
 @cache

@@ -17,12 +17,13 @@ from .widgets import LINE, Markup, Text, button, filled, number_input
 MODEL_NAMES = {"brown-resnick": "Brown–Resnick", "schlather": "Schlather", "extremal-t": "extremal-t"}
 ONE_LINE = ["div {overflow: hidden; text-overflow: ellipsis; white-space: nowrap !important}"]
 PROGRESS = """<div style="font-size: 14px; white-space: nowrap">{text}</div>{beneath}"""
-BAR = """<div role="progressbar" aria-label="Share of the draws made" aria-valuenow="{percent}"
+BAR = """<div role="progressbar" aria-label="Progress" aria-valuenow="{percent}"
 style="height: 6px; margin-top: 7px; border-radius: 3px; background: linear-gradient(to right,
 var(--mui-palette-primary-main) {percent}%, var(--mui-palette-divider) {percent}%)"></div>"""
 # It takes the bar's place: a line of its own would move the map under a user who is placing stations.
 STALE = """<div role="status" style="padding: 1px 8px; border-radius: 4px; background: #ffe3a3;
-color: #1d1d1d; font-size: 13px; white-space: nowrap">Results are stale: the inputs changed. Simulate again.</div>"""
+color: #1d1d1d; font-size: 13px; white-space: nowrap"
+>Results are stale: the inputs changed. Simulate again.</div>"""
 PROGRESS_SECONDS = 0.25
 
 

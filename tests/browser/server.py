@@ -23,15 +23,20 @@ START_SECONDS = 240
 @dataclass
 class Server:
     url: str
+    port: int
     pid: int
     log: Path
 
 
-@contextmanager
-def running_server(folder, *options, environment=None):
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running_server(folder, *options, environment=None, port=None):
+    port = port or free_port()
     log = Path(folder) / "server.log"
     command = [sys.executable, "-m", "condsim", "serve", "--no-browser", "--port", str(port), *options]
     settings = {**os.environ, "CONDSIM_AUTOSAVE_DIR": str(Path(folder) / "autosave"), **(environment or {})}
@@ -43,7 +48,7 @@ def running_server(folder, *options, environment=None):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"The server did not start:\n{log.read_text()}")
             time.sleep(0.1)
-        yield Server(f"http://127.0.0.1:{port}/", process.pid, log)
+        yield Server(f"http://127.0.0.1:{port}/", port, process.pid, log)
     finally:
         process.terminate()
         try:

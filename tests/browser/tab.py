@@ -83,6 +83,14 @@ class Tab:
             [source, column],
         )
 
+    def next_column(self, source, column, before):
+        """The same, once it is no longer `before`."""
+        for _ in range(TIMEOUT_MS // 200):
+            if repr(now := self.column(source, column)) != repr(before):
+                return now
+            self.page.wait_for_timeout(200)
+        raise AssertionError(f"{column} of {source} did not change")
+
     def screenshot(self, name):
         """Save a picture in the folder that CONDSIM_SCREENSHOTS names, if it is set."""
         if folder := os.environ.get("CONDSIM_SCREENSHOTS"):

@@ -10,26 +10,28 @@ from ...jobs import ACTIVE
 from ...state import State
 from ...widgets import Text, button
 
+FEWEST_DRAWS = 200  # with fewer, the ends of a 95% interval are mostly noise
+
 
 class UncertaintyJob:
     def __init__(self, state: State, on_result: Callable[[], None]) -> None:
         self.state = state
         self.result: Any = None
         self._on_result = on_result
-        self._job: Any = None
+        self.job: Any = None
         self._progress = (0, 0)
-        self.button = button(state, "Compute", self._start_or_cancel, align="center")
+        self.button = button(state, "Compute", self.start_or_cancel, align="center")
         self.status = Text(kind="note", width=190, align="center")
         self.controls = [self.button, self.status.pane]
 
     def clear(self) -> None:
-        if self._job is not None:
-            self._job.stop()
-        self.result = self._job = None
+        if self.job is not None:
+            self.job.stop()
+        self.result = self.job = None
 
-    def _start_or_cancel(self) -> None:
-        if self._job is not None and self._job.state in ACTIVE:
-            self._job.stop()
+    def start_or_cancel(self) -> None:
+        if self.job is not None and self.job.state in ACTIVE:
+            self.job.stop()
             return
         run, study = self.state.run, self.state.run_study
         if run is None:
@@ -40,11 +42,11 @@ class UncertaintyJob:
                 "Only a fitted model has known errors. Fit one under Model, and simulate with it."
             )
         event, grid = study.event.drop(columns="included"), run.simulation.targets
-        self._progress = (0, 0)
+        self._progress, draws = (0, 0), max(study.draws, FEWEST_DRAWS)
 
         def work(stop: Any) -> Any:
             return inference.parameter_uncertainty(
-                fit, grid, event, n=study.draws, seed=study.seed, workers=1, progress=self._note, stop=stop
+                fit, grid, event, n=draws, seed=study.seed, workers=1, progress=self._note, stop=stop
             )
 
         def keep(result: Any) -> None:
@@ -52,7 +54,7 @@ class UncertaintyJob:
                 self.result = result
                 self._on_result()
 
-        self._job = self.state.jobs.start(work, keep, self._show)
+        self.job = self.state.jobs.start(work, keep, self._show)
 
     def _note(self, done: int, total: int) -> None:
         self._progress = done, total
