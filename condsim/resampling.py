@@ -16,7 +16,7 @@ from condsim.projection import from_km, km_per_unit, parse_crs
 
 
 def raster_on_grid(raster: xr.DataArray, grid: Grid) -> Floats:
-    """A (y, x) array for `Grid(covariates=...)`: bilinear at each cell's centre, NaN where there is no data."""
+    """A (y, x) array for `Grid(covariates=...)`: bilinear at each cell's centre, NaN without data."""
     x, y = np.meshgrid(grid.x, grid.y)
     values = raster_at(raster, x, y, grid.crs)
     if np.isnan(values).all():

@@ -10,7 +10,9 @@ from condsim.errors import InputError
 _COMMANDS: list[str] = [
     "inspect",
     "fit",
+    "simulate",
     "validate",
+    "examples",
     "serve",
 ]
 

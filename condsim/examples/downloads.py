@@ -68,7 +68,7 @@ def _already_here(name: str) -> Path | None:
 
 
 def _is_sound(name: str, path: Path) -> bool:
-    """MeteoSwiss adds a year to its files every year, so they have no checksum; a login page must not pass."""
+    """MeteoSwiss's files grow every year, so they have no checksum. A login page must still not pass."""
     content = path.read_bytes()
     if name in SHA256:
         return hashlib.sha256(content).hexdigest() == SHA256[name]

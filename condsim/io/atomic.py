@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the earlier one whole."""
 
+import glob
 import os
 import secrets
 import shutil
@@ -38,6 +39,13 @@ def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None
     """Text is written as UTF-8."""
     with atomic_path(path) as draft:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def remove_drafts(path: Path) -> None:
+    """Delete what a process left beside `path` when it was killed in the middle of writing it."""
+    path = path.resolve()
+    for draft in path.parent.glob(f".{glob.escape(path.name[:50])}.{'[0-9a-f]' * 8}.part"):
+        draft.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -56,7 +56,7 @@ def _own_crs(source: Source, declared: Any, crs: str | None) -> Any:
     if source.suffix in (".json", ".geojson"):
         return None
     raise InputError(
-        f"{source.name} is in degrees, but the stations have no coordinate system. Read them again with theirs."
+        f"{source.name} is in degrees, but the stations have no coordinate system. Give them theirs."
     )
 
 

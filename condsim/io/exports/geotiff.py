@@ -7,15 +7,15 @@ from condsim.errors import InputError
 from condsim.projection import from_km, parse_crs
 
 
-def geotiff_bytes(maps: xr.Dataset, crs: str | None) -> bytes:
-    """`maps` are (y, x) in km of `crs`. The file is in that CRS's own unit, or in km for a plane."""
+def geotiff_bytes(maps: xr.Dataset, crs: str | None, in_km: bool = True) -> bytes:
+    """`maps` are (y, x), in km of `crs` or else in its own unit. The file is in that unit; on a plane, km."""
     import rasterio
 
     if min(maps.sizes["y"], maps.sizes["x"]) < 2:
         raise InputError("A GeoTIFF needs a grid of at least 2 × 2 cells.")
     maps = maps.sortby("x").sortby("y", ascending=False).transpose("y", "x")
     rows, columns = maps.sizes["y"], maps.sizes["x"]
-    (west, east), (north, south) = from_km(maps["x"][[0, -1]], maps["y"][[0, -1]], crs)
+    (west, east), (north, south) = from_km(maps["x"][[0, -1]], maps["y"][[0, -1]], crs if in_km else None)
     dx, dy = (east - west) / (columns - 1), (north - south) / (rows - 1)
     profile = {
         "width": columns,

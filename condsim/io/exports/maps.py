@@ -35,7 +35,7 @@ def summary_maps(simulation: Simulation, summary: Summary, levels: Sequence[floa
         errors[f"{name}_error"] = layer(error, f"{title}: Monte Carlo error")
     derived = {
         "interval_width": layer(high - low, "Width of the 95% interval"),
-        "anomaly": layer(anomaly_map(median, margins, grid), "Median less that of an ordinary year"),
+        "anomaly": layer(anomaly_map(median, margins, grid), "Median minus the climate's median"),
         "return_period": layer(as_map(years, grid, "", ""), "Return period of the median", "years"),
     }
     return xr.Dataset(maps | errors | derived, {"y": grid.y, "x": grid.x})

@@ -1,6 +1,7 @@
 """CF NetCDF, written a batch at a time. docs/exports.md lists its contents."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from typing import IO, Any
@@ -79,7 +80,9 @@ class _Writer:
             attrs = {"standard_name": f"projection_{name}_coordinate", "axis": name.upper()}
             self.add(name, (name,), axis * (1 / km), attrs | {"units": self._length})
         if grid.crs:
-            self.add("crs", (), np.int32(0), parse_crs(grid.crs).to_cf())
+            # pyproj warns where CF has no name for a parameter, but crs_wkt holds them all.
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                self.add("crs", (), np.int32(0), parse_crs(grid.crs).to_cf())
 
     def add(self, name: str, dims: tuple[Any, ...], values: Any, attrs: dict[str, Any]) -> None:
         self._create(name, dims, np.asarray(values).dtype, attrs)[...] = values

@@ -15,7 +15,7 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d*)?")
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    """UTF-8 with the mark that Excel needs. A named index is written, and would-be formulas get a leading '."""
+    """UTF-8, marked for Excel. A named index is written, and would-be formulas get a leading apostrophe."""
     if any(name is not None for name in table.index.names):
         table = table.reset_index(allow_duplicates=True)
     columns = [

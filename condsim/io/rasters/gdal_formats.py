@@ -3,6 +3,7 @@
 GDAL gets the bytes in memory and one driver, so its virtual formats never run and it finds no side files.
 """
 
+import math
 import re
 import warnings
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 from condsim import limits
 from condsim.errors import InputError
 from condsim.io.options import AmbiguityError
-from condsim.io.rasters.layer import Layer
+from condsim.io.rasters.layer import UNDECLARED_GAPS, Layer
 from condsim.io.sources import Source
 from condsim.io.tables.decoding import open_text
 
@@ -47,6 +48,7 @@ def read_with_gdal(source: Source, siblings: list[Source], band: str | None) -> 
             x, y = _centres(dataset, beside, source.name)
             values = dataset.read(index + 1, out_dtype="float32")
             values[dataset.read_masks(index + 1) == 0] = np.nan
+            values[np.isin(values, UNDECLARED_GAPS)] = np.nan  # before a scale disguises them
             values *= dataset.scales[index]
             values += dataset.offsets[index]
             crs = dataset.crs.to_wkt() if dataset.crs and not _is_local(dataset.crs) else None
@@ -68,7 +70,12 @@ def _plain_ascii(source: Source) -> bytes:
         raise InputError(
             f"{source.name} holds {word[0][:20]!r}, which is not a number. Correct or remove it."
         )
-    return (header[0].lstrip() + body).encode()
+    sizes = [int(size) for size in re.findall(r"(?i)n(?:cols|rows)\s+(\d{1,18})", header[0])]
+    if (count := sum(len(line.split()) for line in body.splitlines())) != math.prod(sizes):
+        raise InputError(
+            f"{source.name} holds {count:,} values, but its header says {math.prod(sizes):,}. Export it again."
+        )
+    return "\n".join(line.strip() for line in (header[0] + body).splitlines() if line.strip()).encode()
 
 
 def _is_local(crs: Any) -> bool:
@@ -81,9 +88,7 @@ def _check(dataset: Any, name: str) -> None:
         raise InputError(f"{name} refers to another file for its overviews. Export it again without them.")
     if "complex" in dataset.dtypes[0]:
         raise InputError(f"{name} holds complex numbers. Export the covariate as real ones.")
-    pixels = max(
-        dataset.width * dataset.height, int(np.prod(dataset.block_shapes[0], dtype=float)) * dataset.count
-    )
+    pixels = max(dataset.width * dataset.height, math.prod(dataset.block_shapes[0]) * dataset.count)
     size = pixels * max(4, np.dtype(dataset.dtypes[0]).itemsize)
     limits.check_limit(size, limits.UNPACKED_BYTES, f"bytes unpacked in {name}", "Crop or coarsen it.")
 
@@ -108,7 +113,7 @@ def _centres(dataset: Any, beside: dict[str, Source], name: str) -> tuple[Any, A
             dx, shear_y, shear_x, dy, first_x, first_y = map(float, world.replace(",", ".").split())
         except (StopIteration, ValueError):
             raise InputError(
-                f"{name} does not say where on the map it lies. Export it as a GeoTIFF, or zip it with its .tfw."
+                f"{name} does not say where it lies. Export it as a GeoTIFF, or zip it with its .tfw."
             ) from None
     if abs(shear_x) * dataset.height > abs(dx) / 10 or abs(shear_y) * dataset.width > abs(dy) / 10:
         raise InputError(f"{name} is rotated. Warp it so that north is up.")

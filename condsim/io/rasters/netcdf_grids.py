@@ -27,7 +27,7 @@ def read_netcdf_grid(source: Source, variable: str | None) -> Layer:
         x, y = _axis(data, _EAST), _axis(data, _NORTH)
         if x is None or y is None or x.dims == y.dims:
             raise InputError(
-                f"{source.name} has no grid on x and y, or longitude and latitude, axes. Save the map as GeoTIFF."
+                f"{source.name} has no x and y, or longitude and latitude, axes. Save the map as GeoTIFF."
             )
         field = _field(data, (*y.dims, *x.dims), variable, source.name)
         limits.check_limit(

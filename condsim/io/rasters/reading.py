@@ -9,14 +9,13 @@ import xarray as xr
 from condsim.errors import InputError
 from condsim.io.netcdf_series import is_netcdf
 from condsim.io.rasters.gdal_formats import gdal_driver, read_with_gdal
-from condsim.io.rasters.layer import Layer
+from condsim.io.rasters.layer import UNDECLARED_GAPS, Layer
 from condsim.io.rasters.netcdf_grids import read_netcdf_grid
 from condsim.io.sources import open_sources
 from condsim.projection import crs_string, km_per_unit, parse_crs
 
 # A raster lives in the study and its file, so a larger one is averaged down.
 KEPT_PIXELS = 16_000_000
-_UNDECLARED_GAPS = (-9999, -32767, -32768, -99999)
 
 
 def read_raster(files: Any, crs: Any = None, variable: str | None = None) -> xr.DataArray:
@@ -43,7 +42,7 @@ def read_raster(files: Any, crs: Any = None, variable: str | None = None) -> xr.
 def _tidy(layer: Layer, file_name: str) -> xr.DataArray:
     values, x, y = layer.values, np.asarray(layer.x, float), np.asarray(layer.y, float)
     for row in values:
-        row[np.isin(row, _UNDECLARED_GAPS) | (np.abs(row) > 1e30)] = np.nan
+        row[np.isin(row, UNDECLARED_GAPS) | (np.abs(row) > 1e30)] = np.nan
     if np.isnan(values).all():
         raise InputError(f"{file_name} holds no data: every pixel is missing. Use another file or band.")
     crs = crs_string(layer.crs) if layer.crs else None
