@@ -1,6 +1,7 @@
 """R's .RData and .rds files, parsed as data: no R code is run."""
 
 import warnings
+from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -45,8 +46,7 @@ def read_rdata(source: Source) -> dict[str, Any]:
                 for name, expand in rdata.parser.DEFAULT_ALTREP_MAP.items()
             }
             parsed = rdata.parser.parse_data(data, altrep_constructor_dict=sequences)
-            classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates}
-            objects = rdata.conversion.convert(parsed, classes, default_encoding="utf-8")
+            objects = _convert(parsed, is_workspace=data.startswith(_WORKSPACE))
     except InputError:
         raise
     except Exception as error:  # the parser has no error type of its own
@@ -54,6 +54,35 @@ def read_rdata(source: Source) -> dict[str, Any]:
     if not isinstance(objects, dict):
         return {PurePosixPath(source.name).stem: objects}
     return {str(name): value for name, value in objects.items()}
+
+
+def _convert(parsed: Any, is_workspace: bool) -> Any:
+    """Of a workspace only the data are taken, and not its functions or environments."""
+    import rdata
+
+    kinds = rdata.parser.RObjectType
+    classes = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": _dates, "ts": _time_series}
+
+    def convert(item: Any) -> Any:
+        return rdata.conversion.convert(replace(parsed, object=item), classes, default_encoding="utf-8")
+
+    if not is_workspace:
+        return convert(parsed.object)
+    objects, link = {}, parsed.object
+    while link.info.type == kinds.LIST:
+        item, rest = link.value
+        if item.info.type in (kinds.VEC, kinds.REAL, kinds.INT, kinds.STR, kinds.LGL):
+            objects[convert(link.tag)] = convert(item)
+        link = rest
+    return objects
+
+
+def _time_series(values: Any, attributes: Any) -> pd.DataFrame:
+    """A `ts`, under years or decimal years."""
+    start, _, frequency = attributes["tsp"]
+    frame = _frame(values) if np.ndim(values) == 2 else pd.DataFrame({"value": values})
+    times = start + np.arange(len(frame)) / frequency
+    return frame.set_axis(pd.Index([f"{time:.10g}" for time in times], name="time"))
 
 
 def _bounded(expand: Any) -> Any:

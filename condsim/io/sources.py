@@ -27,7 +27,8 @@ _COMPRESSED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh9": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
-} | {b"BZh%d1AY" % level: bz2.open for level in range(1, 9)}
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 9)},
+}
 _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 
 

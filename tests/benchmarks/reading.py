@@ -59,7 +59,8 @@ def main():
             np.testing.assert_allclose(total, expected)
             size = path.stat().st_size
         print(
-            f"{rows:11,} {size / 1e6:8.0f} {seconds:8.1f} {1e6 * cpu / rows:11.2f} {memory / 1e6:9.0f} {memory / rows:10.0f}"
+            f"{rows:11,} {size / 1e6:8.0f} {seconds:8.1f} {1e6 * cpu / rows:11.2f} "
+            f"{memory / 1e6:9.0f} {memory / rows:10.0f}"
         )
 
 

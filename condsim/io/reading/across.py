@@ -137,7 +137,7 @@ def _by_count(table: Table, columns: list[int], time: Parts, options: ReadOption
 
 
 def ask_for_layout(table: Table, count: int, parts: str) -> AmbiguityError:
-    cause = f"{table.name}: {count} columns could be the {parts} of one station (long) or {count} stations (wide)."
+    cause = f"{table.name}: {count} columns could be the {parts} of one station (long) or stations (wide)."
     return AmbiguityError(cause, "layout", ["long", "wide"])
 
 

@@ -35,7 +35,7 @@ def build_network(
     placed: dict[str, None] = {}
     pieces: list[Points] = []
     details: dict[str, dict[str, object]] = defaultdict(dict)
-    used = []
+    used: list[StationList] = []
     for number in sorted(rows, key=rank):
         stations = lists[number]
         new = [station for station in rows[number] if station not in placed] if stations.plan.located else []

@@ -12,7 +12,7 @@ from condsim.io.read_report import Report, counted, some
 from condsim.io.reading.loading import load_tables
 from condsim.io.reading.matching import Hits, Matcher
 from condsim.io.reading.network import build_network
-from condsim.io.reading.plan import Plan, survey
+from condsim.io.reading.plan import Plan
 from condsim.io.reading.questions import (
     ask_for_coordinates,
     check_one_event,
@@ -25,6 +25,7 @@ from condsim.io.reading.repeats import filter_rows
 from condsim.io.reading.result import Reading
 from condsim.io.reading.series import lone_station, read_series
 from condsim.io.reading.station_lists import StationList, station_list
+from condsim.io.reading.survey import survey
 from condsim.io.reading.suspects import check_records, check_stations
 from condsim.io.reading.value_columns import (
     choose_event_values,
@@ -81,10 +82,15 @@ class Pipeline:
 
     def _choose_values(self) -> bool:
         """Settle the columns of every table of records, and say whether there is one."""
-        matcher = Matcher([station_list(plan) for plan in self._of_kind("stations")])
+        listed = [plan for plan in self._of_kind("stations") if plan.located or plan.table.has_header]
+        matcher = Matcher([station_list(plan) for plan in listed])
 
-        for plan in self._of_kind("unused"):
-            if not plan.time and plan not in self.given and self.options.sheet in (None, plan.table.sheet):
+        for plan in self._of_kind("unused") + self._of_kind("stations"):
+            if (
+                not (plan.time or plan.located)
+                and plan not in self.given
+                and self.options.sheet in (None, plan.table.sheet)
+            ):
                 take_as_matrix(plan, self.options, matcher)
         layouts = Counter(tuple(plan.table.columns) for plan in self._of_kind("records"))
         # The largest table first, so that it is the one asked about.
@@ -137,6 +143,11 @@ class Pipeline:
                     wanted[label] = ({} if numbered else matcher.find(label)) | {number: row}
                     seen.update(wanted[label].items())
         self._place(wanted, lists)
+        for plan in self._of_kind("unused") if not (events or self.options.sheet) else []:
+            if len(plan.table) > 4 and "numbers" in plan.table.content and not plan.located:
+                self.report.suspect(
+                    "no records were recognised. If it has some, set time_column.", plan.table.name
+                )
         if events:
             self.reading.units = self.options.units or events[0].plan.table.unit(events[0].plan.value or 0)
             self.reading.stations.attrs["units"] = self.reading.units  # type: ignore[union-attr]

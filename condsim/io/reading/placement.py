@@ -71,7 +71,7 @@ def read_points(plan: Plan, options: ReadOptions, report: Report) -> Points:
         return _degrees(Points(x, y, parse_crs(LONLAT)), crs, plan, report)
     if crs is not None:
         return _projected(_in_one_zone(Points(x, y, crs), plan, report), unit, plan, report)
-    return _on_plane(x, y, unit, in_degree_range, plan, options, report)
+    return _on_plane(x, y, unit, bool(in_degree_range), plan, options, report)
 
 
 def _example(plan: Plan) -> str:

@@ -67,9 +67,7 @@ def nothing_found(plans: list[Plan]) -> InputError:
 
 def ask_for_coordinates(plan: Plan) -> AmbiguityError:
     table = plan.table
-    half = plan.x is not None or (
-        plan.y is None and {"lon", "x"} & set(table.roles) and len(table.columns) > 2
-    )
+    half = plan.x is not None or (plan.y is None and {"lon", "x"} & set(table.roles))
     absent, option = ("latitude or northing", "y_column") if half else ("longitude or easting", "x_column")
     cause = f"{table.name}: no column has a usual name for the {absent}."
     if not half and plan.y is None and "value" in table.roles:

@@ -33,7 +33,8 @@ def name_stations(
     """The stations that have values, and where they are listed. Each series' labels become their ids."""
     wanted: dict[str, Hits] = {}
     names: dict[tuple[int, int], str] = {}
-    empty, respelled = {}, {}
+    empty: dict[str, None] = {}
+    respelled: dict[str, None] = {}
     for one in series:
         filled = np.bincount(one.owner, minlength=len(one.labels)) > 0
         for number, label in enumerate(one.labels):
@@ -69,7 +70,8 @@ def name_stations(
 def gather_maxima(series: list[Series], ids: list[str], options: ReadOptions, report: Report) -> Observations:
     """One value for each station and year. A station is its position in `ids`."""
     position = {station: number for number, station in enumerate(ids)}
-    annual, dated = [], []
+    annual: list[Observations] = []
+    dated: list[Observations] = []
     for one in series:
         station = np.array([position.get(label, -1) for label in one.labels], np.int32)[one.owner]
         if one.year is not None:

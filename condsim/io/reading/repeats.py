@@ -26,6 +26,22 @@ def filter_rows(table: Table, options: ReadOptions) -> Table:
     return kept
 
 
+def check_one_variable(plan: Plan, options: ReadOptions, report: Report) -> None:
+    """Rows of several variables or units must not be mixed, even where they share no station and time."""
+    table = plan.table
+    for column in (c for c in plan.spare() if table.roles[c] in ("variable", "units")):
+        entries = [text for text in table.distinct(column)[1] if text]
+        if len(entries) > 1 and options.where:
+            report.suspect(f"rows differ in {table.columns[column]!r}: {some(entries)}.", table.name)
+        elif len(entries) > 1:
+            choices = [f"{table.columns[column]}={text}" for text in entries[:_MOST_CATEGORIES]]
+            raise AmbiguityError(
+                f"{table.name}: the rows differ in {table.columns[column]!r}.", "where", choices
+            )
+        elif entries and table.roles[column] == "units":
+            table.value_units = entries[0]
+
+
 def drop_repeats(
     series: Observations, dated: bool, ids: list[str], plans: list[Plan], options: ReadOptions, report: Report
 ) -> Observations:
@@ -76,12 +92,13 @@ def _explain(plans: list[Plan], example: str, dated: bool, options: ReadOptions)
     for plan in plans:
         table, keys = plan.table, [*plan.key_columns, *plan.time.values()]
         groups = count_groups(table, keys)
-        if not keys or groups > 0.9 * len(table):
+        if not keys or groups == len(table):
             continue
         for column in plan.spare():
             examples = table.examples(column)
-            if 1 < len(examples) <= _MOST_CATEGORIES and count_groups(table, [*keys, column]) > 0.95 * len(
-                table
+            if (
+                1 < len(examples) <= _MOST_CATEGORIES
+                and len(table) - count_groups(table, [*keys, column]) <= (len(table) - groups) / 20
             ):
                 choices = [f"{table.columns[column]}={text}" for text in examples]
                 raise AmbiguityError(f"{cause} They differ in {table.columns[column]!r}.", "where", choices)
@@ -89,11 +106,14 @@ def _explain(plans: list[Plan], example: str, dated: bool, options: ReadOptions)
             names = [table.columns[column] for column in plan.spare()]
             if names:
                 raise AmbiguityError(f"{cause} No column names the station.", "station_column", names)
+        if groups > len(table) / 2.5:
+            continue
         if options.completeness == 0:
             return
         lacking = "time of day" if dated else "date"
         raise AmbiguityError(
-            f"{cause} With no {lacking}, {table.name} cannot be checked for gaps. Add it, or do without the check.",
+            f"{cause} With no {lacking}, {table.name} cannot be checked for gaps. "
+            "Add it, or do without the check.",
             "completeness",
             ["0"],
         )
@@ -103,5 +123,5 @@ def _explain(plans: list[Plan], example: str, dated: bool, options: ReadOptions)
     headings = [plan.table.columns[plan.value] for plan in plans if plan.value is not None]
     if len(set(headings)) > 1:
         raise AmbiguityError(f"{cause} The files hold different variables.", "value_column", headings)
-    files = some(plan.table.name for plan in plans)
+    files = some(dict.fromkeys(plan.table.name for plan in plans))
     raise InputError(f"{cause} Give one series for each station, under its own id. Read: {files}.")

@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from condsim.io.reading.coordinate_columns import gather_coordinates
-from condsim.io.tables.cells import Kind
 from condsim.io.tables.table import Table
 from condsim.io.tables.vocabulary import fold, role_of, without_units
 
@@ -38,10 +37,11 @@ def _side_by_side(table: Table) -> list[Table]:
     width = len(table.columns)
     dates = [column for column, content in enumerate(table.content) if content == "dates"]
     words = [re.sub(r"\d+$", "", fold(name)) for name in table.columns]
-    starts = [c for c in range(width) if table.roles[0] in ("year", "date") and words[c] == words[0]]
+    openings = [re.split(r"[\W_]", name)[0] for name in table.columns]
+    is_timed = table.roles[0] in ("year", "date") or role_of(openings[0]) in ("year", "date")
+    starts = [c for c in range(width) if is_timed and (words[c] == words[0] or openings[c] == openings[0])]
     starts = dates if dates[:1] == [0] and len(dates) > len(starts) else starts
-    sizes = set(np.diff([*starts, width]).tolist())
-    if len(starts) > 1 and len(sizes) == 1 and sizes != {1}:
+    if len(starts) > 1 and np.diff([*starts, width]).min() > 1:
         groups = [list(range(start, stop)) for start, stop in pairwise([*starts, width])]
     elif (
         len(dates) > 1 and width == 2 * len(dates) + 1 and dates in (list(range(n, width, 2)) for n in (1, 2))
@@ -56,7 +56,7 @@ def _side_by_side(table: Table) -> list[Table]:
         return [table]
     table.assumed.append(f"{len(groups)} tables stand side by side.")
     parts = [table.select(group) for group in groups]
-    parts = [part.rows((part.lexicon.kinds[part.cells] > Kind.MISSING).any(1)) for part in parts]
+    parts = [part.rows(part.filled_rows()) for part in parts]
     if not all(names):
         return parts
     return [
@@ -66,7 +66,7 @@ def _side_by_side(table: Table) -> list[Table]:
 
 def _group_name(table: Table, group: list[int]) -> str:
     """The heading of a group's one column of values, or else the label above the group."""
-    own = [c for c in group if c and table.roles[c] is None and table.content[c] != "dates"]
+    own = [c for c in group[1:] if table.roles[c] is None and table.content[c] != "dates"]
     if len(own) == 1 and table.columns.count(table.columns[own[0]]) == 1:
         return without_units(table.columns[own[0]])
     labels = [table.above[column] for column in group[::-1] if column in table.above]

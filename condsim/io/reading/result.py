@@ -130,9 +130,8 @@ class Reading:
             lines.append(f"Years: {facts['first_year']} to {facts['last_year']}")
         if "values" in facts:
             span = f"from {facts['smallest']:.10g} to {facts['largest']:.10g} {self.units}".strip()
-            lines.append(
-                f"{'Event' if self.records is None else 'Records'}: {counted(facts['values'], 'value')}, {span}"
-            )
+            what = "Event" if self.records is None else "Records"
+            lines.append(f"{what}: {counted(facts['values'], 'value')}, {span}")
         return "\n".join([*lines, self.report.to_text()]).strip()
 
 

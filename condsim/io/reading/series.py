@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from condsim import limits
 from condsim.errors import InputError
 from condsim.io.options import ReadOptions
-from condsim.io.read_report import Report, counted
+from condsim.io.read_report import Report, counted, some
 from condsim.io.reading.plan import Plan, count_groups
+from condsim.io.reading.repeats import check_one_variable
 from condsim.io.reading.station_lists import row_labels
 from condsim.io.reading.times import NO_YEAR, read_times
 from condsim.io.tables.cells import plain_ids
@@ -49,9 +50,10 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
         labels = [lone_station(table)]
         owner = np.zeros((1, 1), np.int32)
     limits.check_limit(len(labels), limits.FILE_STATIONS, f"stations in {table.name}", "Keep fewer stations.")
+    check_one_variable(plan, options, report)
     values = read_values(table, columns, options, report)
     known = np.isfinite(values)
-    year, time = read_times(plan, options, report, known.any(1))
+    year, time = read_times(plan, options, report, np.asarray(known.any(1)))
     if year is not None and time is not None:
         # Beside a date, a year is the block's name only if each station has it once.
         repeats = count_groups(table, [*plan.key_columns, plan.time["year"]]) < 0.8 * len(table)
@@ -67,14 +69,15 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
         )
     known &= ~timeless
     if "" in labels and (nameless := known & (owner == labels.index(""))).any():
-        raise InputError(
-            f"{table.place(int(np.argmax(nameless.any(1))), plan.key_columns[0])} names no station. Fill it in."
-        )
+        where = table.place(int(np.argmax(nameless.any(1))), (plan.key_columns or columns)[0])
+        raise InputError(f"{where} names no station. Fill it in.")
 
     def flat(array: NDArray) -> NDArray:
         return np.broadcast_to(array, values.shape)[known]
 
     units = {table.value_units or table.unit(column) for column in columns}
+    if len(units - {""}) > 1:
+        report.suspect(f"the columns have different units ({some(sorted(units - {''}))}).", table.name)
     return Series(
         plan,
         labels,

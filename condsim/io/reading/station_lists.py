@@ -74,8 +74,8 @@ def row_labels(plan: Plan) -> tuple[NDArray[np.int32], list[str]]:
         index, labels = table.distinct(keys[0])
         return index, plain_ids(labels)
     by_place = plan.kind == "records" and plan.time
-    index = group_rows(table, keys) if by_place else np.arange(len(table))
-    return index.astype(np.int32), [str(number + 1) for number in range(index.max(initial=-1) + 1)]
+    group = group_rows(table, keys) if by_place else np.arange(len(table))
+    return group.astype(np.int32), [str(number + 1) for number in range(group.max(initial=-1) + 1)]
 
 
 def station_list(plan: Plan, lone_label: str | None = None) -> StationList:
@@ -94,7 +94,7 @@ def station_list(plan: Plan, lone_label: str | None = None) -> StationList:
         labels = labels + [f"line {line}" for line in table.lines[nameless]]
         table.doubts.append(f"stations with no id are named after their line: {some(table.lines[nameless])}.")
     places = [column for column in (plan.x, plan.y) if column is not None]
-    placed = (table.lexicon.kinds[table.cells[:, places]] > Kind.MISSING).all(1)
+    placed = np.asarray((table.lexicon.kinds[table.cells[:, places]] > Kind.MISSING).all(1))
     # Later assignments win: rows with coordinates, and among them the latest of a history or else the first.
     order = np.arange(len(table))[:: 1 if plan.time else -1]
     rows = np.full(len(labels), -1)

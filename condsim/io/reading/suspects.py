@@ -59,8 +59,8 @@ def check_records(records: xr.Dataset, report: Report) -> None:
         report.suspect(f"{what}: {some(ids[short])}.")
     if len(values) > _MOST_YEARS or (values == 0).sum() > 0.3 * counts.sum():
         report.suspect(
-            f"{len(values):,} years with {int((values == 0).sum()):,} zeros look more like days or months than "
-            "yearly extremes. If they are, add their dates."
+            f"{len(values):,} years with {int((values == 0).sum()):,} zeros look more like days or months "
+            "than yearly extremes. If they are, add their dates."
         )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # stations with no values

@@ -24,7 +24,7 @@ _YEAR_INITIALS = ("y", "yy", "a", "aa", "j", "jj")
 
 def find_time_columns(table: Table, columns: list[int], options: ReadOptions) -> Parts:
     """Columns by the part of the time that each holds: year, date, month, day, hour and so on."""
-    time = _years_and_dates(table, columns, options)
+    time = _years_and_dates(table, columns, options) if columns else {}
     if not time:
         return time
     if "date" in time and "year" in time and _lacks_years(table, time["date"], time["year"]):
@@ -91,32 +91,37 @@ def _find_part(table: Table, columns: list[int], part: str, time: Parts) -> int 
 
 
 def _neighbours(table: Table, part: str, time: Parts) -> list[int]:
-    """Where a month or a day with no usual name would stand: beside the year, or beside the month."""
-    year, last = time["year"], len(table.columns) - 1
-    if part == "day":
-        places = [2 * time["month"] - year if abs(time["month"] - year) == 1 else year - 1]
-    else:
+    """Columns with no usual name that stand where a month or a day would, and count like one."""
+    year = time["year"]
+    if part == "month":
         places = [year + 1, year - 1, year - 2]
-    found = []
-    for column in (column for column in places if 0 <= column < last + table.has_header):
-        texts = table.examples(column)
-        counts = {int(text) for text in texts if text.isdecimal()}
-        if part == "month":
-            is_named = not table.has_header or fold(table.columns[column]).startswith("m")
-            # Before the year, a few small numbers are more likely to be stations.
-            fewest = 3 if column > year else 12
-            is_day_beside = column > year or (year >= 2 and _holds_part(table, 2 * year - 3 - column, "day"))
-            fits = (
-                is_named
-                and (is_day_beside or table.has_header)
-                and len(counts) >= fewest
-                and max(counts) <= 12
-            )
-            fits = fits or (len(texts) > 2 and all(map(month_number, texts)))
-        else:
-            fits = len(counts) >= 28
-        found += [column] if fits and table.roles[column] is None else []
-    return found
+    else:
+        places = [2 * time["month"] - year if abs(time["month"] - year) == 1 else year - 1]
+    # With no header, the last column holds the values.
+    unnamed = [
+        c for c in places if 0 <= c < len(table.columns) - (not table.has_header) and not table.roles[c]
+    ]
+    if part == "month":
+        return [column for column in unnamed if _is_month(table, column, year)]
+    return [column for column in unnamed if len(_counts(table, column)) >= 28]
+
+
+def _is_month(table: Table, column: int, year: int) -> bool:
+    texts, counts = table.examples(column), _counts(table, column)
+    if len(texts) > 2 and all(map(month_number, texts)):
+        return True
+    if len(counts) < 3 or max(counts) > 12:
+        return False
+    if table.has_header:
+        return fold(table.columns[column]).startswith("m")
+    day = column + 1 if column > year else 2 * year - 3 - column
+    has_day = day >= 0 and len(days := _counts(table, day)) >= 28 and max(days) <= 31
+    # A few small numbers from 1, or any before the year, are more likely to be stations.
+    return has_day or (column > year and (len(counts) == 12 or min(counts) > 1))
+
+
+def _counts(table: Table, column: int) -> set[int]:
+    return {int(text) for text in table.examples(column) if text.isdecimal() and len(text) < 9}
 
 
 def _most(flags: list) -> bool:
@@ -170,11 +175,9 @@ def _year_or_date(table: Table, column: int) -> str | None:
 
 def _unnamed_years(table: Table, columns: list[int]) -> Parts:
     """A column of nothing but years, under a heading that does not say so."""
-    if sum(read_year(name) is not None for name in table.columns) > 1 and table.roles[0] not in (
-        None,
-        "station",
-    ):
-        return {}
+    if sum(read_year(name) is not None for name in table.columns) > 1:
+        # Under a header of years, only the corner can hold the real ones.
+        columns = [0] if 0 in columns and not read_year(table.columns[0]) else []
     found = []
     # The corner of a wide table may name its header row: 'station', then the years below it.
     has_corner = table.roles[:1] == ["station"] and sum(map(bool, table.roles)) <= 1 + len(table.roles) / 4

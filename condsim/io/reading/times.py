@@ -19,7 +19,7 @@ from condsim.io.tables.dates import (
     clock_seconds,
     compose,
     end_of_split_year,
-    full_year,
+    full_years,
     read_dates,
     read_year,
     with_leap_year,
@@ -160,10 +160,15 @@ def _years(texts: list[str], table: Table, report: Report) -> list[int]:
     if sum(year is not None for year in years) >= len(years) / 2:
         return [year or NO_YEAR for year in years]
     counts = [year or _count(text, "year") for year, text in zip(years, texts, strict=True)]
-    if all(len(text) == 2 for text in texts):
-        counts = [full_year(count) if count >= 0 else count for count in counts]
+    if min(counts) >= 0 and (all(len(text) == 2 for text in texts) or _wraps(counts)):
+        counts = full_years(np.array(counts)).tolist()
         report.assume(f"two-digit years run from {min(counts)} to {max(counts)}.", table.name)
     return counts
+
+
+def _wraps(counts: list[int]) -> bool:
+    """…, 98, 99, 0, 1, …"""
+    return min(counts) == 0 and max(counts) == 99 and len(set(counts)) < 100
 
 
 def _count(text: str, part: str) -> int:

@@ -1,6 +1,7 @@
 """Which columns hold the values, and which the covariates."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -86,6 +87,8 @@ def _is_wide(plan: Plan, options: ReadOptions, matcher: Matcher, shared: bool) -
         return known > 0 and not is_listed
     if headings[:13] == [str(month) for month in range(1, 13)] and list(plan.time) == ["year"]:
         raise ask_for_layout(table, 12, "months")
+    if len({table.unit(column) for column in columns} - {""}) > 1:
+        return False
     variables = [c for c in columns if table.roles[c] == "value" and len(table.columns[c]) > 1]
     if sum(map(is_statistic, headings)) < len(headings) / 2:
         variables = [column for column in variables if not is_statistic(table.columns[column])]
@@ -121,12 +124,20 @@ def _take_station_columns(plan: Plan, matcher: Matcher, report: Report) -> None:
 def take_as_matrix(plan: Plan, options: ReadOptions, matcher: Matcher) -> None:
     """A table with no times is records only if it has a column for each station and nothing else."""
     table = plan.table
+    if (
+        not table.has_header
+        and len(table) > 1
+        and all(map(matcher.find, top := list(table.head(1, 10**5).iloc[0])))
+    ):
+        # Only the station list shows that a first row of numbers is a header.
+        plan.table = table = replace(table.rows(slice(1, None)), columns=top, has_header=True, assumed=[])
     columns = [column for column in range(len(table.columns)) if not is_row_counter(table, column)]
     all_numbers = all(table.content[column] in ("numbers", "nothing") for column in columns)
     headings = [table.columns[column] for column in columns]
     is_matrix = (table.has_header and are_made_up(headings)) or all(map(matcher.find, headings))
     if all_numbers and columns and (options.layout == "wide" or is_matrix):
         plan.kind, plan.station_columns = "records", columns
+        plan.station = plan.name = plan.x = plan.y = None
         table.assumed.append(f"the rows have no years, so they are numbered from 1 to {len(table)}.")
 
 

@@ -6,7 +6,8 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from condsim.io.options import ReadOptions
-from condsim.io.reading.plan import Plan, survey
+from condsim.io.reading.plan import Plan
+from condsim.io.reading.survey import survey
 from condsim.io.tables.dates import year_in
 from condsim.io.tables.table import Table
 

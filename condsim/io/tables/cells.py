@@ -71,7 +71,8 @@ def read_cell(text: str) -> tuple[Kind, float]:
         return Kind.DATE, math.nan
     if _PLACE.fullmatch(text):
         return Kind.PLACE, math.nan
-    if (match := _ANNOTATED.fullmatch(text)) and (number := _number(match[1])):
+    bare = text[1:-1] if text[0] + text[-1] in ("()", "[]") else text
+    if (match := _ANNOTATED.fullmatch(bare)) and (number := _number(match[1])):
         return (Kind.TEXT, math.nan) if number[0] == Kind.COMMA_OR_GROUP else (Kind.ANNOTATED, number[1])
     return Kind.TEXT, math.nan
 

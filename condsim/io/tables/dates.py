@@ -104,10 +104,15 @@ def with_leap_year(text: str) -> str | None:
     return f"{text} 2000" if is_day and _with_month_name(f"{text} 2000", 0) else None
 
 
-def full_year(year: int) -> int:
-    """A two-digit year is the latest one that is not in the future."""
+def full_years(short: NDArray) -> NDArray[np.int64]:
+    """Two-digit years are the latest that are not in the future and keep a record in one piece."""
     now = datetime.date.today().year
-    return year if year >= 100 else now - (now - year) % 100
+    years = now - (now - np.asarray(short, np.int64)) % 100
+    distinct = np.unique(years)
+    gaps = np.diff(distinct)
+    if gaps.size and gaps.max() > distinct[0] + 100 - distinct[-1]:
+        return np.where(years > distinct[np.argmax(gaps)], years - 100, years)
+    return years
 
 
 def compose(year: NDArray, month: NDArray, day: NDArray, seconds: NDArray | int = 0) -> Times:
@@ -124,21 +129,32 @@ def read_dates(texts: list[str], order: str | None, where: str) -> tuple[Times, 
     written = [split_date(text) or _compact(text) for text in texts]
     assumed: list[str] = []
     if sum(item is not None for item in written) < len(texts) / 2 and (counts := read_time_counts(texts)):
-        seconds, meaning = counts
-        times = np.round(np.nan_to_num(seconds)).astype(np.int64).astype("datetime64[s]")
-        return np.where(np.isfinite(seconds), times, NO_TIME), [f"dates are {meaning}."]
+        elapsed, meaning = counts
+        times = np.round(np.nan_to_num(elapsed)).astype(np.int64).astype("datetime64[s]")
+        return np.where(np.isfinite(elapsed), times, NO_TIME), [f"dates are {meaning}."]
     parts = np.array([item or Written(-1, 0, 0) for item in written], np.int64).reshape(-1, 5)
     year, month, day, seconds, either = parts.T
     if (short := (year >= 0) & (year < 100)).any():
-        year[short] = [full_year(value) for value in year[short]]
+        year[short] = full_years(year[short])
         assumed.append(f"two-digit years run from {year[short].min()} to {year[short].max()}.")
     if (open_ := either.astype(bool)).any():
         examples = [text for text, is_open in zip(texts, open_, strict=True) if is_open]
         order = order or _infer_order(day[open_], month[open_], examples, where)
         assumed.append(f"dates are {order}.")
+        if _half_converted(day, month, open_):
+            assumed.append(
+                "a spreadsheet swapped day and month wherever it could, and they are swapped back."
+            )
+            day[~open_], month[~open_] = month[~open_], day[~open_]
         if order == "month-first":
             day[open_], month[open_] = month[open_], day[open_]
     return compose(year, month, np.where(open_, day, np.maximum(day, 1)), seconds), assumed
+
+
+def _half_converted(day: NDArray, month: NDArray, is_text: NDArray[np.bool_]) -> bool:
+    """A spreadsheet that expects the other order makes dates of 01/02 to 12/02, and leaves 13/02 as text."""
+    could_swap = (np.maximum(day, month) <= 12) & (day > 0)
+    return min(is_text.sum(), (~is_text).sum()) >= 12 and bool((could_swap != is_text).all())
 
 
 def _compact(text: str) -> Written | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from itertools import chain
 
 from condsim.io.tables.dates import read_year
 from condsim.io.tables.vocabulary import role_of
@@ -46,6 +46,8 @@ def _pairs(row: Row) -> Iterator[tuple[str, str]]:
 
 def _small_tables(rows: list[Row]) -> Iterator[tuple[str, str]]:
     """A row of keys over a row of entries."""
-    for keys, entries in pairwise(rows):
+    for keys, entries, below in zip(rows, rows[1:], [*rows[2:], []], strict=False):
+        if len(below) == len(entries) and not any(map(role_of, below[:20])):
+            continue
         if sum(map(bool, map(role_of, keys[:20]))) > 1 and not any(map(role_of, entries[:20])):
             yield from zip(keys, entries, strict=False)

@@ -36,6 +36,10 @@ def read_values(table: Table, columns: list[int], options: ReadOptions, report: 
     if (annotated := texts[(kinds == Kind.ANNOTATED) & np.isfinite(numbers[present])]).size:
         shown = some(map(repr, annotated), 3)
         report.assume(f"flags and units beside numbers are ignored, and a trace is 0: {shown}.", table.name)
+    if bracketed := [text for text in annotated if text.startswith("(")]:
+        report.suspect(
+            f"numbers in brackets are read as estimates, not as negative: {some(bracketed, 3)}.", table.name
+        )
     _blank_codes(numbers, present[_are_codes(numbers[present])], table, report)
     return numbers[cells]
 
@@ -95,7 +99,8 @@ def _look_up(
         entries = present[kinds == unclear]
         if not entries.size or (table.typed and mark == "."):
             continue
-        decimal = options.decimal or _decimal_mark(table, kinds, mark)
+        is_angle = table.roles[columns[0]] in ("lon", "lat")
+        decimal = options.decimal or (mark if is_angle else _decimal_mark(table, kinds, mark))
         if decimal is None:
             row, column = np.argwhere(cells == entries[0])[0]
             raise AmbiguityError(

@@ -18,7 +18,7 @@ _TOP_ROWS = 300
 def sort_rows(table: Table, lengths: NDArray[np.int32]) -> tuple[Mask, Mask]:
     """Which rows are data and which are remarks. The rest are empty."""
     texts, kinds = table.lexicon.texts, table.lexicon.kinds[table.cells]
-    filled = (kinds > Kind.MISSING).any(1)
+    filled = table.filled_rows()
     column = int(np.argmax((kinds[:_TOP_ROWS] > Kind.EMPTY).any(0)))
     first = table.cells[:, column]
     occurs = np.zeros(len(texts), bool)
@@ -36,6 +36,10 @@ def sort_rows(table: Table, lengths: NDArray[np.int32]) -> tuple[Mask, Mask]:
         rows = np.flatnonzero(filled)
         above = rows[:-1][np.isin(first[rows[1:]], headings)]
         notes[above] |= (kinds[above] > 0).sum(1) == 1
+    others = [] if timed else [entry for entry in labels if role_of(texts[entry]) in ("year", "date")]
+    if (second := np.isin(first[1:], others) & ~filled[:-1] & ~notes[1:]).any():
+        line = table.lines[np.argmax(second) + 1]
+        table.fault = f"{table.name}: another table starts on line {line}. Move it to its own file or sheet."
     return filled & ~notes, notes
 
 

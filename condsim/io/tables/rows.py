@@ -47,7 +47,7 @@ def tables_from_rows(name: str, rows: Iterator[Row], *, spaced: bool = False, **
     breaks = {0: preamble}
     if notes.any():
         for row, position in zip(np.flatnonzero(notes), np.cumsum(keep)[notes], strict=True):
-            texts = [*lexicon.texts[cells[row, used]], *overflow.get(row, [])]
+            texts = [*lexicon.texts[cells[row, used]], *overflow.get(int(row), [])]
             breaks.setdefault(int(position), []).append(texts)
         breaks.pop(int(keep.sum()), None)
     table.columns = [heading or f"column {n + 1}" for n, heading in enumerate(names)]
@@ -94,7 +94,8 @@ def _settle_width(header: Header, body: list[Row], spaced: bool) -> int:
 def _encode(rows: Iterator[Row], width: int, name: str) -> tuple[Lexicon, Cells, Cells, dict[int, Row]]:
     """The cells, how many each row had, and what long rows had past `width`. Empty cells make no row long."""
     entries: dict[str, int] = defaultdict(count().__next__)
-    blocks, lengths, overflow, total = [], [], {}, 0
+    overflow: dict[int, Row] = {}
+    blocks, lengths, total = [], [], 0
     while chunk := list(islice(rows, 1 + _CHUNK_CELLS // width)):
         sizes = np.fromiter(map(len, chunk), np.int32, len(chunk))
         for n in np.flatnonzero(sizes != width).tolist():

@@ -102,6 +102,9 @@ class Table:
     def rows(self, keep: NDArray | slice) -> Self:
         return replace(self, cells=self.cells[keep], lines=self.lines[keep])
 
+    def filled_rows(self) -> NDArray[np.bool_]:
+        return np.asarray((self.lexicon.kinds[self.cells] > Kind.MISSING).any(1))
+
     def select(self, columns: list[int]) -> Self:
         def renumbered(labels: dict[int, str]) -> dict[int, str]:
             return {new: labels[old] for new, old in enumerate(columns) if old in labels}

@@ -33,7 +33,8 @@ def text_tables(source: Source, encoding: str | None = None) -> list[Table]:
     sample = list(islice(stream, _SAMPLE_LINES))
     lines = chain(sample, stream)
     delimiter = _choose_delimiter(sample)
-    assumed, doubts = [], []
+    assumed: list[str] = []
+    doubts: list[str] = []
     if guessed:
         remark = f"the text is taken to be in the code page {guessed}; if names look wrong, set encoding."
         (assumed if guessed == "cp1252" else doubts).append(remark)

@@ -40,8 +40,8 @@ _FRAME = (
     + _any(
         "station stn site gauge point geo geogr geographic geografica geografische geographische geometry "
         "location position coordinates "
-        "coordinate coord coords koord koordinate koordinaten coordenada dd dec decimal deg degrees grad km m "
-        "va gk rd bng ch proj"
+        "coordinate coord coords koord koordinate koordinaten coordenada dd dec decimal deg degrees grad "
+        "km m va gk rd bng ch proj"
     )
     + r"|(?:utm|wgs|etrs|lv|ch|epsg|lambert|lamb|l|nad|osgb|sweref|gda)\d+[ns]?|utm|wgs|lambert)*"
 )
@@ -66,7 +66,7 @@ _PATTERNS = {
     "elevation": f"{_STATION}?"
     + _any(
         "alt altitude altitud altitudine alti elev elevation elevacion height hoehe hoogte hoyde hojd quota "
-        "cota masl moh wysokosc высота"
+        "cota hght masl moh wysokosc высота"
     )
     + "(?:m|ft|masl|asl|amsl)?",
     "year": _any("water hydro hydrological hydrologic hydrologisches calendar")
@@ -93,10 +93,13 @@ _PATTERNS = {
         "observation amax am max maximum maxima peak rain rainfall precip precipitation prcp pr rr p "
         "niederschlag pluie lluvia chuva pioggia precipitacion precipitacao precipitazione neerslag nedbor "
         "opad discharge flow q abfluss debit caudal vazao portata temperature temp temperatur temperatura "
-        "tmax tmin tx tn wind gust snow значение осадки"
+        "tmax tmin tx tn wind gust snow djf mam jja son winter spring summer autumn значение осадки"
     )
     + f"(?:max|maxima|maximum|min|amount|depth|mm|cm|in|c|f|degc|m3s|cfs|va|{_DURATION})*"
     + f"|(?:max|r|i)?{_DURATION}(?:max|mm|rain|rainfall)*",
+    "variable": _any("element elem parameter param parametre parametro variable datatype grandeur")
+    + f"(?:{_ID}|name)?",
+    "units": _any("unit units einheit unite unidad unidade unita eenheid enhet"),
     "summary": _any("grand annual yearly")
     + "?"
     + _any(
@@ -112,7 +115,7 @@ _PLAIN_VALUE = re.compile(_any("value values valeur wert messwert valor valore w
 _STATISTIC = re.compile(
     _any(
         "max maximum maximo maxima min minimum minimo minima media promedio std stdev stddev sd "
-        "standarddeviation variance var cv skew skewness count n rank"
+        "standarddeviation variance var cv skew skewness count rank"
     )
 )
 _DATE_WORD = re.compile("date|datum|dato|fecha|time")

@@ -77,6 +77,16 @@ LAYOUTS = {
         f"{t},{MAXIMA.iloc[n, 0]},,{YEARS[~n]},{MAXIMA.iloc[~n, 1]},,{t},{MAXIMA.iloc[n, 2]}\n"
         for n, t in enumerate(YEARS)
     ),
+    "side by side, own headings": "year_a,1078,flag,year_b,2290,year_c,3415\n"
+    + "".join(
+        f"{t},{MAXIMA.iloc[n, 0]},1,{YEARS[~n]},{MAXIMA.iloc[~n, 1]},{t},{MAXIMA.iloc[n, 2]}\n"
+        for n, t in enumerate(YEARS)
+    ),
+    "wide, two-digit years": f"year,{HEAD}\n"
+    + rows("{t},{a},{b},{c}", MAXIMA.rename(lambda year: year % 100)),
+    "wide, estimates in brackets": f"year,{HEAD}\n" + rows("{t},({a}),[{b}],{c}"),
+    "wide, ids in thousands": "year;1 078;2 290;3 415\n" + rows("{t};{a};{b};{c}"),
+    "across, as pandas prints it": MAXIMA.T.to_string(),
     "across": across(),
     "across, prefixed": across("P_{}"),
     "across, R's names": across("X{}"),
@@ -157,7 +167,8 @@ SELF_CONTAINED = {
     "on each row": LAYOUTS["long, places"],
     "beside the years": LAYOUTS["across, with places"],
     "above each table": {
-        f"{s}.txt": f"# Station: {s}\n# Latitude: {PLACES[s][1]}\n# Longitude: {PLACES[s][0]}\nyear rain\n{text}"
+        f"{s}.txt": f"# Station: {s}\n# Latitude: {PLACES[s][1]}\n# Longitude: {PLACES[s][0]}\n"
+        "year rain\n{text}"
         for s, text in each("{t} {v}").items()
     },
     "on one line above": {
@@ -195,3 +206,15 @@ def test_each_station_keeps_the_dates_beside_its_own_column():
 def test_the_year_and_the_date_of_a_maximum_are_both_kept():
     records = read(LAYOUTS["long, year and date"]).records
     assert str(records["date"].sel(station=FIRST, year=1995).values).startswith("1995-07-14")
+
+
+def test_one_record_folded_to_fit_a_page():
+    text = "Year,Q,Year,Q\n" + "".join(
+        f"{t},{MAXIMA.at[t, FIRST]},{t + 6},{MAXIMA.at[t + 6, FIRST]}\n" for t in YEARS[:6]
+    )
+    assert_values(read({f"{FIRST}.csv": text}), MAXIMA[[FIRST]])
+
+
+def test_a_matrix_under_numeric_ids_has_its_years_numbered():
+    reading = read({"a.csv": MAXIMA.to_csv(index=False), "b.csv": STATIONS})
+    assert_values(reading, MAXIMA.set_axis(range(1, 13)))

@@ -4,7 +4,7 @@ import pytest
 
 from condsim.io.reading.seasons import Season
 
-from .samples import DAILY, FIRST, IDS, MONTHLY, assert_values, lines, question, read
+from .samples import DAILY, FIRST, IDS, MONTHLY, assert_values, lines, question, read, workbook
 
 
 def wide(frame):
@@ -107,3 +107,21 @@ def test_peaks_over_a_threshold_are_read_with_a_warning():
 @pytest.mark.parametrize("text", ["Jun-Aug", "june to august", "6-8", "JJA", "juin–août"])
 def test_season_spellings(text):
     assert Season.parse(text) == Season(6, 8)
+
+
+def test_two_digit_years_stay_in_one_piece():
+    days = pd.date_range("1915-01-01", "1950-12-31", freq="MS")
+    text = "month,q\n" + "".join(f"{day:%b-%y},{day.month}\n" for day in days)
+    years = read(text).records["year"].values
+    assert list(years % 100) == list(range(15, 51))
+    assert (np.diff(years) == 1).all()
+
+
+def test_dates_that_a_spreadsheet_half_converted():
+    series = DAILY[FIRST]["2000"]
+    cells = [
+        [f"{t:%d/%m/%Y}" if t.day > 12 else pd.Timestamp(2000, t.day, t.month), v] for t, v in series.items()
+    ]
+    reading = read({"a.xlsx": workbook({"Rain": [["date", "rain"], *cells]})}, season="Jun-Aug")
+    assert reading.records["value"].item() == series["2000-06":"2000-08"].max()
+    assert "swapped back" in reading.report.to_text()

@@ -63,6 +63,18 @@ QUESTIONS = {
         "element=RR",
         MAXIMA,
     ),
+    "variables at different stations": (
+        "id,year,element,value\n" + lines("{s},{t},RR,{v}") + "9,1991,TX,30\n",
+        "where",
+        "element=RR",
+        MAXIMA,
+    ),
+    "columns in different units": (
+        {"1078.csv": "year,Foo (m),Bar (m3/s)\n" + rows("{t},{b},{a}")},
+        "value_column",
+        "Bar (m3/s)",
+        ONE,
+    ),
     "day or month": ("id,date,q\n" + lines("{s},03/04/{t},{v}"), "date_order", "day-first", MAXIMA),
     "a word for a gap": (LONG + "1078,2003,frozen\n", "missing", "frozen", MAXIMA),
     "thousands": (
@@ -162,6 +174,10 @@ def test_columns_can_be_named():
         ("id,date,q\n1,2001-02-28,4\n1,2001-02-30,5\n1,2001-03-01,6\n", "line 3, column 'date'"),
         (STATIONS.replace("8.565", "near 8"), "line 3, column 'lon'"),
         ("year a b\n1991 1.5 2.5\n1992 13.25\n1993 1 2\n", "line 3 has 2 fields"),
+        (
+            STATIONS + "".join(f"s{n},A,8,47\n" for n in range(30)) + "\nyear,1078,2290,3415\n1991,1,2,3\n",
+            "line 36",
+        ),
         ("", "empty"),
         ("station,lon,lat\n", "no rows"),
         ("<html><table></table></html>", "HTML"),

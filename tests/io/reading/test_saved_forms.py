@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import tarfile
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -196,3 +197,9 @@ def test_rds_data_frame(tmp_path):
         tmp_path / "a.rds", pd.DataFrame({"station": FIRST, "year": MAXIMA.index, "q": MAXIMA[FIRST].values})
     )
     assert_values(read({"a.rds": (tmp_path / "a.rds").read_bytes()}), MAXIMA[[FIRST]])
+
+
+def test_an_r_workspace_with_a_function_and_a_monthly_series():
+    """The series is ts(cbind(a = 1:24, b = 48:25), start = 1981, frequency = 12)."""
+    reading = read({"a.RData": Path(__file__).with_name("workspace.RData").read_bytes()})
+    assert_values(reading, pd.DataFrame({"a": [12, 24], "b": [48, 36]}, [1981, 1982]))

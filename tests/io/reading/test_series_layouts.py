@@ -65,7 +65,8 @@ def years_across(label):
 
 DATES = [
     "%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%m/%d/%y", "%Y%m%d", "%Y/%m/%d", "%d-%b-%Y", "%d-%b-%y",
-    '"%B %d, %Y"', "%d%b%Y", "%Y-%m-%dT09:00:00Z", "%Y-%m-%d 00:00:00+01:00", "%m/%d/%Y 12:00:00 AM", "%Y%m%d06",
+    '"%B %d, %Y"', "%d%b%Y", "%Y-%m-%dT09:00:00Z", "%Y-%m-%d 00:00:00+01:00", "%m/%d/%Y 12:00:00 AM",
+    "%Y%m%d06",
     '"%A, %d %B %Y"', "%Y %m %d", "%d%m%Y", "%Y-%j", "%Y%j",
 ]  # fmt: skip
 
@@ -81,17 +82,21 @@ ONE_STATION = {
     "comments and a row of widths": "# Retrieved: 2020-01-01\n#  1078 RIVER AT TOWN, MD\n#\n"
     "agency_cd\tsite_no\tdatetime\t68_00060_00003\t68_00060_00003_cd\n5s\t15s\t20d\t14n\t10s\n"
     + days("AGCY\t{s}\t{t:%F}\t{v}\tA:e"),
-    "prose above": "THESE DATA ARE FREE, file created on 22-07-2020\n\nFILE FORMAT (MISSING VALUE CODE IS -9999):\n\n"
+    "prose above": "THESE DATA ARE FREE, file created on 22-07-2020\n\n"
+    "FILE FORMAT (MISSING VALUE CODE IS -9999):\n\n"
     "01-06 STAID: Station identifier\n08-13 SOUID: Source identifier\n15-22 DATE : Date YYYYMMDD\n"
     "24-28 RR   : amount in 0.1 mm\n30-34 Q_RR : Quality code (0='valid'; 1='suspect'; 9='missing')\n\n"
     "STAID, SOUID,    DATE,   RR, Q_RR\n" + days("{s:>6},100931,{t:%Y%m%d},{v:5},    0"),
-    "header in a comment": "# SOURCE: AN INSTITUTE\n# STN   LON(east)  LAT(north)  NAME\n# 1078: 9.502  47.017  RAGAZ\n#\n"
+    "header in a comment": "# SOURCE: AN INSTITUTE\n# STN   LON(east)  LAT(north)  NAME\n"
+    "# 1078: 9.502  47.017  RAGAZ\n#\n"
     "# STN,YYYYMMDD,   RH\n#\n" + days("  {s},{t:%Y%m%d},{v:5}"),
-    "blank times of day": "# Title: STATION DATA FILE\n# Data-No.: 1078\n# River: RHINE\n# Station: BAD RAGAZ\n"
+    "blank times of day": "# Title: STATION DATA FILE\n# Data-No.: 1078\n# River: RHINE\n"
+    "# Station: BAD RAGAZ\n"
     "# Unit of measure: m³/s\n# DATA\nYYYY-MM-DD;hh:mm; Value\n" + days("{t:%F};--:--;{v:11.3f}"),
     "long headings": "Product code,Bureau station number,Year,Month,Day,Rainfall amount (millimetres),"
     "Period over which rainfall was measured (days),Quality\n" + days("IDC0009,00{s},{t:%Y,%m,%d},{v},1,Y"),
-    "date and its parts": '"Longitude (x)","Latitude (y)","Station Name","Climate ID","Date/Time","Year","Month","Day",'
+    "date and its parts": '"Longitude (x)","Latitude (y)","Station Name","Climate ID",'
+    '"Date/Time","Year","Month","Day",'
     '"Total Precip (mm)","Total Precip Flag"\n'
     + days('"{x}","{y}","{name}","{s}","{t:%F}","{t:%Y}","{t:%m}","{t:%d}","{v}",""'),
     "French": "NUM_POSTE;NOM_USUEL;LAT;LON;ALTI;AAAAMMJJ;RR;QRR\n"
@@ -99,7 +104,8 @@ ONE_STATION = {
     "details and no header": "file,timestamp,2020-01-01T10:00:00\nstation,id,1078\nstation,name,Bad Ragaz\n"
     "dataType,units,m3/s\ndata,first,2000-01-01\ndata,last,2002-12-31\n" + days("{t:%F},{v}"),
     "small tables above": "Stationsnamn;Stationsnummer;Mäthöjd (meter)\nBad Ragaz;1078;2.0\n\n"
-    "Tidsperiod (fr.o.m);Tidsperiod (t.o.m);Höjd;Latitud;Longitud\n1961-01-01 00:00:00;2020-01-01 00:00:00;497.0;47.0175;9.5025\n\n"
+    "Tidsperiod (fr.o.m);Tidsperiod (t.o.m);Höjd;Latitud;Longitud\n"
+    "1961-01-01 00:00:00;2020-01-01 00:00:00;497.0;47.0175;9.5025\n\n"
     "Från Datum Tid (UTC);Till Datum Tid (UTC);Representativt dygn;Nederbördsmängd;Kvalitet;;Tidsutsnitt:\n"
     + days("{t:%F} 06:00:01;{t:%F} 18:00:00;{t:%F};{v};G"),
     "padded and no header": "Messstelle:       ;Bad Ragaz\nHZB-Nummer:       ;1078\nHöhe:    ;497\nWerte:\n"
@@ -107,15 +113,15 @@ ONE_STATION = {
     "parts and no header": days("0000{s} {t:%Y %m %d} {v:8.2f} A"),
     "day first and no header": days("{t:%d %m %Y} {v}"),
     "name and no header": days('"{s}","{name}","{t:%Y}","{t:%m}","{t:%d}",{v},""'),
-    "day of the year": "-BEGIN HEADER-\nDates (month/day/year): 01/01/2000 through 12/31/2002\n-END HEADER-\nYEAR,DOY,PRECTOT\n"
-    + days("{t:%Y,%j},{v}"),
+    "day of the year": "-BEGIN HEADER-\nDates (month/day/year): 01/01/2000 through 12/31/2002\n"
+    "-END HEADER-\nYEAR,DOY,PRECTOT\n" + days("{t:%Y,%j},{v}"),
     "day of the year called day": "year,day,rain\n" + days("{t:%Y,%j},{v}"),
     "initials": "Y,M,D,P\n" + days("{t:%Y,%m,%d},{v}"),
     "short parts": "YY MM DD RR\n" + days("{t:%y %m %d} {v}"),
     "French parts": "AAAA;MM;JJ;RR\n" + days("{t:%Y;%m;%d};{v}"),
     "closing line": "data\nob_date,src_id,prcp_amt\n" + days("{t:%F} 09:00:00,{s},{v}") + "end data\n",
-    "logger": '"TOA5","1078","CR1000","1234"\n"TIMESTAMP","RECORD","Rain_mm_Tot"\n"TS","RN","mm"\n"","","Tot"\n'
-    + "".join(f'"{t}",{n + 700},{v}\n' for n, (t, v) in enumerate(ONE.items())),
+    "logger": '"TOA5","1078","CR1000","1234"\n"TIMESTAMP","RECORD","Rain_mm_Tot"\n"TS","RN","mm"\n'
+    '"","","Tot"\n' + "".join(f'"{t}",{n + 700},{v}\n' for n, (t, v) in enumerate(ONE.items())),
     "date and time apart": "Date Time Rain\n" + days("{t:%d/%m/%Y} 09:00 {v}"),
     "spreadsheet day numbers": "date,rain\n" + "".join(f"{36526 + n},{v}\n" for n, v in enumerate(ONE)),
     "decimal years": "year,rain\n"
@@ -143,8 +149,8 @@ ONE_STATION = {
     + "".join(
         f"{name}," + ",".join(map(str, MONTHLY[FIRST].iloc[n::12])) + "\n" for n, name in enumerate(MONTHS)
     ),
-    "months, units row": "Bad Ragaz\nEstimated data is marked with a *.\n   yyyy  mm    rain\n                 mm\n"
-    + lines("   {t.year}  {t.month:2}  {v:6}", MONTHLY, [FIRST]),
+    "months, units row": "Bad Ragaz\nEstimated data is marked with a *.\n   yyyy  mm    rain\n"
+    "                 mm\n" + lines("   {t.year}  {t.month:2}  {v:6}", MONTHLY, [FIRST]),
     "months, compact": "month,rain\n" + lines("{t:%Y%m},{v}", MONTHLY, [FIRST]),
     "months, named": "month,rain\n" + lines("{t:%b-%y},{v}", MONTHLY, [FIRST]),
     "months, year written once": "year,month,rain\n"

@@ -31,10 +31,14 @@ def projected(template, crs, unit=1):
 
 HEADINGS = [
     "id,lon,lat", "STATION,LONGITUDE,LATITUDE", "Stations_id,geoLaenge,geoBreite", "Código,Longitud,Latitud",
-    "site_no,dec_long_va,dec_lat_va", "Station ID,Longitude (°E),Latitude (°N)", "gauge_id,gauge_lon,gauge_lat",
-    "station_abbr,station_coordinates_wgs84_lon,station_coordinates_wgs84_lat", "Codice,Longitudine,Latitudine",
-    "code_station,longitude_station,latitude_station", "ID,LONG_DD,LAT_DD", "Nr,Länge,Breite", "stnr,lon_deg,lat_deg",
-    "id,decimalLongitude,decimalLatitude", "id,geometry.lon,geometry.lat", "id,Long.,Lat.", "id,X_WGS84,Y_WGS84",
+    "site_no,dec_long_va,dec_lat_va", "Station ID,Longitude (°E),Latitude (°N)",
+    "gauge_id,gauge_lon,gauge_lat",
+    "station_abbr,station_coordinates_wgs84_lon,station_coordinates_wgs84_lat",
+    "Codice,Longitudine,Latitudine",
+    "code_station,longitude_station,latitude_station", "ID,LONG_DD,LAT_DD", "Nr,Länge,Breite",
+    "stnr,lon_deg,lat_deg",
+    "id,decimalLongitude,decimalLatitude", "id,geometry.lon,geometry.lat", "id,Long.,Lat.",
+    "id,X_WGS84,Y_WGS84",
     "Climate ID,Longitude (Decimal Degrees),Latitude (Decimal Degrees)",
 ]  # fmt: skip
 LISTS = {heading: f"{heading}\n" + listed("{s},{x},{y}") for heading in HEADINGS} | {
