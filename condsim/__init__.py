@@ -20,6 +20,8 @@ _EXPORTS = {
     "Schlather": "models",
     "Simulation": "simulation",
     "Summary": "summary",
+    "catchment_quantiles": "catchment",
+    "catchment_statistics": "catchment",
     "conditional_cdf": "cdf",
     "sample_partitions": "simulation",
     "simulate": "simulation",

@@ -53,5 +53,5 @@ def _table(
         except InputError as error:
             refused.append(pd.DataFrame({"catchment": [name], "problem": [str(error)]}))
         else:
-            answered.append(rows(statistics).assign(threshold=threshold).convert_dtypes(convert_string=False))
+            answered.append(rows(statistics).assign(threshold=threshold).convert_dtypes())
     return pd.concat([*answered, *refused]).set_index("catchment")

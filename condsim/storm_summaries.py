@@ -29,11 +29,8 @@ class RankedPartition(NamedTuple):
 class DateAgreement:
     """The sampled partitions against the real dates, over the stations that have a date."""
 
-    stations: int
-    storms: int  # how many the dates show
     same_date: Estimate | None  # chance of sharing a storm, over pairs with one date; None without such pairs
     different_dates: Estimate | None
-    exact: Estimate  # chance of grouping the stations just as the dates do
 
 
 def likeliest_partitions(
@@ -120,11 +117,8 @@ def date_agreement(
     both = sum(_pairs_together(labels[:, observed == group]) for group in groups)
     other_pairs = all_pairs - dated_pairs
     return DateAgreement(
-        stations=len(observed),
-        storms=len(groups),
         same_date=estimate_mean(both / dated_pairs, chain) if dated_pairs else None,
         different_dates=estimate_mean((drawn - both) / other_pairs, chain) if other_pairs else None,
-        exact=estimate_mean((drawn == dated_pairs) & (both == dated_pairs), chain),
     )
 
 

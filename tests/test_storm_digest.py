@@ -25,7 +25,7 @@ def test_digest_of_a_known_sample():
     assert (digest.shared.loc["a", "c"], digest.shared.loc["b", "c"]) == pytest.approx((0.8, 0.3))
     assert digest.traces[1].tolist() == [2, 2, 1, 1, 3]
     assert digest.dates["storm"].tolist() == [0, 1, 0]
-    assert digest.agreement.exact.value == 0.5
+    assert digest.agreement.same_date.value == 0.8
 
 
 def test_a_long_run_counts_every_draw_but_compares_the_first(monkeypatch):

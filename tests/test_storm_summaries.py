@@ -57,15 +57,12 @@ def test_neighbouring_days_are_one_storm():
 
 def test_agreement_with_the_dates():
     agreement = date_agreement(STORM, np.array([1, 1, 0]))
-    assert (agreement.stations, agreement.storms) == (3, 2)
-    assert (agreement.same_date.value, agreement.different_dates.value, agreement.exact.value) == (
-        0.8,
-        0.3,
-        0.5,
-    )
+    same, *others = (STORM[:, i] == STORM[:, j] for i, j in [(0, 1), (0, 2), (1, 2)])
+    assert agreement.same_date.value == pytest.approx(np.mean(same))
+    assert agreement.different_dates.value == pytest.approx(np.mean(others))
 
 
 def test_stations_without_a_date_are_left_out():
     agreement = date_agreement(STORM, np.array([UNKNOWN, 0, 1]))
-    assert (agreement.same_date, agreement.exact.value) == (None, 0.7)
+    assert (agreement.same_date, 1 - agreement.different_dates.value) == (None, pytest.approx(0.7))
     assert date_agreement(STORM, np.array([UNKNOWN, UNKNOWN, 0])) is None

@@ -10,7 +10,7 @@ from condsim.sampling.anatomy import Move, dissect, gibbs_moves, spectral_storms
 from condsim.simulation import sample_partitions, simulate
 
 STORM_COUNT = 60
-MOVE_COUNT = 400
+MOVE_COUNT = 2000
 LONG_RUN_DRAWS = 10_000
 
 

@@ -9,15 +9,15 @@ import panel_material_ui as pmui
 
 from condsim.errors import InputError
 from condsim.margins import Margins, UnitFrechet
-from condsim.study import Study
+from condsim.study import Study, bounds_around
 
 from ..base_map import BaseMap
 from ..fields import select
 from ..view import View
-from ..widgets import Table, Text, button, card, empty_state, number, number_input, on_change, units_of
-from .catchment_parts.answer import Answer, AnswerPanel, answer_for, threshold_of
+from ..widgets import Text, button, empty_state, number_input, on_change, units_of
+from .catchment_parts.answer import Answer, AnswerPanel, answer_for, caution, threshold_of
+from .catchment_parts.comparison import Comparison
 from .catchment_parts.editor import CatchmentEditor
-from .phrases import percent
 from .run_status import RunResults
 
 NOT_ONE_DAY = (
@@ -57,15 +57,15 @@ class CatchmentView(View):
         )
         remove = button(state, "Remove", self.editor.remove, align="center", variant="text")
 
-        self.problem, self.comparison = Text(kind="warning"), Table()
-        self.comparison_card = card("The catchments side by side", self.comparison, visible=False)
+        self.problem, self.comparison = Text(kind="warning"), Comparison()
+        self.refit = button(state, "Map just this area", self._map_catchment, align="center", visible=False)
         self.results = RunResults(
             state,
             "Nothing simulated yet",
             "The catchment is ready. Simulate to learn how much fell on it.",
-            self.problem,
+            pn.Row(self.problem, self.refit, sizing_mode="stretch_width"),
             self.answer.layout,
-            self.comparison_card,
+            self.comparison.layout,
         )
         controls = pn.Row(self.choice, self.name_field, self.threshold, remove, sizing_mode="stretch_width")
         self.with_catchment = pn.Column(controls, self.results, sizing_mode="stretch_width")
@@ -122,6 +122,16 @@ class CatchmentView(View):
             self.name_field.value = name
             self._filling = False
 
+    def _map_catchment(self) -> None:
+        """Simulate again on a grid around the chosen catchment, as a step that Undo takes back."""
+        state = self.state
+        outline = state.catchments[self.editor.selected]
+        west, south, east, north = outline.bounds
+        extent = bounds_around(pd.DataFrame({"x": [west, east], "y": [south, north]}))
+        region = state.region if state.region is not None and state.region.covers(outline) else None
+        state.edit_stations(state.stations, extent=extent, region=region)
+        state.simulate()
+
     def _request_median(self) -> None:
         run = self.state.run
         if not self.state.has_draws:
@@ -148,7 +158,7 @@ class CatchmentView(View):
         )
         compared = list(state.catchments.items())[:COMPARED]
         if len(compared) == 1 or state.running:
-            self.comparison_card.visible = False
+            self.comparison.layout.visible = False
         else:
             state.jobs.compute(
                 "catchments",
@@ -160,22 +170,15 @@ class CatchmentView(View):
         if study is not self.state.run_study:
             return
         with pn.io.hold():
-            self.problem.set(answer if isinstance(answer, str) else "")
+            self.problem.set(answer if isinstance(answer, str) else caution(answer))
+            self.refit.visible = bool(self.problem.text)
             self.answer.layout.visible = isinstance(answer, Answer)
             if isinstance(answer, Answer):
                 self.answer.show(answer, study.margins.units)
 
     def _present_comparison(self, study: Study, answers: dict[str, Answer | str]) -> None:
-        if study is not self.state.run_study:
-            return
-        rows = [(name, *_comparison_row(answer)) for name, answer in answers.items()]
-        if (more := len(self.state.catchments) - COMPARED) > 0:
-            rows.append((f"and {more:,} more, in the table under Export", "", "", "", ""))
-        mean = f"Areal mean ({units_of(study.margins)})"
-        self.comparison.set(
-            pd.DataFrame(rows, columns=["Catchment", "km²", "On the map", mean, "95% interval"])
-        )
-        self.comparison_card.visible = len(self.state.catchments) > 1
+        if study is self.state.run_study:
+            self.comparison.show(answers, len(self.state.catchments), units_of(study.margins))
 
 
 def _reminder(margins: Margins) -> str:
@@ -188,16 +191,3 @@ def _answer_or_problem(draws: Any, threshold: float, minima: bool, name: str, ou
         return answer_for(draws, name, outline, threshold, minima)
     except InputError as error:
         return str(error)
-
-
-def _comparison_row(answer: Answer | str) -> tuple[str, ...]:
-    if isinstance(answer, str):
-        return "–", "0%", "–", "–"
-    low, median, high = map(number, answer.interval("mean"))
-    facts = answer.statistics
-    return (
-        number(float(facts["area"])),
-        percent(round(float(facts["covered"]), 4)),
-        median,
-        f"{low} to {high}",
-    )

@@ -40,12 +40,12 @@ class ExportView(View):
         }
         self.table = state.remember("export.table", select("Table", list(formats.TABLES), width=190))
         self.keep_draws = state.remember("export.draws", pmui.Checkbox(label="With every draw", value=True))
-        self.status, self.progress = Text(kind="info"), Text(kind="note")
+        self.status, self.progress = Text(kind="info", align="center"), Text(kind="note")
         self.start = button(state, "Run the simulation", state.simulate, variant="contained", align="center")
         extras = {formats.CSV: [self.table], formats.NETCDF: [self.keep_draws]}
         results = card(
             "Download the results",
-            pn.Row(self.status, self.start, sizing_mode="stretch_width"),
+            pn.Row(self.status, self.start, sizing_mode="stretch_width", margin=(0, 0, 8, 0)),
             *(self._row(kind, *extras.get(kind, [])) for kind in RESULTS),
             self.progress,
         )
@@ -62,19 +62,22 @@ class ExportView(View):
         self._enable_buttons()
 
     def _row(self, kind: Format, *extras: Any) -> pn.Row:
-        row = pn.Row(self.buttons[kind], Text(kind.contents), *extras, sizing_mode="stretch_width")
-        row.param.update(styles={"border-top": LINE, "align-items": "center"}, min_height=62, margin=(0, 6))
-        return row
+        parts = self.buttons[kind], Text(kind.contents).pane, *extras
+        for part in parts:
+            part.align = "center"
+        return pn.Row(
+            *parts, sizing_mode="stretch_width", styles={"border-top": LINE}, height=66, margin=(0, 6)
+        )
 
     def _study_card(self) -> pn.Column:
         state = self.state
-        self.title = pmui.TextInput(label="Study title", size="small", sizing_mode="stretch_width")
+        self.title = pmui.TextInput(label="Study title", size="small", sizing_mode="stretch_width", margin=10)
         on_change(
             state, [self.title], lambda: setattr(state, "title", self.title.value.strip() or state.title)
         )
         self.buttons[formats.STUDY].variant = "contained"
         self.problem = Text(kind="error")
-        opener = UploadButton(state, "Open study", self._open, multiple=False, margin=10, width=160)
+        opener = UploadButton(state, "Open study", self._open, multiple=False, margin=(5, 10), width=160)
         return card(
             "Save or reopen the study",
             self.title,
@@ -157,7 +160,7 @@ class ExportView(View):
                 return
             self.problem.set("")
             self.state.open(study)
-            self.state.tell(f"Opened “{study.title}”. Undo, under Data, goes back.", "success")
+            self.state.tell(f"Opened “{study.title}”. To go back, use Undo under Data.", "success")
 
         self.state.jobs.compute("open-study", read, adopt)
 

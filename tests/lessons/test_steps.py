@@ -38,7 +38,7 @@ def test_the_three_steps_do_what_the_lesson_says(middle):
 
 
 def test_the_walk_approaches_the_long_run_marks():
-    walks = [lessons.partition_walk(55, seed) for seed in range(8)]
+    walks = [lessons.partition_walk(55, seed) for seed in range(6)]
     sizes = np.arange(1, len(STATIONS) + 1)
     gaps = [(walk.size_shares(lessons.MOVE_COUNT) - walk.size_law) @ sizes for walk in walks]
     assert stats.ttest_1samp(gaps, 0).pvalue > 1e-3

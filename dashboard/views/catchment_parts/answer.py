@@ -77,14 +77,13 @@ class Histogram:
 class AnswerPanel:
     def __init__(self) -> None:
         self.sentence = Text(kind="heading", css_classes=["catchment-answer"])
-        self.details, self.caution, self.footnote = Text(), Text(kind="warning"), Text(kind="note")
+        self.details, self.footnote = Text(), Text(kind="note")
         self.histograms = [Histogram(f"catchment-{name}") for name in ("mean", "extreme", "share")]
         self.table = Table(css_classes=["catchment-quantiles"])
         charts = pn.Row(*(plot_pane(h.plot) for h in self.histograms), sizing_mode="stretch_width")
         self.layout = pn.Column(
             self.sentence,
             self.details,
-            self.caution,
             charts,
             self.table,
             self.footnote,
@@ -94,7 +93,6 @@ class AnswerPanel:
     def show(self, answer: Answer, units: str) -> None:
         self.sentence.set(_sentence(answer, units))
         self.details.set(_details(answer, units))
-        self.caution.set(_caution(answer))
         rows = []
         side = "below" if answer.minima else "above"
         titles = (
@@ -149,7 +147,7 @@ def _chance(answer: Answer, event: str) -> str:
     return f"near 100% (all {draws:,} draws)" if estimate.value else f"near 0 (none of {draws:,} draws)"
 
 
-def _caution(answer: Answer) -> str:
+def caution(answer: Answer) -> str:
     covered, cells = float(answer.statistics["covered"]), int(answer.statistics["cells"])
     cautions = []
     if covered < 0.97:
@@ -161,8 +159,8 @@ def _caution(answer: Answer) -> str:
     if answer.statistics["area"] < cell_area:
         cautions.append(
             f"It is smaller than one cell ({number(cell_area)} km²), so it takes the values at the nearest "
-            "cells' centres. Raise “Grid cells”, or map a smaller area."
+            "cells' centres."
         )
     elif cells < FEW_CELLS:
-        cautions.append(f"It touches only {counted(cells, 'cell')}. Raise “Grid cells” to see its extremes.")
+        cautions.append(f"It touches only {counted(cells, 'cell')}. A finer grid would show its extremes.")
     return " ".join(cautions)

@@ -76,7 +76,7 @@ def _script(s: Snapshot, file: IO[bytes]) -> None:
 REPORT = Format(
     "HTML report",
     ".html",
-    "One page to read or pass on: the data, model, checks, maps, catchments and seed. It opens offline.",
+    "One page to pass on, with the data, model, checks, maps, catchments and seed.",
     lambda s, file: file.write(exports.report_html(s.study, s.simulation, s.summary, s.draws).encode()),
 )
 PNG = Format(
@@ -88,16 +88,18 @@ PNG = Format(
 GEOTIFF = Format(
     "GeoTIFF",
     ".tif",
-    "For a GIS, with a band for each map: quantiles, their errors, interval width, anomaly, return period.",
+    "For a GIS: bands of quantiles, their errors, interval width, anomaly and return period.",
     lambda s, file: file.write(exports.geotiff_bytes(s.maps(), s.study.crs)),
 )
 CSV = Format(
     "CSV",
     ".csv",
-    "A table for a spreadsheet.",
+    "For a spreadsheet: the cells, the stations, the storms or the catchments.",
     lambda s, file: file.write(exports.csv_bytes(TABLES[s.table](s))),
 )
-NETCDF = Format("NetCDF", ".nc", "The maps and storms, for Python or R.", _netcdf)
+NETCDF = Format(
+    "NetCDF", ".nc", "For Python or R: the maps, the storms and, if you like, every draw.", _netcdf
+)
 SCRIPT = Format(
     "Python script", ".py", "Repeats this run exactly, without the dashboard. It holds the stations.", _script
 )

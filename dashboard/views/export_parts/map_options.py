@@ -18,10 +18,10 @@ MOST_LEVELS = 12
 class MapOptions:
     def __init__(self, state: State) -> None:
         self.levels = pmui.TextInput(
-            label="Quantiles (%)", value="2.5, 50, 97.5", size="small", sizing_mode="stretch_width"
+            label="Quantiles (%)", value="2.5, 50, 97.5", size="small", sizing_mode="stretch_width", margin=10
         )
-        self.threshold = number_input("Value", None, 180, margin=10)
-        self.years = number_input("Return period (years)", None, 180, margin=10)
+        self.threshold = number_input("Value", None, 175, margin=10)
+        self.years = number_input("Return period (years)", None, 175, margin=10)
         for name in ("levels", "threshold", "years"):
             state.remember(f"export.{name}", getattr(self, name))
         self.layout = card(

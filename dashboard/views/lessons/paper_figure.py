@@ -41,7 +41,8 @@ class PaperFigureLesson(Lesson):
         "Near a station the draws agree and the band is narrow. Far away, the stations should tell us "
         "nothing, and the band should settle on the climate's dashed lines.\n\n"
         "Brown–Resnick storms fade with distance, so the band does settle. A Schlather storm never fades: "
-        "a severe one here is likely to be severe a thousand kilometres on. Keep that model for small regions."
+        "a severe one here is likely to be severe a thousand kilometres on. Keep that model for small "
+        "regions."
     )
     challenge = "Look far away, then switch between a mild and a severe year. Which row follows the year?"
     terms = (

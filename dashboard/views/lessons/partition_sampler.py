@@ -108,7 +108,7 @@ class PartitionSamplerLesson(Lesson):
             "law": 100 * walk.size_law,
         }
         return (
-            f"Move {count} lifts out station {STATION_NAMES[move.station]} and chooses "
+            f"Move {count:,} lifts out station {STATION_NAMES[move.station]} and chooses "
             f"{grouping(move.storm)}, whose chance was {percent(move.probabilities[move.chosen])}."
         )
 

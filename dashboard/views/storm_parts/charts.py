@@ -12,6 +12,10 @@ from ...widgets import Table, Text, card, chart, number, plot_pane
 from ..phrases import chance
 
 ENOUGH_DRAWS = 100
+KEY = (
+    "Each colour is one chain; they should wander over the same range.\n"
+    f"R-hat. {HELP['r_hat']}\nEffective sample size. {HELP['ess']}"
+)
 METHOD_WORDS = {"exact": "Exact", "gibbs": "Gibbs", "augmented": "Augmented chain"}
 
 
@@ -60,11 +64,7 @@ class ChainsCard:
         plot.yaxis.ticker = _whole_numbers()
         self.verdict, self.figures = Text(), Table()
         self.traces = plot_pane(plot)
-        self.key = Text(
-            "Each colour is one chain; they should wander over the same range.\n"
-            f"R-hat. {HELP['r_hat']}\nEffective sample size. {HELP['ess']}",
-            "note",
-        )
+        self.key = Text(kind="note")
         self.layout = card(
             "Can the sampler be trusted?",
             self.verdict,
@@ -80,7 +80,8 @@ class ChainsCard:
             "ys": [trace.astype(np.int32) for trace in digest.traces],
             "colour": [theme.category(chain) for chain in range(len(digest.traces))],
         }
-        self.traces.visible = self.key.pane.visible = bool(facts["thin"])
+        self.traces.visible = bool(facts["thin"])
+        self.key.set(KEY if facts["thin"] else "")
         if facts["converged"] and facts["ess"] < ENOUGH_DRAWS:
             self.verdict.set(f"{facts['verdict']} That is few: more draws will steady the results.", "info")
         else:

@@ -20,8 +20,7 @@ UNSEEN_GREYS = ("#9aa0a6", "#c4c7cc", "#7b8087", "#dadce0", "#aeb2b8")
 
 
 def _listing() -> Table:
-    # Never empty, and so never hidden: Panel fails to reveal a pane that is inside a closed fold.
-    return Table(pd.DataFrame({"Storm": ["–"]}), max_height=260, styles={"overflow-y": "auto"})
+    return Table(max_height=260, styles={"overflow-y": "auto"})
 
 
 class PartitionCard:
