@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+import xarray as xr
 
 from condsim import limits
 from condsim.errors import InputError
@@ -128,6 +129,17 @@ def include_near(study: Study, x: float, y: float, within: float) -> Changes:
         nearest = f" The nearest is {distance.idxmin()}, at {distance.min():.3g} km." if len(distance) else ""
         raise InputError(f"No station is within {within:g} km of that point.{nearest} Widen the distance.")
     return include_only(study, distance.index[distance <= within])
+
+
+def included_records(study: Study) -> xr.Dataset:
+    """The records of the included stations."""
+    assert study.records is not None
+    records = study.records.drop_sel(
+        station=study.stations.index[~study.stations["included"]], errors="ignore"
+    )
+    if not records["value"].notnull().any():
+        raise InputError("No included station has a record. Include some under Data.")
+    return records
 
 
 def choose_year(study: Study, year: int) -> Changes:

@@ -26,22 +26,24 @@ def study_from_data(
 ) -> Study:
     """A study that can be simulated at once: a severe year, and a rough model that `is_guess` tells apart."""
     study = Study(title=title, stations=station_table(stations), crs=crs)
-    values, minima = study.stations["value"].to_numpy(), False
     if records is not None:
         study = replace(study, stations=_stations_of(records), records=records)
         study = replace(study, **choose_year(study, notable_year(records)))
-        values, minima = records["value"].to_numpy(), bool(records.attrs.get("minima"))
-        units = records.attrs.get("units") or units
     west, south, east, north = bounds_around(study.stations)
     study.model = BrownResnick(range=_rounded(max(east - west, north - south) / 4, 2), smooth=1)
-    if np.isfinite(values).any():
-        guess = _rough_margins(values[np.isfinite(values)], units, minima)
-        study.margins, study.settings = guess, {_GUESS: [guess.loc, guess.scale]}
-    return study
+    return replace(study, **guess_margins(study, units)) if _known_values(study).size else study
+
+
+def guess_margins(study: Study, units: str = "") -> dict[str, Any]:
+    """The fields that change for a GEV to start from, which admits the study's values if it has any."""
+    attrs, values = {} if study.records is None else study.records.attrs, _known_values(study)
+    units, minima = attrs.get("units") or units, bool(attrs.get("minima"))
+    guess = _rough_margins(values, units, minima) if values.size else GEV(0, 1, units=units)
+    return {"margins": guess, "settings": {**study.settings, _GUESS: [guess.loc, guess.scale]}}
 
 
 def is_guess(study: Study) -> bool:
-    """Whether the margins are still those that `study_from_data` made up."""
+    """Whether the margins are still those that `guess_margins` made up."""
     margins = study.margins
     return isinstance(margins, GEV) and study.settings.get(_GUESS) == [margins.loc, margins.scale]
 
@@ -96,6 +98,11 @@ def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
         "extent": study.extent and _shape_moved(shapely.box(*study.extent), study.crs, fit.crs).bounds,
         **_shapes_moved(study, fit.crs),
     }
+
+
+def _known_values(study: Study) -> np.ndarray:
+    values = (study.stations if study.records is None else study.records)["value"].to_numpy()
+    return values[np.isfinite(values)]
 
 
 def _stations_of(records: xr.Dataset) -> pd.DataFrame:

@@ -27,7 +27,8 @@ class StationChooser(Choice):
     def offer_records(self, records: xr.Dataset) -> None:
         ids = [str(station) for station in records["station"].to_numpy()]
         options = dict(zip(station_labels(self.state.stations.reindex(ids)), ids, strict=True))
-        self.offer(options, self.value if self.value in ids else ids[0])
+        likely = [self.value, *self.state.study.event.index[:1], ids[0]]
+        self.offer(options, next(station for station in likely if station in ids))
 
     def choose(self, station: str) -> None:
         if station in self.widget.values:

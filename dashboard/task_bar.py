@@ -23,7 +23,7 @@ class TaskBar:
         self.state, self._starter, self._counted = state, starter, counted
         self._job: Any = None
         self._count, self._doing = (0, 0), ""
-        self._cancel = button(state, "Cancel", lambda: self._job.stop(), size="small", visible=False)
+        self._cancel = button(state, "Cancel", self._stop, size="small", align="center", visible=False)
         self._bar = pmui.LinearProgress(width=160, visible=False, align="center", variant="indeterminate")
         self._status = Text(kind="note", align="center")
         self.layout = pn.Row(self._bar, self._cancel, self._status, sizing_mode="stretch_width")
@@ -62,6 +62,10 @@ class TaskBar:
 
         self._job = self.state.jobs.start(attempt, lambda _: None, on_tick)
         self._show(self._job)
+
+    def _stop(self) -> None:
+        self._doing = "Cancelling"
+        self._job.stop()
 
     def _show(self, job: Any) -> None:
         active, (done, total) = job.state in ACTIVE, self._count

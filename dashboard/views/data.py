@@ -25,6 +25,7 @@ UPLOAD_HELP = (
     "Also region polygons and rasters. Choose all the files together, or drop them here."
 )
 NO_YEAR = "None: own values"
+MANY_STATIONS = 80
 WIDE = {"sizing_mode": "stretch_width"}
 
 
@@ -45,7 +46,8 @@ def describe_event(study: Study) -> str:
     lacking = f" {gaps:,} more {'has' if gaps == 1 else 'have'} no value in {study.year}." if gaps else ""
     edited = edits.edited_values(study)
     own = f" {edits.name_stations(edited)}: not as recorded in {study.year}." if len(edited) else ""
-    return f"{used:,} of {len(study.stations):,} stations are in the event.{lacking}{own}"
+    slow = " So many can take minutes: “Near a point” keeps those around your area." * (used > MANY_STATIONS)
+    return f"{used:,} of {len(study.stations):,} stations are in the event.{lacking}{own}{slow}"
 
 
 class DataView(View):

@@ -54,7 +54,7 @@ class ModelView(View):
         if changed & {"model", "opened"}:
             self.dependence.refresh()
         if changed & {"margins", "fit", "stations", "rasters", "opened"}:
-            self.margins.refresh()
+            self.margins.refresh(opened="opened" in changed)
         if changed & {"records", "rasters", "opened"}:
             self.fit_form.refresh()
         if "records" in changed:

@@ -70,7 +70,7 @@ class LayersPanel:
         def remove() -> None:
             state.edit_stations(**layers.remove_raster(state.study, name))
 
-        shaded = " It shades the map above: darker is higher." * (name == next(iter(study.rasters)))
+        shaded = " The map above is shaded where it is high." * (name == next(iter(study.rasters)))
         return pn.Row(
             Text(describe_raster(study, name) + shaded, align="center"),
             column,

@@ -57,7 +57,7 @@ class Preview:
         self._files: dict[str, bytes] = {}
         self._outcome: Outcome | None = None
         self._chosen_start: str | None = None
-        self._request = 0
+        self._request, self._reading, self._use_when_read = 0, False, False
         self.options, self.findings = OptionsForm(state, self._read), Findings(state)
         self._chosen = multi_select("Files", margin=(8, 6))
         on_change(state, [self._chosen], self._read)
@@ -106,17 +106,21 @@ class Preview:
 
     def _read(self) -> None:
         self._request += 1
-        self._outcome, self._accept.disabled, self._answers.objects = None, True, []
+        self._outcome, self._answers.objects = None, []
+        self._reading = self._use_when_read = False
         files = [(name, self._files[name]) for name in self._chosen.value]
         if not files:
             self._headline.set("No file is chosen. Upload some, or discard this preview.", "info")
+            self._accept.disabled = True
             self.findings.show(None, None)
             return
         try:
             options = self.options.read()
         except InputError as error:
             self._headline.set(str(error), "error")
+            self._accept.disabled = True
             return
+        self._reading = True
         self._headline.set("Reading the files…", "info")
         work = partial(try_reading, files, options, self.state.study, self._chosen_start)
         self.state.jobs.compute("preview", work, partial(self._show, self._request))
@@ -124,11 +128,15 @@ class Preview:
     def _show(self, request: int, outcome: Outcome) -> None:
         if request != self._request:
             return
-        upload, error = outcome.upload, outcome.error
+        upload, error, self._reading = outcome.upload, outcome.error, False
+        self._accept.disabled = outcome.study is None
         if error is not None and not isinstance(error, InputError):
             self._headline.set("These files could not be read. Try saving them as CSV.", "error")
             raise error
         self._outcome = outcome
+        if self._use_when_read and outcome.study is not None:
+            self._use()
+            return
         with pn.io.hold():
             self.options.show(upload.reading, error, layers_only=upload.reading is None and error is None)
             self.findings.show(upload.reading, outcome.study)
@@ -141,7 +149,6 @@ class Preview:
                 self._ask(error)
             else:
                 self._headline.set(str(error), "error")
-            self._accept.disabled = outcome.study is None
 
     def _ask(self, error: AmbiguityError) -> None:
         how = "Pick an answer, or set" if error.choices else "Set"
@@ -155,7 +162,7 @@ class Preview:
 
     def _use(self) -> None:
         if (outcome := self._outcome) is None:
-            # Leaving a box for this button has started a new reading, which the user has yet to see.
+            self._use_when_read = self._reading  # leaving a box for this button starts a new reading
             return
         title = self._title.value.strip() or self._file_title()
         # Made anew, as the present study may have changed under another view.

@@ -13,7 +13,7 @@ from condsim.study_edits import choose_year, drop_value
 
 from ... import theme
 from ...state import State
-from ...station_chooser import StationChooser
+from ...station_chooser import StationChooser, station_labels
 from ...widgets import Text, button, card, chart, plot_pane
 from .selection import Selection
 from .station_table import data_grid
@@ -104,6 +104,7 @@ class RecordsPanel:
         years = rank_years(records).reset_index()
         years.insert(0, "rank", years.index + 1)
         years["severity"] = (100 * years["severity"]).round()
+        years["station"] = station_labels(self.state.stations.reindex(years["station"]))
         extreme = "Lowest" if records.attrs.get("minima") else "Highest"
         years["extreme"] = [f"{value:.5g} {records.attrs.get('units', '')}" for value in years["extreme"]]
         bar = {
@@ -126,7 +127,7 @@ class RecordsPanel:
             formatters={"severity": bar, "year": {"type": "plaintext"}},
             text_align={"rank": "left", "year": "left", "stations": "left"},
             sortable={"extreme": False},
-            widths={"rank": 72, "year": 70, "severity": 125},
+            widths={"rank": 72, "year": 70, "severity": 120, "extreme": 85, "stations": 92},
         )
 
     def _show_gaps(self, records: xr.Dataset) -> None:

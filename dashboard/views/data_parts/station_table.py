@@ -22,7 +22,8 @@ _TEXT_COLUMNS = ("station", "name")
 _CSS = """
 .tabulator, .tabulator .tabulator-header .tabulator-col, .tabulator-row {font-size: 13px !important}
 .tabulator-row {min-height: 0 !important}
-.tabulator-row .tabulator-cell {padding: 5px 8px !important; font-variant-numeric: tabular-nums}
+.tabulator-row .tabulator-cell {padding: 5px 8px !important; height: 28px !important}
+.tabulator-row .tabulator-cell {font-variant-numeric: tabular-nums}
 .tabulator .tabulator-header .tabulator-col .tabulator-col-content {padding: 6px 8px !important}
 .tabulator-row.tabulator-selected {background: #2b8cc455 !important; color: inherit !important}
 """
@@ -74,12 +75,12 @@ class StationTable:
             **self._covariates,
         }
         numbers = [name for name in rows if name not in (*_TEXT_COLUMNS, "included")]
-        digits = NumberFormatter(format="0.[0000]", nan_format="–")
+        digits = {name: "0.00" if name in ("x", "y") else "0.[0000]" for name in numbers}
         looks = {
             "titles": {name: html.escape(str(titles[name])) for name in rows},
             "formatters": {
                 "included": {"type": "tickCross", "tickElement": "☑", "crossElement": "☐"},
-                **dict.fromkeys(numbers, digits),
+                **{name: NumberFormatter(format=digits[name], nan_format="–") for name in numbers},
             },
             "editors": {"included": None, **{name: {"type": "number", "step": "any"} for name in numbers}},
             "text_align": {"included": "center", **dict.fromkeys(numbers, "right")},

@@ -128,9 +128,7 @@ class Checks:
             return
         poor = flags[flags["flagged"]].sort_values(["p_value", "statistic"], ascending=[True, False])
         if poor.empty:
-            self._verdict.set(
-                f"The margins are not flagged at any of the {len(flags):,} stations.", "success"
-            )
+            self._verdict.set(f"None of the {len(flags):,} stations shows a bad fit.", "success")
         else:
             advice = "A covariate, or station-by-station margins, may help."
             self._verdict.set(

@@ -24,7 +24,7 @@ class CoefficientCurve:
         self.state = state
         self._furthest_pair = 0.0
         self.plot = plot = chart(
-            "Distance (km)", "Extremal coefficient θ", 330, x_range=(0, 100), y_range=(0.97, 2.1)
+            "Distance (km)", "Extremal coefficient θ", 290, x_range=(0, 100), y_range=(0.97, 2.1)
         )
         self._pairs, self._binned, self._across = (_source() for _ in range(3))
         self._curve = _source(name="coefficient-curve")
@@ -73,6 +73,8 @@ class CoefficientCurve:
         if known:
             pairs = coefficients.pairs
             tables = pairs.sample(min(len(pairs), PAIRS_SHOWN), random_state=0), coefficients.binned
+        # An estimate from a few years can pass 2, which no model does.
+        self.plot.y_range.end = float(np.clip(pairs["theta"].quantile(0.99), 2.1, 2.5)) if known else 2.1
         for index, source in enumerate((self._pairs, self._binned)):
             source.data = {name: tables[index][name].to_numpy() if known else [] for name in source.data}
         self.show_model(self.state.model)

@@ -20,6 +20,7 @@ ADVANCED_HELP = (
     "longer along the direction, counted anticlockwise, than across it."
 )
 USUAL_DOF = 4
+UNSEEN_LABEL = [".MuiFormLabel-root {display: none}"]  # the box above names it; screen readers still hear it
 
 
 class DependenceForm:
@@ -77,7 +78,8 @@ class DependenceForm:
     def _slider(self, name: str) -> pmui.FloatSlider:
         slider = pmui.FloatSlider(
             start=0.05, end=2 if name == "smooth" else 0.1, step=0.05, value=0.05, size="small",
-            show_value=False, sizing_mode="stretch_width", margin=(0, 18, 4, 18),
+            label=PARAMETERS[name] + " slider", stylesheets=UNSEEN_LABEL, show_value=False,
+            sizing_mode="stretch_width", margin=(0, 18, 4, 18),
         )  # fmt: skip
         slider.param.watch(self.state.guard(partial(self._on_drag, name)), "value")
         slider.param.watch(self.state.guard(partial(self._on_release, name)), "value_throttled")

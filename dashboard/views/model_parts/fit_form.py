@@ -11,6 +11,7 @@ import panel_material_ui as pmui
 from condsim.errors import InputError
 from condsim.inference import Fit, covariate_names, fit_models
 from condsim.margins import GEV
+from condsim.study_edits import included_records
 
 from ...fields import NumberField, multi_select, parse_number, select
 from ...state import State
@@ -86,6 +87,8 @@ class FitForm:
     def refresh(self) -> None:
         self._form.visible = self.state.records is not None
         self._no_records.visible = self.state.records is None
+        if (fit := self.state.fit) is not None and "fit.margins" not in self.state.settings:
+            self.margins.value = fit.settings["margins"]  # an example's, or a model file's
         self._show_terms()
 
     def _show_terms(self) -> None:
@@ -124,15 +127,14 @@ class FitForm:
         return {surface: list(choice.value) for surface, choice in self.terms.items()}
 
     def _fit(self) -> None:
-        records, stations, cutoff = self.state.records, self.state.stations, self.cutoff.read()
+        records = included_records(self.state.study) if self.included.value else self.state.records
+        cutoff = self.cutoff.read()
         if (
             isinstance(margins := self.state.margins, GEV)
             and margins.units
             and not records.attrs.get("units")
         ):
             records = records.assign_attrs(units=margins.units)
-        if self.included.value:
-            records = records.drop_sel(station=stations.index[~stations["included"]], errors="ignore")
         models = list(FAMILIES.values()) if self.models.value == "all" else [self.models.value]
         settings: dict[str, Any] = {
             **self._chosen_terms(),

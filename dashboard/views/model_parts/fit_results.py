@@ -70,7 +70,8 @@ class FitResults:
             return
         self._summary.set(
             f"{fit.label}, by pairwise likelihood, from {len(fit.stations):,} stations and "
-            f"{fit.n_years} years ({fit.n_pairs:,} pairs). It {'converged' if fit.converged else 'did not converge'}."
+            f"{fit.n_years} years ({fit.n_pairs:,} pairs). "
+            f"It {'converged' if fit.converged else 'did not converge'}."
         )
         self._notes.set("\n".join(fit.notes), "warning" if fit.converged else "error")
         self._estimates.set(estimate_rows(fit))

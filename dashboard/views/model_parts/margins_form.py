@@ -7,6 +7,7 @@ import panel_material_ui as pmui
 from condsim.errors import InputError
 from condsim.margins import GEV, Gumbel, Margins, UnitFrechet
 from condsim.study_edits import covariate_columns
+from condsim.study_setup import guess_margins
 
 from ...fields import NumberField, select
 from ...state import State
@@ -29,7 +30,7 @@ SHOWN_COVARIATES = 3
 class MarginsForm:
     def __init__(self, state: State) -> None:
         self.state = state
-        self._showing = False
+        self._showing = self._has_coefficients = False
         self._terms: list[str] = []
         self._fields: dict[tuple[str, str], NumberField] = {}
         self.kind = select("Margins", KINDS, width=240)
@@ -45,7 +46,7 @@ class MarginsForm:
             note="How large the yearly extreme usually is at each place.",
         )
 
-    def refresh(self) -> None:
+    def refresh(self, opened: bool) -> None:
         margins, fit = self.state.margins, self.state.fit
         offered = {margins.kind, fit.margins.kind if fit else None}
         # The coefficients stay in their boxes while other margins are tried.
@@ -55,6 +56,7 @@ class MarginsForm:
             options = KINDS | {label: kind for label, kind in FITTED.items() if kind in offered}
             self.kind.param.update(options=options, value=margins.kind)
             self._lay_out(margins)
+            self._has_coefficients = gev is not None or (self._has_coefficients and not opened)
             if gev is not None:
                 self.units.value, self.minima.value = gev.units, gev.minima
                 for (surface, term), field in self._fields.items():
@@ -70,11 +72,10 @@ class MarginsForm:
         terms = list(dict.fromkeys(["intercept", "x", "y", *known, *margins.covariates]))
         if terms == self._terms:
             return
-        self._terms, self._fields, rows = terms, {}, []
+        self._terms, self._fields, self._has_coefficients, rows = terms, {}, False, []
         for surface in SURFACES:
             for term in terms:
-                first = 1.0 if (surface, term) == ("scale", "intercept") else None
-                field = NumberField(coefficient_name(surface, term), first, blank=0.0, margin=(7, 5))
+                field = NumberField(coefficient_name(surface, term), blank=0.0, margin=(7, 5))
                 self._fields[surface, term] = field
             inputs = [self._fields[surface, term].widget for term in terms]
             on_change(self.state, inputs, self._commit)
@@ -104,6 +105,9 @@ class MarginsForm:
         if self._showing:
             return
         self._show_kind()
+        if self.kind.value == "gev" and not self._has_coefficients:
+            self.state.param.update(**guess_margins(self.state.study))
+            return
         try:
             margins = self._typed()
         except InputError as error:
