@@ -16,9 +16,8 @@ def _option(panel: str, text: str, *names: str, metavar: str | None = None) -> A
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
 
 
-def _trend(name: str) -> Any:
-    text = f"GEV {name}: a number, then any slopes, as in 22.9,x=0.06,elevation=0.004."
-    return _option("Model", text, metavar="TREND")
+def _trend(name: str, example: str) -> Any:
+    return _option("Model", f"GEV {name}: a number, then any slopes, as in {example}.", metavar="TREND")
 
 
 @with_reading_options
@@ -53,9 +52,9 @@ def command(
     angle: Annotated[float | None, _option("Model", "Degrees anticlockwise from east.")] = None,
     correlation: Annotated[str | None, _option("Model", "powered-exponential, matern or cauchy.")] = None,
     margins: Annotated[str | None, _option("Model", "unit-frechet or gumbel, instead of a GEV.")] = None,
-    loc: Annotated[str | None, _trend("location")] = None,
-    scale: Annotated[str | None, _trend("scale")] = None,
-    shape: Annotated[str | None, _trend("shape")] = None,
+    loc: Annotated[str | None, _trend("location", "22.9,x=0.06,elevation=0.004")] = None,
+    scale: Annotated[str | None, _trend("scale", "9.4,y=-0.01")] = None,
+    shape: Annotated[str | None, _trend("shape", "0.18")] = None,
     cells: Annotated[int | None, _option("Grid", "Cells along the longer side (default 50).")] = None,
     extent: Annotated[str | None, _option("Grid", "The mapped area in km.", metavar="W,S,E,N")] = None,
     region: Annotated[Path | None, _option("Grid", "A file of polygons that masks the grid.")] = None,

@@ -89,7 +89,7 @@ def _area(shape: Any) -> Any:
 def _names(features: Any, source: Source) -> list[str]:
     """From a column of names, or else of distinct text or ids, or else after the file."""
     stem, table = PurePosixPath(source.name).stem, pd.DataFrame(features.drop(columns="geometry"))
-    texts = table.map(lambda cell: "" if cell is None or cell != cell else str(cell).strip())
+    texts = table.map(_label)
     named = [column for column in table if role_of(str(column)) == "name" or "name" in str(column).lower()]
     worded = [
         column for column in table if texts[column].is_unique and texts[column].str.match(r"[^\W\d]").all()
@@ -97,6 +97,11 @@ def _names(features: Any, source: Source) -> list[str]:
     numbered = [column for column in table if role_of(str(column)) == "station" and len(table) > 1]
     column = next((column for column in named + worded + numbered if (texts[column] != "").any()), None)
     return [stem] * len(table) if column is None else [text or stem for text in texts[column]]
+
+
+def _label(cell: Any) -> str:
+    """On one line, and without the padding of fixed-width fields."""
+    return "" if pd.isna(cell) is True else " ".join(str(cell).replace("\0", "").split())
 
 
 def _unused(label: str, taken: dict[str, Any]) -> str:

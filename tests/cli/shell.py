@@ -10,7 +10,7 @@ from condsim.cli import main
 
 @pytest.fixture
 def shell(tmp_path, monkeypatch, capsys):
-    """A function from what follows `condsim` to the exit status, and what was printed to stdout and stderr."""
+    """A function from what follows `condsim` to the exit status, stdout and stderr."""
     monkeypatch.chdir(tmp_path)
 
     def run(line):

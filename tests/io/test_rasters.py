@@ -70,7 +70,7 @@ def test_a_missing_crs_or_place_comes_from_the_study_the_option_or_side_files():
     unlabelled = tiff(slope("EPSG:32632"), "EPSG:32632", crs=None)
     assert_is_the_slope(read_raster(unlabelled, crs="EPSG:32632"))
     assert_is_the_slope(read_raster([unlabelled, ("dem.prj", CRS(32632).to_wkt("WKT1_ESRI").encode())]))
-    with pytest.raises(InputError, match="no data in the mapped area. Give it a coordinate system"):
+    with pytest.raises(InputError, match=r"no data in the mapped area. Give it a coordinate system"):
         raster_on_grid(read_raster(unlabelled), GRID)
     picture = tiff(slope(SWISS), crs=None, transform=None)
     assert_is_the_slope(read_raster([picture, ("dem.tfw", b"2000\n0\n0\n-3000\n660000\n280000\n")]))
@@ -80,7 +80,7 @@ def test_a_missing_crs_or_place_comes_from_the_study_the_option_or_side_files():
 
 def test_one_of_several_bands_has_to_be_chosen():
     upload = tiff(np.stack([np.zeros((21, 31)), slope(SWISS)]))
-    with pytest.raises(InputError, match="2 bands. Set variable"):
+    with pytest.raises(InputError, match=r"2 bands. Set variable"):
         read_raster(upload)
     assert_is_the_slope(read_raster(upload, variable="2"))
 
@@ -99,7 +99,7 @@ def test_netcdf_in_km(mapping):
     axes = {name: (name, axis / 1000, {"units": "km"}) for name, axis in zip("xy", AXES[SWISS], strict=True)}
     data = xr.Dataset({"a": (("y", "x"), slope(SWISS)), "b": (("y", "x"), -slope(SWISS))}, axes)
     upload = netcdf(data.assign(crs=((), 0, mapping)))
-    with pytest.raises(InputError, match="2 maps. Set variable .* 'a', 'b'"):
+    with pytest.raises(InputError, match=r"2 maps. Set variable .* 'a', 'b'"):
         read_raster(upload)
     assert_is_the_slope(read_raster(upload, variable="a"))
 

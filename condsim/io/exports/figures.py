@@ -31,10 +31,10 @@ def maps_png(
 ) -> bytes:
     """The named maps, each on its own scale; by default the quantile maps, on one scale."""
     shared = names is None
-    layers = [maps[name] for name in names or [name for name in maps if "level" in maps[name].attrs]]
+    layers = [maps[name] for name in names or [str(name) for name in maps if "level" in maps[name].attrs]]
     rows, columns = -(-len(layers) // _COLUMNS), min(len(layers), _COLUMNS)
     height = _PANEL_INCHES * np.clip(np.ptp(maps["y"].values) / np.ptp(maps["x"].values), 0.3, 1.5)
-    size = _PANEL_INCHES * columns + 1.2, rows * (height + 0.5 * shared) + 0.5 + 0.5 * titled
+    size = _PANEL_INCHES * columns + 1.2, rows * (height + 0.5 * shared) + 0.4 + 0.3 * titled
     with _figure(*size) as (figure, picture):
         panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
         for axes, layer in zip(panels, layers, strict=False):
@@ -113,7 +113,7 @@ def _draw_map(axes: Any, layer: xr.DataArray, study: Study, colours: dict[str, A
     axes.locator_params(nbins=5)
     axes.ticklabel_format(useOffset=False, style="plain")
     areas = [area.boundary for area in (study.region, *study.catchments.values()) if area is not None]
-    for lines, colour in ((outlines_near(study.bounds, study.crs), "#3c4043"), (areas, ORANGE)):
+    for lines, colour in ((outlines_near(study.bounds, study.crs), GREY), (areas, ORANGE)):
         parts = [shapely.get_coordinates(part) for line in lines for part in shapely.get_parts(line)]
         axes.add_collection(LineCollection(parts, colors=colour, linewidths=0.8))
     event = study.event
@@ -127,7 +127,8 @@ def _colour_bar(figure: Any, image: Any, beside: Any, layer: xr.DataArray) -> No
 
     bar = figure.colorbar(image, ax=beside, format="{x:,g}", pad=0.02, aspect=25)
     if isinstance(image.norm, colors.LogNorm):
-        bar.locator = ticker.LogLocator(subs=(1, 3) if image.norm.vmax < 1e4 * image.norm.vmin else (1,))
+        low, high = image.get_clim()
+        bar.locator = ticker.LogLocator(subs=(1, 3) if high < 1e4 * low else (1,))
     bar.minorticks_off()
     bar.set_label(_wrapped(layer.attrs.get("units", ""), 30), **_PLAIN)
 

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import nullcontext
 from typing import IO, Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import xarray as xr
 from condsim import __version__
 from condsim.errors import InputError
 from condsim.grid import Grid
-from condsim.io.atomic import atomic_path
+from condsim.io.exports.hdf5_target import hdf5_target
 from condsim.io.exports.maps import LEVELS, checked_levels, grid_of, summary_maps
 from condsim.margins import Gumbel, UnitFrechet
 from condsim.projection import LONLAT, from_km, km_per_unit, parse_crs
@@ -45,12 +44,12 @@ def write_netcdf(
     grid, levels, summary = grid_of(simulation), checked_levels(levels), Summary(simulation)
     count = draws.sizes["draw"] if isinstance(draws, xr.Dataset) else simulation.n
     batches = _slices(draws) if isinstance(draws, xr.Dataset) else draws or simulation.batches()
-    place: Any = atomic_path(path) if isinstance(path, str | os.PathLike) else nullcontext(path)
-    with place as target, h5netcdf.File(target, "w") as file:
+    with hdf5_target(path) as target, h5netcdf.File(target, "w") as file:
         writer = _Writer(file, grid)
         writer.add_stations(simulation)
         for batch in batches:
             writer.add_draws(batch if keep_draws else batch.drop_vars(_FIELDS), summary.n, count)
+            target.check()
             summary.add(batch)
         if summary.n != count or not count:
             raise InputError(f"Only {summary.n:,} of the {simulation.n:,} draws were given. Give them all.")

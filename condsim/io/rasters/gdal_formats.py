@@ -73,7 +73,7 @@ def _plain_ascii(source: Source) -> bytes:
     sizes = [int(size) for size in re.findall(r"(?i)n(?:cols|rows)\s+(\d{1,18})", header[0])]
     if (count := sum(len(line.split()) for line in body.splitlines())) != math.prod(sizes):
         raise InputError(
-            f"{source.name} holds {count:,} values, but its header says {math.prod(sizes):,}. Export it again."
+            f"{source.name} holds {count:,} values, but its header says {math.prod(sizes):,}. Save it again."
         )
     return "\n".join(line.strip() for line in (header[0] + body).splitlines() if line.strip()).encode()
 

@@ -2,6 +2,9 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from condsim.checks import Floats
 
 UNDECLARED_GAPS = (-9999, -32767, -32768, -99999)
@@ -10,7 +13,7 @@ UNDECLARED_GAPS = (-9999, -32767, -32768, -99999)
 class Layer(NamedTuple):
     """`values` is (y, x) float32 with NaN for no data; `x` and `y` are the pixels' centres."""
 
-    values: Floats
+    values: NDArray[np.float32]
     x: Floats
     y: Floats
     name: str

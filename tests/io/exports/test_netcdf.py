@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import weakref
@@ -95,3 +96,15 @@ def test_a_run_cut_short_leaves_the_old_file(run, tmp_path):
     with pytest.raises(condsim.InputError, match="of the 150 draws"):
         write_netcdf(old, run.simulation, islice(run.simulation.batches(), 1))
     assert [item.read_text() for item in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("room", [100, 50_000, 160_000])
+def test_a_full_disk_is_reported_as_such(run, room):
+    class SmallDisk(io.BytesIO):
+        def write(self, data):
+            if self.tell() + len(data) > room:
+                raise OSError(errno.ENOSPC, "No space left")
+            return super().write(data)
+
+    with pytest.raises(OSError, match="No space left"):
+        write_netcdf(SmallDisk(), run.simulation, run.draws)
