@@ -17,6 +17,7 @@ from . import theme, tiles
 from .state import State
 from .widgets import chart, number, plot_pane
 
+_FIELD_COLUMNS = ("image", "x", "y", "dw", "dh")
 _STATION_COLUMNS = ("x", "y", "station", "value", "colour", "size", "edge")
 
 # Bokeh's match_aspect lets go after the first pan, and would stretch the map to hold the outlines.
@@ -134,11 +135,11 @@ class BaseMap(pn.viewable.Viewer):
     ) -> None:  # fmt: skip
         """Colour the map by a (y, x) array. Fix `limits` (low, high), or colours shift with each frame."""
         if field is None:
-            self.image.data_source.data = {"image": [], "x": [], "y": [], "dw": [], "dh": []}
+            self.field.data = {name: [] for name in _FIELD_COLUMNS}
             return
         values, x, y = field.to_numpy().astype(np.float32), field["x"].to_numpy(), field["y"].to_numpy()
         dx, dy = x[1] - x[0], y[1] - y[0]
-        self.image.data_source.data = {
+        self.field.data = {
             "image": [values],
             "x": [x[0] - dx / 2],
             "y": [y[0] - dy / 2],
@@ -151,11 +152,11 @@ class BaseMap(pn.viewable.Viewer):
         if scale == self._scale:
             return
         self._scale = scale
-        mapper = self._mappers[scale.log]
-        mapper.update(palette=list(scale.palette), low=float(scale.limits[0]), high=float(scale.limits[1]))
-        self.image.glyph.color_mapper = mapper
-        for log, bar in self._colour_bars.items():
-            bar.visible = log == scale.log
+        low, high = map(float, scale.limits)
+        self._images[scale.log].glyph.color_mapper.update(palette=list(scale.palette), low=low, high=high)
+        for parts in (self._images, self._colour_bars):
+            for log, part in parts.items():
+                part.visible = log == scale.log
         self._scale_label.text = scale.label
 
     def _add_background(self) -> None:
@@ -173,16 +174,20 @@ class BaseMap(pn.viewable.Viewer):
 
     def _add_field(self, colour_bar: bool) -> None:
         clear = {"nan_color": (0, 0, 0, 0), "palette": ["grey"], "low": 1, "high": 10}
-        self._mappers = {False: models.LinearColorMapper(**clear), True: models.LogColorMapper(**clear)}
-        source = models.ColumnDataSource({"image": [], "x": [], "y": [], "dw": [], "dh": []})
-        self.image = self.figure.image(
-            "image", "x", "y", "dw", "dh", source=source, color_mapper=self._mappers[False], level="image"
-        )
+        mappers = {False: models.LinearColorMapper(**clear), True: models.LogColorMapper(**clear)}
+        self.field = models.ColumnDataSource({name: [] for name in _FIELD_COLUMNS})
+        # An image keeps the kind of scale that it was first drawn with, so there is one for each.
+        self._images = {
+            log: self.figure.image(
+                *_FIELD_COLUMNS, source=self.field, color_mapper=mapper, level="image", visible=not log
+            )
+            for log, mapper in mappers.items()
+        }
         self._colour_bars = {}
         self._scale_label = models.Title(align="center", standoff=0)
         if colour_bar:
             self.figure.min_border_right = 78  # whatever the labels, so that linked maps are equally wide
-            for log, mapper in self._mappers.items():
+            for log, mapper in mappers.items():
                 bar = models.ColorBar(color_mapper=mapper, width=10, padding=4, visible=False)
                 bar.ticker = models.BasicTicker(desired_num_ticks=4)
                 if log:
@@ -191,7 +196,9 @@ class BaseMap(pn.viewable.Viewer):
                 self.figure.add_layout(bar, "right")
                 self._colour_bars[log] = bar
             self.figure.add_layout(self._scale_label, "right")
-            hover = models.HoverTool(renderers=[self.image], tooltips="@image{0,0.[00]}", visible=False)
+            hover = models.HoverTool(
+                renderers=list(self._images.values()), tooltips="@image{0,0.[00]}", visible=False
+            )
             self.figure.add_tools(hover)
 
     def _add_foreground(self) -> None:
@@ -211,7 +218,8 @@ class BaseMap(pn.viewable.Viewer):
         crs = self._crs if self.state.tiles else None
         self._tiles.data = tiles.tiles_for(bounds, crs) if crs else dict(tiles.NO_TILES)
         self._credit.visible = crs is not None
-        self.image.glyph.global_alpha = 0.7 if crs else 1.0
+        for image in self._images.values():
+            image.glyph.global_alpha = 0.7 if crs else 1.0
 
     def _on_pan(self, event: Any) -> None:
         if self.state.tiles:

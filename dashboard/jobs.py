@@ -42,6 +42,11 @@ class Jobs:
         self._computing: set[str] = set()
         self._next: dict[str, tuple[Callable[[], Any], Callable[[Any], None]]] = {}
 
+    @property
+    def computing(self) -> bool:
+        """Whether the result of some short work is still to come."""
+        return bool(self._computing)
+
     def start(
         self,
         function: Callable[[threading.Event], Any],

@@ -10,6 +10,7 @@ from condsim.errors import InputError
 
 from . import theme
 from .glossary import HELP
+from .jobs import ACTIVE
 from .run_settings import MoreSettings
 from .state import RUN_INPUTS, State
 from .widgets import LINE, Markup, Text, button, filled, number_input
@@ -90,13 +91,21 @@ class RunBar:
             styles={"border-bottom": LINE, "padding": "8px 6px 0 12px", "flex": "none"},
         )  # fmt: skip
         state.param.watch(self._show_study, ["title", "opened", *RUN_INPUTS])
-        state.param.watch(self._show_run, ["run", "running", "stale", "frame"])
+        state.param.watch(self._show_buttons, "running")
+        state.param.watch(self._read_progress, "run")
+        state.param.watch(self._show_progress, "stale")
         self._show_study()
-        self._show_run()
+        self._read_progress()
 
     def tick(self) -> None:
-        if self.state.running and time.monotonic() >= self._next_progress:
-            self._show_progress()
+        state = self.state
+        if state.running:
+            due = time.monotonic() >= self._next_progress and state.run.state in ACTIVE
+            due = due and state.run.done < state.run.total
+        else:  # the end is announced once the views show the last draws
+            due = not state.jobs.computing
+        if due:
+            self._read_progress()
 
     def _simulate(self) -> None:
         try:
@@ -136,15 +145,15 @@ class RunBar:
         self.summary.set(" · ".join(filter(None, parts)))
         self.problem.set("")
 
-    def _show_run(self, *_: Any) -> None:
+    def _show_buttons(self, *_: Any) -> None:
         self.stop.disabled = not self.state.running
+
+    def _read_progress(self, *_: Any) -> None:
+        run = self.state.run
+        self._next_progress = time.monotonic() + PROGRESS_SECONDS
+        self._text, self._percent = progress_text(run), round(100 * run.done / run.total) if run else 0
         self._show_progress()
 
-    def _show_progress(self) -> None:
-        state, run = self.state, self.state.run
-        # The end is announced with the last frame, not ahead of it.
-        if state.running and run.done == run.total:
-            return
-        self._next_progress = time.monotonic() + PROGRESS_SECONDS
-        bar = BAR.format(percent=0 if run is None else round(100 * run.done / run.total))
-        self.progress.object = PROGRESS.format(text=progress_text(run), beneath=STALE if state.stale else bar)
+    def _show_progress(self, *_: Any) -> None:
+        beneath = STALE if self.state.stale else BAR.format(percent=self._percent)
+        self.progress.object = PROGRESS.format(text=self._text, beneath=beneath)

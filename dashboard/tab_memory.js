@@ -20,8 +20,9 @@ function showNotice() {
 }
 
 async function reloadWhenServerAnswers() {
+  const script = document.querySelector("script[src*='static/js/']")
   try {
-    const answer = await fetch(document.querySelector("link[rel=icon]").href, {cache: "no-store"})
+    const answer = await fetch(script.src, {method: "HEAD", cache: "no-store"})
     if (answer.status < 500) return location.reload()
   } catch {
     // still away

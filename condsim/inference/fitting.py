@@ -20,7 +20,7 @@ from condsim.inference.optimiser import Optimum
 from condsim.inference.pairs import usable_pairs
 from condsim.inference.result import Fit
 from condsim.inference.sample import FEWEST_YEARS, Sample, as_sample
-from condsim.inference.sandwich import Sandwich, sandwich
+from condsim.inference.sandwich import Sandwich, error_freedom, sandwich
 from condsim.inference.screening import screen
 from condsim.inference.trend import SURFACES, TrendSurfaces, check_covariates, independent
 
@@ -174,7 +174,8 @@ def _assemble(
         names, to_user = names + stage.names, block_diag(to_user, stage.to_user)
     else:
         notes, converged = notes + stage.notes, converged and stage.converged
-    covariance = to_user @ np.nan_to_num(errors.covariance) @ to_user.T
+    moves = to_user @ errors.moves
+    covariance = moves @ moves.T
     unknown = errors.at_bound | errors.undetermined
     covariance[unknown] = covariance[:, unknown] = np.nan
     return Fit(
@@ -195,4 +196,5 @@ def _assemble(
         stations=list(sample.sites.index),
         n_years=int(sample.years.size),
         n_pairs=len(likelihood.pairs),
+        error_freedom=dict(zip(names, map(error_freedom, moves), strict=True)),
     )

@@ -48,7 +48,7 @@ def estimate_notes(
             f"The data do not determine {', '.join(np.array(names)[errors.undetermined])}: other values "
             "fit as well, so there is no standard error. Fix a parameter, simplify, or add stations."
         )
-    if "range" in names and errors.covariance[0, 0] > 1:
+    if "range" in names and errors.moves[0] @ errors.moves[0] > 1:
         notes.append("range is poorly determined: its 95% interval spans more than a factor of 50.")
     return notes
 

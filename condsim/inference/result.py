@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import stdtrit
 
 from condsim.errors import InputError
 from condsim.grid import Grid
@@ -52,6 +52,7 @@ class Fit:
     stations: list[str]
     n_years: int
     n_pairs: int
+    error_freedom: dict[str, float] = field(default_factory=dict)  # of each standard error
 
     @classmethod
     def by_hand(cls, model: Model, margins: Margins, crs: str | None = None) -> "Fit":
@@ -80,12 +81,13 @@ class Fit:
         return ", ".join(part for part in parts if part)
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
-        """Estimates with confidence intervals; those of positive parameters are symmetric in the log."""
+        """Estimates with Student intervals; those of positive parameters are symmetric in the log."""
         if not 0 < level < 1:
             raise InputError(f"level is {level:g}; it must lie between 0 and 1, such as 0.95.")
         rows, errors, bounds = {}, self.std_errors, self.model.bounds()
         for name, value in self.params.items():
-            reach = ndtri((1 + level) / 2) * errors[name] * np.array([-1.0, 1.0])
+            quantile = stdtrit(self.error_freedom.get(name, self.n_years - 1), (1 + level) / 2)
+            reach = quantile * errors[name] * np.array([-1.0, 1.0])
             ends = value * np.exp(np.clip(reach / value, -50, 50)) if name in LOGGED else value + reach
             ends = np.clip(ends, *bounds.get(name, (-np.inf, np.inf)))
             rows[name] = (value, errors[name], *ends, name not in self.covariance)

@@ -13,9 +13,12 @@ _MOST_LEVERAGE = 0.75  # keeps the covariance finite where one year dominates
 
 @dataclass(frozen=True)
 class Sandwich:
-    """On the working scale. Rows of parameters at a bound, or that the data leave open, are NaN."""
+    """The covariance is moves @ moves.T, on the working scale.
 
-    covariance: np.ndarray
+    ``moves`` is (parameter, year), and 0 for a parameter at a bound or one that the data leave open.
+    """
+
+    moves: np.ndarray
     tic: float
     at_bound: np.ndarray
     undetermined: np.ndarray
@@ -39,10 +42,16 @@ def sandwich(likelihood: PairwiseLikelihood, best: Optimum) -> Sandwich:
             cross[row] = (moved.by_value - here.by_value) / step[axis]
     if isinstance(likelihood.margins, FirstStage):
         scores = scores + likelihood.margins.correction(cross)
-    moves = _moves(curvature, yearly, scores)
-    covariance = np.full(best.curvature.shape, np.nan)
-    covariance[np.ix_(inside, inside)] = moves.T @ moves
-    return Sandwich(covariance, float(tic), at_bound, undetermined)
+    moves = np.zeros(here.scores.shape)
+    moves[inside] = _moves(curvature, yearly, scores).T
+    return Sandwich(moves, float(tic), at_bound, undetermined)
+
+
+def error_freedom(moves: np.ndarray) -> float:
+    """Satterthwaite's degrees of freedom of a standard error: few, if a few stormy years make most of it."""
+    squares = moves**2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(np.fmin(2 * moves.size * squares.mean() ** 2 / squares.var(), moves.size - 1))
 
 
 def _moves(curvature: np.ndarray, yearly: np.ndarray, scores: np.ndarray) -> np.ndarray:

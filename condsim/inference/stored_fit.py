@@ -1,9 +1,9 @@
 """The shape of a fit in a file, checked before anything is built from it."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, FiniteFloat, PositiveInt, StrictBool, ValidationError, model_validator
+from pydantic import BaseModel, Field, FiniteFloat, PositiveInt, StrictBool, ValidationError, model_validator
 
 from condsim.errors import InputError
 
@@ -45,6 +45,7 @@ class _Estimation(BaseModel):
     stations: list[str]
     n_years: PositiveInt
     n_pairs: int
+    error_freedom: dict[str, Annotated[FiniteFloat, Field(gt=0)]] = {}
 
     @model_validator(mode="after")
     def _covariance_matches(self) -> Self:

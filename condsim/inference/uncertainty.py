@@ -25,6 +25,7 @@ from condsim.simulation import Simulation
 from condsim.workers import ordered_map
 
 _TRIES_PER_SET = 200
+_UNSETTLED_BY_CHANCE = 0.25  # R-hat is noisy in a run of a few dozen draws
 
 
 def draw_parameters(
@@ -130,20 +131,21 @@ def parameter_uncertainty(
         for plan in plans
         for (model, margins), part in zip(plan, np.array_split(np.arange(n), len(plan)), strict=True)
     ]
-    draws, filled, converged = np.empty((2 * n, int(cells.sum())), dtype=np.float32), 0, True
+    draws, filled, unsettled = np.empty((2 * n, int(cells.sum())), dtype=np.float32), 0, 0
     simulate = partial(
         _simulate_share, stop=None if scheduler else stop
     )  # an event cannot travel to a cluster
     with closing(ordered_map(simulate, shares, workers, scheduler)) as results:
         for done, (fields, settled) in enumerate(results, 1):
             draws[filled : filled + len(fields)] = fields
-            filled, converged = filled + len(fields), converged and settled
+            filled, unsettled = filled + len(fields), unsettled + (not settled) * len(fields)
             if progress is not None:
                 progress(done, len(shares))
             check_stop(stop)
+    converged = unsettled <= _UNSETTLED_BY_CHANCE * len(draws)
     if not converged:
         warnings.warn(
-            "Some chains did not settle, so the widths may be biased.", ConvergenceWarning, stacklevel=2
+            "Many chains did not settle, so the widths may be biased.", ConvergenceWarning, stacklevel=2
         )
     maps = _compare(draws[:n], draws[n:], level, grid, fit.margins.units)
     return maps.assign_attrs(level=level, n=n, sets=sets, seed=seed, converged=int(converged))

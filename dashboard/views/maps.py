@@ -63,7 +63,7 @@ class MapsView(View):
         state = self.state
         study = state.run_study or state.study
         self.credit.set(study.credit)
-        self._row.styles = {"opacity": "0.55" if state.stale else "1"}
+        self._row.styles = {"opacity": "0.6" if state.stale else "1"}
         for base in self.maps:
             base.show_area(study.bounds, study.crs, study.region)
         if "run" in changed:
@@ -84,7 +84,7 @@ class MapsView(View):
         base = BaseMap(self.state, colour_bar=True, linked_to=leader)
         base.pane.styles = MAP_STYLE
         plot, name = base.figure, f"map-{len(self.maps)}"
-        plot.name, base.image.data_source.name = name, f"{name}-field"
+        plot.name, base.field.name = name, f"{name}-field"
         for colour, width in (("white", 5), (theme.VERMILION, 2.5)):
             pen = {"line_color": colour, "line_width": width, "level": "annotation"}
             plot.line("x", "y", source=self.profile.line, **pen)

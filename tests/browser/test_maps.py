@@ -1,5 +1,7 @@
+import io
 import re
 
+import matplotlib.image
 import numpy as np
 from condsim.dashboard.views.maps_parts.map_sets import MAP_SETS, QUANTILES, UNCERTAINTY
 from playwright.sync_api import expect
@@ -9,6 +11,13 @@ MEDIAN = "map-1-field", "image"
 
 def maps(tab):
     return np.array([tab.column(f"map-{index}-field", "image")[0] for index in range(3)], dtype=float)
+
+
+def colours_on(tab, plot):
+    """The colours that are painted along the middle of a map."""
+    x, y = tab.plot_point(plot, 20, 50)
+    picture = tab.page.screenshot(clip={"x": x, "y": y, "width": 140, "height": 1})
+    return np.unique(matplotlib.image.imread(io.BytesIO(picture))[0], axis=0)
 
 
 def draws_made(tab, ending):
@@ -41,9 +50,14 @@ def test_place_stations_simulate_watch_stop_and_run_again(tab):
     low, median, high = maps(tab)
     assert low.size == 16 * 16 and (low > 0).all() and (low <= median).all() and (median <= high).all()
 
+    assert len(colours_on(tab, "map-1")) > 10
+
     kept = tab.column(*MEDIAN)
-    tab.fill("Draws", 60)
+    tab.field("Draws").fill("6")
+    tab.page.keyboard.press("Enter")
     expect(tab.text("stale")).to_be_visible()
+    tab.page.keyboard.type("0")  # Enter must leave the field ready for more
+    expect(tab.field("Draws")).to_have_value("60")
     tab.screenshot("maps-stale")
     tab.simulate()
     expect(tab.text("stale")).to_be_hidden()
@@ -52,15 +66,11 @@ def test_place_stations_simulate_watch_stop_and_run_again(tab):
 
 def test_the_example_in_every_set_of_maps_at_a_point_and_along_a_line(tab):
     tab.screenshot("maps-opening")
-    # Enter must leave the field ready for more typing.
-    tab.field("Grid cells").fill("2")
-    tab.page.keyboard.press("Enter")
-    tab.page.keyboard.press("End")
-    tab.page.keyboard.type("0")
+    tab.fill("Grid cells", 30)
     tab.fill("Draws", 100)
     tab.simulate()
-    shown = tab.next_column(*MEDIAN, [])
-    assert 300 < len(shown[0]) <= 400
+    shown = tab.column(*MEDIAN)
+    assert len(shown[0]) == 27 * 30
 
     tab.click_plot("map-0", 0, 100)
     expect(tab.field("North (km)")).to_have_value(re.compile(r"^(9[89]|10[01])"))
@@ -77,3 +87,13 @@ def test_the_example_in_every_set_of_maps_at_a_point_and_along_a_line(tab):
         tab.choose("Show", name)
         shown = tab.next_column(*MEDIAN, shown)
         tab.screenshot(f"maps-set-{index}")
+
+    tab.page.get_by_role("combobox", name="Show").press("Enter")
+    expect(tab.page.get_by_role("menuitem").first).to_be_visible()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        tab.page.keyboard.press(key)
+    expect(tab.field("Value (mm)")).to_be_visible()
+    tab.page.get_by_role("tab", name="Maps").focus()
+    for key in ("End", "Enter"):
+        tab.page.keyboard.press(key)
+    expect(tab.text("Try this")).to_be_visible()

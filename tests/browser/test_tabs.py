@@ -31,7 +31,7 @@ def test_two_tabs_share_nothing_and_a_reload_loses_nothing(open_tab):
     # The run survives a prompt reload too. On a machine too slow for that, the same inputs repeat it.
     if first.text("Not simulated yet").is_visible():
         first.simulate()
-    assert len(first.next_column("map-2-field", "image", [])[0]) == len(high[0])
+    assert first.next_column("map-2-field", "image", []) == high
 
 
 def test_closing_a_tab_ends_its_run_and_frees_its_draws(tab, server):

@@ -30,7 +30,7 @@ def simulated(study):
 
 
 def images(view):
-    return [base.image.data_source.data["image"] for base in view.maps]
+    return [base.field.data["image"] for base in view.maps]
 
 
 @pytest.mark.parametrize("study", STUDIES.values(), ids=STUDIES)

@@ -8,6 +8,7 @@ import pytest
 
 import condsim
 from condsim.inference import FitWarning, Stopped, fit_models, likelihood, optimiser, ranking_table
+from condsim.inference.sandwich import error_freedom
 from tests.inference.records import TRUE_MARGINS, TRUE_MODEL, as_records, changed, scatter, simulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::condsim.inference.FitWarning", "error::RuntimeWarning")
@@ -24,6 +25,15 @@ def assert_recovers(fit, truth):
 def test_recovers_the_dependence_through_gaps(fits, kind):
     assert_recovers(fits[kind], {"range": TRUE_MODEL.range, "smooth": TRUE_MODEL.smooth})
     assert fits[kind].tic > -2 * fits[kind].loglik
+
+
+def test_intervals_widen_when_few_years_make_the_error(fits):
+    normal = np.random.default_rng(0).normal(size=10_000)
+    assert error_freedom(normal) > 8000  # 10,000 in expectation, give or take 3%
+    assert error_freedom(np.append(normal, 1e4)) == pytest.approx(2, abs=0.01)
+    fit = replace(fits["trend"], error_freedom={"loc_x": 2.0})
+    row = fit.table().loc["loc_x"]
+    assert (row["upper"] - row["estimate"]) / row["std_error"] == pytest.approx(4.303, abs=1e-3)
 
 
 def test_reports_the_trend_on_the_users_scale(fits):

@@ -168,7 +168,7 @@ SELF_CONTAINED = {
     "beside the years": LAYOUTS["across, with places"],
     "above each table": {
         f"{s}.txt": f"# Station: {s}\n# Latitude: {PLACES[s][1]}\n# Longitude: {PLACES[s][0]}\n"
-        "year rain\n{text}"
+        f"year rain\n{text}"
         for s, text in each("{t} {v}").items()
     },
     "on one line above": {

@@ -1,0 +1,37 @@
+"""The paper's second application: the annual temperature maxima of 2003 in Switzerland."""
+
+from dataclasses import replace
+
+import numpy as np
+from figures import command_line, maps_figure, quantile_maps, records_figure, storm_table
+
+import condsim
+
+ZURICH, PAPER_MODEL = "SMA", condsim.Schlather(range=260, smooth=0.52)
+
+options = command_line(__doc__)
+example = condsim.load_example("swiss-temperature")
+records, grid = example.records, example.grid()
+grid = replace(grid, mask=np.isfinite(grid.covariates["altitude"]))  # the elevation map ends at the border
+
+fit = condsim.fit(records, "schlather", loc=["altitude"], scale=[], shape=["altitude"])
+event = condsim.select_event(records, 2003)
+print(fit)
+print(
+    f"\nStorms at the {len(event)} stations, % of draws:",
+    storm_table(fit, PAPER_MODEL, event, 10_000),
+    sep="\n",
+)
+
+print()
+for name, model in {"the paper's estimates": PAPER_MODEL, "our estimates": fit.model}.items():
+    quantiles = quantile_maps(
+        condsim.Simulation(model, grid, event, n=options.draws, seed=1, margins=fit.margins)
+    )
+    anomaly = condsim.anomaly_map(quantiles.sel(quantile=0.5), fit.margins, grid)
+    low, middle, high = anomaly.quantile([0, 0.5, 1])
+    print(f"Anomaly with {name}: median {middle:.2f}, from {low:.2f} to {high:.2f} °C")
+
+records_figure(records, fit, PAPER_MODEL, event, ZURICH, 2003).savefig(options.output / "heat_records.png")
+maps_figure(quantiles, anomaly, "Anomaly of the median", event).savefig(options.output / "heat_maps.png")
+print(f"Wrote heat_records.png and heat_maps.png in {options.output.resolve()}")
