@@ -59,7 +59,9 @@ class PartitionStream:
 
         def submit(number: int, state: ChainState) -> Any:
             rng = stream(self._seed, Stream.PARTITIONS, number)
-            return self._executor.submit(advance, self._method, state, sizes[number], chains.thin, rng, with_storms)
+            return self._executor.submit(
+                advance, self._method, state, sizes[number], chains.thin, rng, with_storms
+            )
 
         numbers = range(first, len(sizes))
         tasks = deque(submit(number, chains.states[number % CHAINS]) for number in numbers[:CHAINS])

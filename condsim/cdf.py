@@ -51,7 +51,9 @@ def conditional_cdf(
         return 1.0
     gamma = problem._layout.gamma.rows[np.ix_(binding, binding)]
     joint = guarded(_log_mass, gamma, y[binding], count, model._nu)
-    return min(1.0, float(np.exp(joint - guarded(_log_mass, gamma[:count, :count], event.y, count, model._nu))))
+    return min(
+        1.0, float(np.exp(joint - guarded(_log_mass, gamma[:count, :count], event.y, count, model._nu)))
+    )
 
 
 def _log_mass(gamma: Floats, y: Floats, stations: int, nu: float) -> float:

@@ -37,12 +37,17 @@ class Checkpoint:
         states = {}
         for chain, state in enumerate(chains.states):
             states |= _state_arrays(state, str(chain))
-        self._write("chains", name=chains.name, sweeps=[chains.burn_in, chains.thin], pilot=chains.pilot, **states)
+        self._write(
+            "chains", name=chains.name, sweeps=[chains.burn_in, chains.thin], pilot=chains.pilot, **states
+        )
 
     def load_chains(self, count: int) -> Chains | None:
         if not (arrays := self._read("chains")):
             return None
-        states, (burn_in, thin) = [_state(arrays, str(chain)) for chain in range(count)], arrays["sweeps"].tolist()
+        states, (burn_in, thin) = (
+            [_state(arrays, str(chain)) for chain in range(count)],
+            arrays["sweeps"].tolist(),
+        )
         return Chains(str(arrays["name"]), states, burn_in, thin, list(arrays["pilot"]))
 
     def save(self, batch: Batch) -> None:
@@ -53,7 +58,14 @@ class Checkpoint:
         """The finished batches, up to the first that is missing or damaged."""
         number = 0
         while arrays := self._read(f"batch-{number}"):
-            yield Batch(number, int(arrays["first"]), arrays["labels"], arrays["field"], arrays["source"], _state(arrays, ""))
+            yield Batch(
+                number,
+                int(arrays["first"]),
+                arrays["labels"],
+                arrays["field"],
+                arrays["source"],
+                _state(arrays, ""),
+            )
             number += 1
 
     def _write(self, stem: str, **arrays: Any) -> None:

@@ -26,7 +26,9 @@ class Drawer:
     wanted_sites: pd.DataFrame
 
     @staticmethod
-    def build(layout: Layout, site: Integers, event: Event, margins: Margins, wanted_sites: pd.DataFrame) -> "Drawer":
+    def build(
+        layout: Layout, site: Integers, event: Event, margins: Margins, wanted_sites: pd.DataFrame
+    ) -> "Drawer":
         sampler = Sampler(layout, np.unique(site[site >= layout.stations]), event.y)
         return Drawer(sampler, site, event.values[event.distinct], margins, wanted_sites)
 
@@ -41,5 +43,3 @@ class Drawer:
         on_station = wanted & (self.site < len(self.station_values))
         field[:, on_station] = self.station_values[self.site[on_station]]
         return Batch(number, first, segment.labels, field, source, segment.state)
-
-

@@ -59,14 +59,18 @@ class Event:
 def _checked_values(stations: pd.DataFrame, values: Any) -> Floats:
     if not len(stations):
         raise InputError("There are no stations to condition on. Add at least one station with a value.")
-    limits.check_limit(len(stations), limits.EVENT_STATIONS, "stations in an event", "Keep those near the targets.")
+    limits.check_limit(
+        len(stations), limits.EVENT_STATIONS, "stations in an event", "Keep those near the targets."
+    )
     if values is None and "value" not in stations:
         raise InputError("The stations have no values. Give one for each, or leave the stations out.")
     if hasattr(values, "to_series") and getattr(values, "dims", ()) == ("station",):
         values = values.to_series()
     if isinstance(values, pd.Series) and values.index.is_unique and set(values.index) == set(stations.index):
         values = values[stations.index]  # labelled values follow their labels, not their order
-    numbers = np.atleast_1d(float_array(stations["value"] if values is None else values, "The values").squeeze())
+    numbers = np.atleast_1d(
+        float_array(stations["value"] if values is None else values, "The values").squeeze()
+    )
     if numbers.shape != (len(stations),):
         raise InputError(
             f"There are {len(stations)} stations, but the values have shape {numbers.shape}. Give one value for each "

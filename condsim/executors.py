@@ -101,7 +101,9 @@ class Threads:
         self.size = size
         self._queues: dict[object, deque[Task]] = {}
         self._changed, self._closed = threading.Condition(), False
-        self._threads = [threading.Thread(target=self._work, name="condsim-worker", daemon=True) for _ in range(size)]
+        self._threads = [
+            threading.Thread(target=self._work, name="condsim-worker", daemon=True) for _ in range(size)
+        ]
         for thread in self._threads:
             thread.start()
 
@@ -138,7 +140,9 @@ class Threads:
             if queue:
                 self._queues[client] = queue
         try:
-            future.set_result(run_task(function, *(a.result() if isinstance(a, Future) else a for a in arguments)))
+            future.set_result(
+                run_task(function, *(a.result() if isinstance(a, Future) else a for a in arguments))
+            )
         except BaseException as error:
             future.set_exception(error)
         return True

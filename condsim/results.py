@@ -15,13 +15,23 @@ from condsim.sites import coordinates
 _KM = {"units": "km"}
 
 
-def partition_dataset(event: Event, labels: Integers, chain: Integers, first: int, attrs: dict[str, Any]) -> xr.Dataset:
+def partition_dataset(
+    event: Event, labels: Integers, chain: Integers, first: int, attrs: dict[str, Any]
+) -> xr.Dataset:
     """`labels` has a column for each distinct place of the event."""
     x, y = coordinates(event.stations).T
     return xr.Dataset(
         {
-            "storm": (("draw", "station"), labels[:, event.place], {"long_name": "storm that hit the station"}),
-            "n_storms": ("draw", storm_counts(labels), {"long_name": "number of storms that hit the stations"}),
+            "storm": (
+                ("draw", "station"),
+                labels[:, event.place],
+                {"long_name": "storm that hit the station"},
+            ),
+            "n_storms": (
+                "draw",
+                storm_counts(labels),
+                {"long_name": "number of storms that hit the stations"},
+            ),
             "chain": ("draw", chain, {"long_name": "chain that made the draw"}),
         },
         {
@@ -46,7 +56,9 @@ class TargetAxes:
         else:
             x, y = coordinates(targets).T
             self.dims, self.shape = ["site"], (len(targets),)
-            self.coords = xr.Coordinates({"site": _names(targets), "x": ("site", x, _KM), "y": ("site", y, _KM)})
+            self.coords = xr.Coordinates(
+                {"site": _names(targets), "x": ("site", x, _KM), "y": ("site", y, _KM)}
+            )
 
     def variable(self, values: Floats, *leading: str, **attrs: Any) -> xr.Variable:
         return xr.Variable([*leading, *self.dims], values.reshape(*values.shape[:-1], *self.shape), attrs)
@@ -56,4 +68,8 @@ class TargetAxes:
 
 
 def _names(sites: pd.DataFrame) -> Any:
-    return sites.index.to_numpy() if sites.index.dtype.kind in "iu" else np.array(sites.index.map(str), dtype=str)
+    return (
+        sites.index.to_numpy()
+        if sites.index.dtype.kind in "iu"
+        else np.array(sites.index.map(str), dtype=str)
+    )

@@ -7,7 +7,7 @@ import warnings
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,15 +23,13 @@ from condsim.event import Event
 from condsim.executors import Executor, open_executor
 from condsim.grid import Grid
 from condsim.margins import Margins, UnitFrechet
-from condsim.models import Model, laws
+from condsim.models import Model
 from condsim.placement import place_targets
 from condsim.results import TargetAxes, partition_dataset
 from condsim.sampling.chains import CHAINS, check_method
 from condsim.sampling.diagnostics import Diagnostics
-from condsim.sampling.layout import Layout
-from condsim.sampling.partitions import Segment
 from condsim.sampling.randomness import Stream, settle_seed, stream
-from condsim.sampling.sampler import Sampler, TooLow
+from condsim.sampling.sampler import TooLow
 from condsim.sites import is_line, site_table
 from condsim.store import DrawStore
 
@@ -55,7 +53,9 @@ class Simulation:
     ) -> None:
         self.model, self.margins = _checked_model(model), margins or UnitFrechet()
         if not isinstance(self.margins, Margins):
-            raise InputError(f"margins must be UnitFrechet(), Gumbel(), GEV(...) or a fit's, not {margins!r}.")
+            raise InputError(
+                f"margins must be UnitFrechet(), Gumbel(), GEV(...) or a fit's, not {margins!r}."
+            )
         self.n, self.seed, self.method = _checked_draws(n), settle_seed(seed), method
         self._event = Event(model, stations, values, self.margins)
         self.stations, self.values = self._event.stations, self._event.values
@@ -93,7 +93,9 @@ class Simulation:
 
     def _wanted(self, grid: Grid | None) -> Integers:
         """Targets inside the mask at which the margins are known."""
-        wanted = np.ones(len(self._sites), bool) if not grid or grid.mask is None else grid.mask.ravel().copy()
+        wanted = (
+            np.ones(len(self._sites), bool) if not grid or grid.mask is None else grid.mask.ravel().copy()
+        )
         wanted[wanted] = ~np.isnan(self.margins.from_frechet(np.ones(wanted.sum()), self._sites[wanted]))
         if not wanted.any():
             raise InputError(
@@ -109,7 +111,13 @@ class Simulation:
         checkpoint = Checkpoint(folder, self._fingerprint(sizes)) if folder is not None else None
         wanted = self._site >= 0
         drawer = executor.submit(
-            guarded, Drawer.build, replace(self._layout), self._site, self._event, self.margins, self._sites[wanted]
+            guarded,
+            Drawer.build,
+            replace(self._layout),
+            self._site,
+            self._event,
+            self.margins,
+            self._sites[wanted],
         )
         partitions = PartitionStream(executor, self.model, self._event, self.method, self.seed)
         chains = checkpoint.load_chains(CHAINS) if checkpoint else None
@@ -152,7 +160,9 @@ class Simulation:
         diagnostics: Diagnostics,
         first: int = 0,
     ) -> xr.Dataset:
-        draws = partition_dataset(self._event, labels, chain, first, self._attributes() | diagnostics.attributes())
+        draws = partition_dataset(
+            self._event, labels, chain, first, self._attributes() | diagnostics.attributes()
+        )
         return draws.assign(
             field=self._axes.variable(field, "draw", units=self.margins.units),
             source=self._axes.variable(source, "draw", long_name="storm that made the value"),
@@ -215,7 +225,9 @@ def sample_partitions(
     workers: int | None = None,
 ) -> xr.Dataset:
     """Step 1 alone: `n` draws of which stations were hit by the same storm."""
-    event = Event(_checked_model(model), () if stations is None else stations, values, margins or UnitFrechet())
+    event = Event(
+        _checked_model(model), () if stations is None else stations, values, margins or UnitFrechet()
+    )
     n, seed = _checked_draws(n), settle_seed(seed)
     check_method(method, len(event.y))
     sizes = batch_sizes(n, 256)

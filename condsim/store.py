@@ -30,7 +30,10 @@ class DrawStore:
                 f"Keeping these draws needs {size / 1e9:,.1f} GB, past the limit of {limit / 1e9:,.1f} GB ({kind}). "
                 "Ask for fewer draws or targets."
             )
-        self._field, self._source = self._array((draws, targets), float), self._array((draws, targets), np.int16)
+        self._field, self._source = (
+            self._array((draws, targets), float),
+            self._array((draws, targets), np.int16),
+        )
         self._labels, self._chain = self._array((draws, places), np.int16), np.empty(draws, np.int8)
 
     def put(self, batch: Batch) -> None:

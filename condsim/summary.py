@@ -52,7 +52,9 @@ class Summary:
     def quantiles(self, levels: Any) -> xr.DataArray:
         """(quantile, y, x) or (quantile, site), at levels between 0 and 1."""
         levels = _checked_levels(levels)
-        return self._maps(self._quantiles(levels), "quantile", units=self._units).assign_coords(quantile=levels)
+        return self._maps(self._quantiles(levels), "quantile", units=self._units).assign_coords(
+            quantile=levels
+        )
 
     def quantile_error(self, levels: Any) -> xr.DataArray:
         """The Monte Carlo standard error of `quantiles`: the level's binomial error times the quantiles' slope."""
@@ -79,7 +81,9 @@ class Summary:
     def storm_counts(self) -> xr.DataArray:
         """How many draws had 1, 2, … storms at the stations."""
         with self._lock:
-            return xr.DataArray(self._counts[1:].copy(), {"storms": np.arange(1, len(self._counts))}, name="draws")
+            return xr.DataArray(
+                self._counts[1:].copy(), {"storms": np.arange(1, len(self._counts))}, name="draws"
+            )
 
     def partitions(self) -> xr.Dataset:
         """The partitions (the first twenty million labels of them), with the latest diagnostics."""

@@ -129,7 +129,10 @@ class WorkerPool:
 
 
 def ordered_map(
-    function: Callable[[Any], Any], items: Iterable[Any], workers: int | None = None, scheduler: str | None = None
+    function: Callable[[Any], Any],
+    items: Iterable[Any],
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Iterator[Any]:
     """`function` of each item, in order, computed a few ahead. Stop iterating to stop the work."""
     with open_executor(workers, scheduler) as executor:

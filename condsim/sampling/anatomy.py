@@ -40,7 +40,9 @@ class Move(NamedTuple):
     storm: Integers
 
 
-def dissect(model: Model, targets: Any, stations: Any = None, values: Any = None, seed: int | None = None) -> Anatomy:
+def dissect(
+    model: Model, targets: Any, stations: Any = None, values: Any = None, seed: int | None = None
+) -> Anatomy:
     problem = Simulation(model, targets, stations, values, 1, seed)
     layout, site, event = problem._layout, problem._site, problem._event
     rng, count = stream(problem.seed, Stream.LESSON), layout.stations
@@ -78,7 +80,9 @@ def spectral_storms(model: Model, targets: Any, count: int, seed: int | None = N
         shapes = laws.from_working(fields, nu) * np.exp(-log_mean)
     else:
         middle = problem._site[len(problem._site) // 2]
-        shapes = np.exp(fields - fields[:, [middle]] - model._gamma_between(layout.sites[[middle]], layout.sites))
+        shapes = np.exp(
+            fields - fields[:, [middle]] - model._gamma_between(layout.sites[[middle]], layout.sites)
+        )
     return shapes[:, problem._site] / rng.standard_exponential(count).cumsum()[:, None]
 
 

@@ -44,7 +44,9 @@ class Augmented(PartitionMethod):
         values = np.zeros((stations + 1, stations))
         values[:present] = state.storms
         size = np.bincount(state.labels, minlength=stations + 1)
-        storms = Storms(values, np.ones(stations + 1), size, state.labels.astype(np.int64), np.array([present]))
+        storms = Storms(
+            values, np.ones(stations + 1), size, state.labels.astype(np.int64), np.array([present])
+        )
         labels = np.empty((count, stations), np.int16)
         kept = _run(storms, self._law, self.joint_rate, thin, with_storms, labels, rng)
         last = ChainState(labels[-1], kept[-storms.count[0] :].copy())

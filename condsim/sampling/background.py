@@ -98,7 +98,9 @@ def add_background(
         known, storm = neighbours[t, : counts[t]], fields[used]
         used += 1
         whole_factor = stored_factors[t] if len(known) <= stored else factor
-        constant = completion_weights(site, level, scale, known, away, whole_factor, white, storm, nu, weights)
+        constant = completion_weights(
+            site, level, scale, known, away, whole_factor, white, storm, nu, weights
+        )
         if _complete(storm, constant, scale, weights, known, site, gamma, ceiling):
             storm[site] = level
             raise_maximum(top[draw], source[draw], storm, labels[draw])

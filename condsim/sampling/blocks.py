@@ -19,7 +19,9 @@ class BlockWeights:
     def log_weight(self, block: int) -> float:
         if block not in self._weights:
             storm, free = self._storm(block)
-            below = Orthant(storm.law_at(free), self._y[free]).log_probability(self._points) if len(free) else 0.0
+            below = (
+                Orthant(storm.law_at(free), self._y[free]).log_probability(self._points) if len(free) else 0.0
+            )
             self._weights[block] = storm.log_intensity + min(below, 0.0)
         return self._weights[block]
 

@@ -95,7 +95,12 @@ def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: i
 
 
 def advance(
-    method: PartitionMethod, state: ChainState, count: int, thin: int, rng: np.random.Generator, with_storms: bool
+    method: PartitionMethod,
+    state: ChainState,
+    count: int,
+    thin: int,
+    rng: np.random.Generator,
+    with_storms: bool,
 ) -> Segment:
     """As a function, so that an executor can supply the method."""
     return method.advance(state, count, thin, rng, with_storms)

@@ -88,7 +88,9 @@ class MirroredFields(FieldGenerator):
             gamma = sum(sign / mirrors * image for sign, image in zip(parity, images, strict=True))
             gamma = gamma.reshape(len(first), -1)
             # Every term but −γ is even under all the reflections.
-            block = laws.field_covariance(first[:, None], first, gamma, level, nu) if parity.min() > 0 else -gamma
+            block = (
+                laws.field_covariance(first[:, None], first, gamma, level, nu) if parity.min() > 0 else -gamma
+            )
             factors.append(np.linalg.cholesky(block))
             toward = np.tensordot(cross[:, orbits], parity / mirrors, (1, 0)).T
             weights.append(solve_triangular(factors[-1], toward, lower=True) if len(points) else toward)
@@ -113,7 +115,9 @@ class MirroredFields(FieldGenerator):
         for triangle, white, part in zip(self._triangles, noise, parts, strict=True):
             triangle.apply(white, part)
         fields = np.empty((count, points + len(self._position)))
-        fields[:, :points] = (noise @ self._weights).sum(axis=0) + rng.standard_normal((count, points)) @ self._residual
+        fields[:, :points] = (noise @ self._weights).sum(axis=0) + rng.standard_normal(
+            (count, points)
+        ) @ self._residual
         np.matmul(self._signs, parts.reshape(mirrors, -1), out=noise.reshape(mirrors, -1))
         _unfold(noise, self._mirror, self._position, fields)
         return fields

@@ -35,7 +35,9 @@ def split_diagnostics(chains: Floats) -> tuple[float, float]:
     correlation[0] = 1
     # Geyer's initial monotone sequence
     pairs = np.minimum.accumulate(correlation[: length // 2 * 2].reshape(-1, 2).sum(axis=1))
-    return float(np.sqrt(pooled / max(within, 1e-6 * pooled))), max(1.0, float(2 * pairs[pairs > 0].sum() - 1))
+    return float(np.sqrt(pooled / max(within, 1e-6 * pooled))), max(
+        1.0, float(2 * pairs[pairs > 0].sum() - 1)
+    )
 
 
 def worst_diagnostics(traces: Sequence[Floats]) -> tuple[float, float]:

@@ -66,7 +66,9 @@ class Sampler:
             supply.consume(self.continue_background(maxima, progress, supply.peek(expected + 1), rng))
 
     def start_background(self, first_labels: Integers) -> Progress:
-        return Progress(np.zeros(3, np.int64), np.zeros(1), np.empty(len(self.layout.sites)), first_labels.copy())
+        return Progress(
+            np.zeros(3, np.int64), np.zeros(1), np.empty(len(self.layout.sites)), first_labels.copy()
+        )
 
     def continue_background(
         self, maxima: Maxima, progress: Progress, fields: Floats, rng: np.random.Generator

@@ -120,7 +120,9 @@ def _with_coarser(nearest: Integers, depth: int, coarser: int) -> tuple[Integers
 
 
 @routine
-def add_factor_row(factor: Floats, n: int, anchor: int, neighbours: Integers, gamma: Gamma, nu: float, away: Floats) -> None:
+def add_factor_row(
+    factor: Floats, n: int, anchor: int, neighbours: Integers, gamma: Gamma, nu: float, away: Floats
+) -> None:
     """Row n of the neighbours' factor. away[:n + 1] holds their semivariogram to the anchor."""
     rows, table, lag, _ = gamma
     start = row_start(n)

@@ -114,7 +114,10 @@ def _bounce(
         u = 1.0 / nearest
         cos, sin = (1 - u * u) / (1 + u * u), 2 * u / (1 + u * u)
         for n in range(size):
-            position[n], velocity[n] = cos * position[n] + sin * velocity[n], cos * velocity[n] - sin * position[n]
+            position[n], velocity[n] = (
+                cos * position[n] + sin * velocity[n],
+                cos * velocity[n] - sin * position[n],
+            )
         if wall < 0:
             return True
         duration = max(duration - 2 * math.atan(u), 1e-300)
@@ -122,7 +125,9 @@ def _bounce(
         if not ready[wall]:
             ready[wall] = True
             for n in range(size):
-                column[n] = laws.anchored_covariance(away[free[wall]], away[free[n]], between[free[n]], law.nu)
+                column[n] = laws.anchored_covariance(
+                    away[free[wall]], away[free[n]], between[free[n]], law.nu
+                )
                 column[n] -= dot(cross[wall], cross[n], cross.shape[1])
         add_multiple(velocity, -2.0 * velocity[wall] / column[wall], column, size)
     return False

@@ -28,7 +28,9 @@ class StormExtender:
             fields = supply.peek(len(storms))[: len(storms)]
             count = len(fields)
             supply.consume(count)
-            weights = _weigh(storms[:count], fields, self._others, self._rows[-1], self._factor, self._nu, rng)
+            weights = _weigh(
+                storms[:count], fields, self._others, self._rows[-1], self._factor, self._nu, rng
+            )
             fields += weights @ self._rows
             yield fields
             storms = storms[count:]
@@ -55,7 +57,9 @@ def _weigh(
         scale = laws.draw_scale(level * level + dot(white, white, anchor), anchor + 1, nu, rng)
         for n in range(anchor):
             white[n] /= scale
-        constant = completion_weights(anchor, level, scale, others, away, factor, white, field, nu, weights[j])
+        constant = completion_weights(
+            anchor, level, scale, others, away, factor, white, field, nu, weights[j]
+        )
         for site in range(len(field)):
             field[site] = constant + scale * field[site]
     return weights
