@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test test-slow lint benchmark browser
+
+run: $(VENV)/installed
+	$(BIN)/condsim serve $(ARGS)
+
+# The kernels are compiled once, before the test processes would each compile them.
+test: $(VENV)/installed-dev browser
+	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+
+test-slow: $(VENV)/installed-dev browser
+	$(BIN)/pytest -m slow $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/installed-dev browser
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# A Chromium that is already there; or else Debian's, where we may install it; or else Playwright's own.
+browser: $(VENV)/installed-dev
+	@test -n "$$CONDSIM_CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome \
+	|| { test "$$(id -u)" = 0 && grep -qsx ID=debian /etc/os-release \
+		&& apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; } \
+	|| $(BIN)/playwright install --with-deps chromium
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "condsim needs Python 3.11 or later: set PYTHON.")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/installed
