@@ -13,7 +13,8 @@ def rank_years(records: xr.Dataset) -> pd.DataFrame:
     value (smallest, for minima), `station` is where it fell, and `stations` counts those with a value.
     """
     sign = -1 if records.attrs.get("minima") else 1
-    values = sign * records["value"].transpose("year", "station").to_pandas().dropna(how="all")
+    table: pd.DataFrame = records["value"].transpose("year", "station").to_pandas()
+    values = sign * table.dropna(how="all")
     years = pd.DataFrame(
         {
             "severity": (values.rank() / (values.count() + 1)).mean(axis=1),

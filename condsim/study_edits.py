@@ -57,7 +57,7 @@ def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Chan
         if column != "name":
             stations[column] = stations[column].astype(float) if column in stations else np.nan
         stations.loc[station, column] = value
-        if _has_record(study, station) and column in records.coords:
+        if records is not None and _has_record(study, station) and column in records.coords:
             updated = records[column].to_pandas().astype(stations[column].dtype)
             updated[station] = value
             records = records.assign_coords({column: ("station", updated.to_numpy())})

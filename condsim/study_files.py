@@ -95,7 +95,9 @@ class Upload:
             return study
         crs = working_crs(own, [west, east], [south, north])
         x, y = to_km([west, east, west, east], [south, south, north, north], own, crs)
-        return replace(study, crs=crs, extent=tuple(map(float, (x.min(), y.min(), x.max(), y.max()))))
+        return replace(
+            study, crs=crs, extent=(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
+        )
 
 
 def read_upload(files: Any, options: ReadOptions) -> Upload:

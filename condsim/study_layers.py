@@ -68,7 +68,8 @@ def raster_doubts(study: Study, name: str) -> list[str]:
 def raster_preview(study: Study, name: str, bounds: Bounds | None = None) -> xr.DataArray:
     """The raster over `bounds`, or the mapped area, coarse enough to draw at once."""
     x, y = _axes(bounds or study.bounds)
-    values = raster_at(study.rasters[name], *np.meshgrid(x, y), study.crs)
+    east, north = np.meshgrid(x, y)
+    values = raster_at(study.rasters[name], east, north, study.crs)
     return xr.DataArray(values, {"y": y, "x": x}, ("y", "x"))
 
 

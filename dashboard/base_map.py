@@ -65,7 +65,7 @@ class BaseMap(pn.viewable.Viewer):
         self._region: Any = None
         self._scale: theme.Scale | None = None
         self._leads = linked_to is None
-        self.figure = plot = chart(
+        plot = chart(
             "East (km)",
             "North (km)",
             height,
@@ -75,6 +75,7 @@ class BaseMap(pn.viewable.Viewer):
             x_range=linked_to.figure.x_range if linked_to else models.Range1d(0, 100),
             y_range=linked_to.figure.y_range if linked_to else models.Range1d(0, 100),
         )
+        self.figure: models.Plot = plot
         plot.axis.ticker = models.BasicTicker(desired_num_ticks=4)
         plot.axis.formatter = models.BasicTickFormatter(use_scientific=False)
         plot.html_attributes = {"role": "figure", "aria-label": "Map"}
@@ -146,7 +147,8 @@ class BaseMap(pn.viewable.Viewer):
             "dw": [dx * len(x)],
             "dh": [dy * len(y)],
         }
-        self.show_scale(theme.Scale(palette, limits or (np.nanmin(values), np.nanmax(values)), label, log))
+        limits = limits or (float(np.nanmin(values)), float(np.nanmax(values)))
+        self.show_scale(theme.Scale(palette, limits, label, log))
 
     def show_scale(self, scale: theme.Scale) -> None:
         if scale == self._scale:

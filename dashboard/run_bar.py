@@ -73,7 +73,7 @@ class RunBar:
         self._next_progress = 0.0
         self._more_settings: MoreSettings | None = None
 
-        line = {"margin": (0, 10), "stylesheets": ONE_LINE}
+        line: dict[str, Any] = {"margin": (0, 10), "stylesheets": ONE_LINE}
         self.title, self.summary = Text(kind="heading", **line), Text(kind="note", **line)
         self.progress = Markup(width=345, height=42, margin=(0, 10), align="center")
         self.problem = Text(kind="error", margin=(0, 10, 8, 10))

@@ -51,10 +51,8 @@ class CatchmentView(View):
         )
         self.threshold = number_input("Threshold", None, 150, margin=(10, 6))
         on_change(state, [self.threshold], self._store_threshold)
-        on_change(state, [self.choice], lambda: self._filling or self.editor.select(self.choice.value))
-        on_change(
-            state, [self.name_field], lambda: self._filling or self.editor.rename(self.name_field.value)
-        )
+        on_change(state, [self.choice], self._select)
+        on_change(state, [self.name_field], self._rename)
         remove = button(state, "Remove", self.editor.remove, align="center", variant="text")
 
         self.problem, self.comparison = Text(kind="warning"), Comparison()
@@ -109,6 +107,14 @@ class CatchmentView(View):
         self._filling = True
         self.threshold.param.update(value=value, label=f"Threshold ({units_of(study.margins)})")
         self._filling = False
+
+    def _select(self) -> None:
+        if not self._filling:
+            self.editor.select(self.choice.value)
+
+    def _rename(self) -> None:
+        if not self._filling:
+            self.editor.rename(self.name_field.value)
 
     def _store_threshold(self) -> None:
         if not self._filling and self.threshold.value is not None:

@@ -61,7 +61,7 @@ class ValidationResults:
         plot = chart(
             "Hidden value's place in its prediction (%)", "Share of hidden values (%)", 250, x_range=(0, 100)
         )
-        columns = {name: [] for name in ("centre", *METHODS)}
+        columns: dict[str, list] = {name: [] for name in ("centre", *METHODS)}
         self._ranks = models.ColumnDataSource(columns, name="rank-histogram")
         bars, width = {}, 100 / RANK_BINS / (len(METHODS) + 1)
         for index, (method, colour) in enumerate(METHODS.items()):

@@ -66,7 +66,7 @@ class RecordsPanel:
 
     def _build_series(self) -> pn.pane.Bokeh:
         self._series_plot = plot = chart("Year", "", 272, name="station-series")
-        columns = {"year": [], "value": [], "colour": [], "date": []}
+        columns: dict[str, list] = {"year": [], "value": [], "colour": [], "date": []}
         self._series = models.ColumnDataSource(columns, name="series")
         plot.line("year", "value", source=self._series, color=theme.GREY)
         dots = plot.scatter("year", "value", source=self._series, color="colour", size=8)

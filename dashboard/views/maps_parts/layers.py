@@ -88,7 +88,7 @@ def value_scale(margins: Margins, fields: Sequence[Any]) -> theme.Scale:
     )
 
 
-def from_zero(fields: Sequence[xr.DataArray], label: str) -> theme.Scale:
+def from_zero(fields: Sequence[Any], label: str) -> theme.Scale:
     return theme.Scale(theme.SPREAD, (0.0, span(fields)[1]), label)
 
 
