@@ -1,11 +1,15 @@
-"""One of the many small simulations that make up a check."""
+"""The many small simulations that make up a check."""
 
+from collections.abc import Callable, Generator, Iterable
+from functools import partial
 from threading import Event
+from typing import Any
 
 import numpy as np
 
 from condsim.executors import open_executor
 from condsim.simulation import Simulation
+from condsim.workers import ordered_map
 
 
 def inner_draws(simulation: Simulation, stop: Event | None) -> tuple[np.ndarray, bool]:
@@ -14,3 +18,15 @@ def inner_draws(simulation: Simulation, stop: Event | None) -> tuple[np.ndarray,
         executor.stop = stop or executor.stop
         batches, diagnostics = zip(*simulation._stream(executor), strict=True)
     return np.concatenate([batch.field for batch in batches]), diagnostics[-1].converged
+
+
+def run_in_order(
+    function: Callable[..., Any],
+    tasks: Iterable[Any],
+    workers: int | None,
+    scheduler: str | None,
+    stop: Event | None,
+) -> Generator[Any, None, None]:
+    """`function(task, stop)` for each task. Closing the generator stops the work."""
+    local_stop = None if scheduler else stop  # an event cannot travel to a cluster
+    yield from ordered_map(partial(function, stop=local_stop), tasks, workers, scheduler)

@@ -3,7 +3,6 @@
 import warnings
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from threading import Event
 
 import numpy as np
@@ -16,13 +15,12 @@ from condsim.errors import ConvergenceWarning, InputError
 from condsim.grid import Grid
 from condsim.inference.dependence import LOGGED, SMOOTH_BOUNDS
 from condsim.inference.events import active_cells, as_map
-from condsim.inference.inner_draws import inner_draws
+from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.result import Fit, event_values
 from condsim.inference.stopping import Progress, check_stop
 from condsim.margins import Margins
 from condsim.models import Model
 from condsim.simulation import Simulation
-from condsim.workers import ordered_map
 
 _TRIES_PER_SET = 200
 _UNSETTLED_BY_CHANCE = 0.25  # R-hat is noisy in a run of a few dozen draws
@@ -132,10 +130,7 @@ def parameter_uncertainty(
         for (model, margins), part in zip(plan, np.array_split(np.arange(n), len(plan)), strict=True)
     ]
     draws, filled, unsettled = np.empty((2 * n, int(cells.sum())), dtype=np.float32), 0, 0
-    simulate = partial(
-        _simulate_share, stop=None if scheduler else stop
-    )  # an event cannot travel to a cluster
-    with closing(ordered_map(simulate, shares, workers, scheduler)) as results:
+    with closing(run_in_order(_simulate_share, shares, workers, scheduler, stop)) as results:
         for done, (fields, settled) in enumerate(results, 1):
             draws[filled : filled + len(fields)] = fields
             filled, unsettled = filled + len(fields), unsettled + (not settled) * len(fields)

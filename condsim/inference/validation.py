@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
 from threading import Event
 from typing import Any
 
@@ -17,7 +16,7 @@ from condsim.errors import InputError
 from condsim.executors import Stopped
 from condsim.inference.fitted_margins import InterpolatedMargins
 from condsim.inference.fitting import fit_sample
-from condsim.inference.inner_draws import inner_draws
+from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.kriging import Kriging, frechet_of_scores, normal_scores
 from condsim.inference.margin_checks import frechet_values
 from condsim.inference.sample import Sample, as_sample, name_some
@@ -28,7 +27,6 @@ from condsim.margins import Margins
 from condsim.models import Model
 from condsim.simulation import Simulation
 from condsim.sites import SAME_PLACE_KM, coordinates
-from condsim.workers import ordered_map
 
 _FEWEST_DRAWS = 40  # fewer cannot place a 95% interval
 
@@ -104,8 +102,7 @@ def cross_validate(
         )
 
     tables, unsettled, finished = [], 0, 0
-    predict = partial(_predict, stop=None if scheduler else stop)  # an event cannot travel to a cluster
-    with suppress(Stopped), closing(ordered_map(predict, tasks, workers, scheduler)) as results:
+    with suppress(Stopped), closing(run_in_order(_predict, tasks, workers, scheduler, stop)) as results:
         for done, (table, converged) in enumerate(results, 1):
             tables.append(table)
             unsettled += not converged
