@@ -9,7 +9,7 @@ from condsim.cli.arguments import split_list
 from condsim.cli.reading_options import print_report
 from condsim.errors import InputError
 from condsim.io.model_file import read_model
-from condsim.io.options import ReadOptions
+from condsim.io.options import AmbiguityError, ReadOptions
 from condsim.io.rasters import read_raster
 from condsim.io.reading import read_files
 from condsim.io.regions import read_region
@@ -44,7 +44,10 @@ def open_study(
                 f"These are records. Choose the event with --year; the most severe is {study.year}."
             )
         if study.stations["value"].isna().all():
-            raise InputError("The stations have no values. Add a column of them, or give records and --year.")
+            cause = "The stations have no values. Add a column of them, or give records and --year."
+            if columns := found.facts()["covariates"]:
+                raise AmbiguityError(f"{cause} Or do they have an unusual name?", "value_column", columns)
+            raise InputError(cause)
     if year is not None:
         if study.records is None:
             raise InputError("There are no records to take a year from. Leave out --year.")

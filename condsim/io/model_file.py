@@ -8,6 +8,8 @@ from condsim import limits
 from condsim.errors import InputError
 from condsim.inference.result import Fit
 from condsim.io.atomic import write_atomically
+from condsim.io.sources import Source
+from condsim.io.tables.decoding import open_text
 from condsim.projection import parse_crs
 
 FORMAT = "condsim-model"
@@ -20,13 +22,7 @@ def model_to_json(fit: Fit) -> str:
 
 
 def _text(content: bytes | str) -> str:
-    if isinstance(content, str):
-        return content.removeprefix("\ufeff")
-    try:
-        return _text(content.decode(json.detect_encoding(content)))
-    except UnicodeDecodeError:
-        # Saved again by an old Windows editor. Only labels can differ between code pages, never numbers.
-        return content.decode("cp1252")
+    return open_text(Source("", content.encode() if isinstance(content, str) else content))[0].read()
 
 
 def model_from_json(content: bytes | str, name: str = "The model file") -> Fit:

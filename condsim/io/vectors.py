@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -73,14 +74,16 @@ def _read_geojson(source: Source) -> gpd.GeoDataFrame:
         name = details.get("name") or details.get("code")
         return frame.set_crs(parse_crs(name)) if name else frame
     # The standard says degrees, but files with projected coordinates and no CRS are common.
-    in_degrees = (abs(shapely.get_coordinates(shapes)) <= 360).all()
-    return frame.set_crs(LONLAT) if in_degrees else frame
+    points = abs(shapely.get_coordinates(shapes))
+    return frame.set_crs(LONLAT) if (points[np.isfinite(points)] <= 360).all() else frame
 
 
 def _shape(feature: dict[str, Any], number: int, source: Source) -> Any:
     geometry = feature if "coordinates" in feature else feature.get("geometry")
     try:
-        return shapely.geometry.shape(geometry) if geometry else None
+        if not geometry or None in geometry.get("coordinates", ()):
+            return None
+        return shapely.geometry.shape(geometry)
     except (TypeError, ValueError, KeyError, AttributeError, shapely.errors.ShapelyError):
         raise InputError(
             f"{source.name}: feature {number} has no valid geometry. Correct its type and coordinates."

@@ -149,3 +149,11 @@ def test_a_dask_scheduler_gives_the_same_draws(shell):
         assert shell(f"{EVENT} -o dask.nc --scheduler {cluster.scheduler_address}")[0] == 0
     assert shell(EVENT)[0] == 0
     assert xr.load_dataset("dask.nc").equals(xr.load_dataset("draws.nc"))
+
+
+def test_an_event_in_a_column_of_unusual_name_is_asked_for(shell):
+    Path("event.csv").write_text(Path("event.csv").read_text().replace("value", "burst"))
+    status, _, err = shell(EVENT)
+    assert status == 1
+    assert "(--value-column), for example to 'burst'" in err
+    assert shell(f"{EVENT} --value-column burst")[0] == 0

@@ -94,7 +94,7 @@ def test_netcdf_in_degrees_with_its_axes_swapped_and_one_time(engine):
     assert_is_the_slope(raster)
 
 
-@pytest.mark.parametrize("mapping", [CRS(SWISS).to_cf(), {}])
+@pytest.mark.parametrize("mapping", [{"crs_wkt": CRS(SWISS).to_wkt()}, {}])
 def test_netcdf_in_km(mapping):
     axes = {name: (name, axis / 1000, {"units": "km"}) for name, axis in zip("xy", AXES[SWISS], strict=True)}
     data = xr.Dataset({"a": (("y", "x"), slope(SWISS)), "b": (("y", "x"), -slope(SWISS))}, axes)

@@ -129,6 +129,9 @@ def _guess_identifier(plan: Plan) -> None:
             fits = fits or (stations == 1 and not table.has_header and column == 0)
         else:
             fits = stations >= 0.9 * len(table) and (times < len(table) or plan.located or not plan.time)
+            # Where the names repeat over time, a label for each row says nothing of the stations.
+            if plan.time and plan.name is not None and count_groups(table, [plan.name]) < len(table) / 2:
+                fits = False
             fits = fits or (
                 plan.across is not None and column == 0 and (not plan.time or stations < len(table))
             )

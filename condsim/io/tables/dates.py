@@ -174,10 +174,20 @@ def _infer_order(first: NDArray, second: NDArray, examples: list[str], where: st
     if day_first and month_first:
         pair = f"{examples[np.argmax(first > 12)]!r} and {examples[np.argmax(second > 12)]!r}"
         cause = f"{where} mixes dates such as {pair}. Correct those that are in the wrong order."
-    elif month_first:
+    elif month_first or _starts_months(second, first):
         return "month-first"
-    elif day_first or (first == second).all() or all("." in text[:3] for text in examples):
+    elif (
+        day_first
+        or _starts_months(first, second)
+        or (first == second).all()
+        or all("." in text[:3] for text in examples)
+    ):
         return "day-first"
     else:
         cause = f"{where}: {examples[np.argmax(first != second)]!r} could have the day or the month first."
     raise AmbiguityError(cause, "date_order", FIXED_CHOICES["date_order"])
+
+
+def _starts_months(day: NDArray, month: NDArray) -> bool:
+    """The first of every month for years on end, rather than only the first twelve days of each January."""
+    return len(day) >= 24 and bool((day == 1).all()) and len(set(month.tolist())) == 12

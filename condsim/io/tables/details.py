@@ -18,6 +18,8 @@ def read_details(rows: list[Row]) -> dict[str, str]:
     details: dict[str, str] = {}
     for key, entry in chain(*map(_pairs, rows), _small_tables(rows)):
         role, entry = role_of(key), entry.strip(" ,;")
+        if role in ("x", "y"):
+            entry = re.sub(r"(?<=\d{4}) [^\W\d_]{3}.*", "", entry)  # the name of a CRS may follow
         if (
             (role in ("station", "name") and entry)
             or (role in _NUMERIC_ROLES and re.search(r"\d", entry))
@@ -30,7 +32,11 @@ def read_details(rows: list[Row]) -> dict[str, str]:
 def _pairs(row: Row) -> Iterator[tuple[str, str]]:
     cells = [cell for cell in (cell.lstrip("#% ")[:200] for cell in row[:20]) if cell]
     text = " ".join(cells)
-    if match := re.match(r"([^:=]*[^:=\d])[:=](.*)", text):
+    match = re.match(r"([^:=]*[^:=\d])[:=](.*)", text)
+    inner = _WORD_AND_NUMBER.findall(" ".join(match[2].split())) if match else []
+    if match and role_of(match[1]) in (None, "station") and _is_place(inner, match[2]):
+        yield from (pair for pair in inner if role_of(pair[0]) in ("lon", "lat", "elevation"))
+    elif match:
         entry, *others = _NEXT_KEY.split(match[2].strip())
         yield match[1], entry
         for other in others:
@@ -42,6 +48,13 @@ def _pairs(row: Row) -> Iterator[tuple[str, str]]:
         yield " ".join(cells[:2]), cells[2]
     else:
         yield from _WORD_AND_NUMBER.findall(text)
+
+
+def _is_place(pairs: list[tuple[str, str]], text: str) -> bool:
+    """'Lat 51.76 Lon -1.26' after a key such as 'Location:', with no name of a station before it."""
+    return {"lon", "lat"} <= {role_of(key) for key, _ in pairs} and (
+        text.lstrip().startswith(pairs[0][0]) or text.lstrip()[0].isdigit()
+    )
 
 
 def _small_tables(rows: list[Row]) -> Iterator[tuple[str, str]]:

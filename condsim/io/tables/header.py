@@ -9,6 +9,8 @@ from condsim.io.tables.table import NotATable
 from condsim.io.tables.vocabulary import UNIT, role_of
 
 _PLACE_ROLES = ("lon", "lat", "x", "y", "elevation", "name")
+_VALUES = r"(?:\w+ )?(?:values|data|werte|daten|valeurs|données|datos|valores|dati|valori|waarden)"
+_OPENING = re.compile(rf"(?i)\[{_VALUES}\]|{_VALUES} ?:")
 _WEIGHTS = {"station": 3, "year": 3, "date": 3, "flag": 0, "summary": 0, None: 0}
 
 
@@ -25,11 +27,14 @@ class Header:
 def find_header(rows: list[Row]) -> Header:
     """`rows` is the cleaned top of a file."""
     labels = label_rows(rows)
+    if opening := _opening_of_values(rows, labels):
+        labels[:opening] = ["other"] * opening
     start = _first_data_row(rows, labels)
     block = [n for n in range(start) if labels[n] == "heading"]
     block = [n for n in block if "data" not in labels[n:start]]
     if not block:
         return Header([], start, others=_filled(rows, range(start)))
+    block = _without_prose(rows, block, len(rows[start]))
     places = [n for n in block if _is_place_row(rows[n])]
     best = max([n for n in block if n not in places] or block, key=lambda n: _merit(rows, n))
     header = Header([rows[best][0].lstrip("#% "), *rows[best][1:]], start)
@@ -43,6 +48,14 @@ def find_header(rows: list[Row]) -> Header:
     header.above = rows[best - 1] if best else []
     header.others = _filled(rows, [n for n in range(start) if n not in used])
     return header
+
+
+def _opening_of_values(rows: list[Row], labels: list[str]) -> int:
+    """The one row such as 'Values:' or '[Data]' that ends a file's description, or 0."""
+    found = [n for n, row in enumerate(rows) if sum(map(bool, row)) == 1 and _OPENING.fullmatch(row[0])]
+    if len(found) != 1 or labels[found[0] - 1] == "heading":
+        return 0
+    return found[0] if labels[found[0] :].count("data") > labels[: found[0]].count("data") else 0
 
 
 def _filled(rows: list[Row], numbers: range | list[int]) -> list[int]:
@@ -69,6 +82,12 @@ def _first_data_row(rows: list[Row], labels: list[str]) -> int:
 
 def _heads_as_much(labels: list[str], length: int) -> bool:
     return "heading" in labels and labels[labels.index("heading") :].count("data") > length
+
+
+def _without_prose(rows: list[Row], block: list[int], width: int) -> list[int]:
+    """Split at spaces, a sentence has more words than the header below it that fits the data."""
+    fitting = [n for n in block if len(rows[n]) == width and {"year", "date"} & set(map(role_of, rows[n]))]
+    return [n for n in block if not (fitting and n < fitting[-1] and sum(map(bool, rows[n])) > width + 1)]
 
 
 def _is_place_row(row: Row) -> bool:

@@ -17,14 +17,19 @@ _MOST_KEYS = 1000
 
 def is_json(source: Source) -> bool:
     start = source.data[:200].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    return re.match(rb"(\[\s*)?\{", start) is not None
+    # A file that is named so but starts with a comment is faulty JSON, not a table of text.
+    is_named = source.suffix in (".json", ".geojson") and re.search(rb'\{\s*"', start) is not None
+    return is_named or re.match(rb"(\[\s*)?\{", start) is not None
 
 
 def load_json(source: Source) -> Any:
     try:
         return json.load(open_text(source)[0])
     except json.JSONDecodeError as error:
-        raise InputError(f"{source.name}, line {error.lineno}: not valid JSON ({error.msg}).") from None
+        raise InputError(
+            f"{source.name}, line {error.lineno}: not valid JSON ({error.msg}). "
+            "Correct it, or export it again in UTF-8."
+        ) from None
     except (RecursionError, ValueError):
         raise InputError(f"{source.name} is not readable JSON. Save it as GeoJSON or CSV.") from None
 

@@ -97,7 +97,7 @@ def _look_up(
     kinds, numbers = table.lexicon.kinds[present], table.lexicon.numbers.copy()
     for unclear, mark in ((Kind.POINT_OR_GROUP, "."), (Kind.COMMA_OR_GROUP, ",")):
         entries = present[kinds == unclear]
-        if not entries.size or (table.typed and mark == "."):
+        if not entries.size or (table.typed and mark == "." and not _writes_commas(table)):
             continue
         is_angle = table.roles[columns[0]] in ("lon", "lat")
         decimal = options.decimal or (mark if is_angle else _decimal_mark(table, kinds, mark))
@@ -119,8 +119,14 @@ def _look_up(
     return cells, present, numbers
 
 
+def _writes_commas(table: Table) -> bool:
+    return bool((table.lexicon.kinds == Kind.COMMA).any() and not (table.lexicon.kinds == Kind.POINT).any())
+
+
 def _decimal_mark(table: Table, kinds: NDArray[np.int8], mark: str) -> str | None:
     """What the other numbers of these columns, or else of the file, use."""
+    if table.typed and mark == ".":
+        return None  # beside text with decimal commas, 1.028 may be text too, or a stored number
     for evidence in (kinds, table.lexicon.kinds):
         point, comma = (evidence == Kind.POINT).any(), (evidence == Kind.COMMA).any()
         if point != comma and not (table.typed and point):

@@ -1,5 +1,6 @@
 """From rows of text, as they come out of a file, to a table."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import chain, count, islice
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from condsim import limits
 from condsim.io.read_report import counted, some
-from condsim.io.tables.cells import clean, is_datum
+from condsim.io.tables.cells import Kind, clean, is_datum, read_cell
 from condsim.io.tables.details import Row, read_details
 from condsim.io.tables.header import Header, find_header
 from condsim.io.tables.remarks import sort_rows
@@ -40,6 +41,7 @@ def tables_from_rows(name: str, rows: Iterator[Row], *, spaced: bool = False, **
     table.about = read_details(preamble)
     keep, notes = sort_rows(table, lengths)
     _describe(table, header, preamble, notes)
+    _drop_trailing_words(table, keep, lengths, overflow)
     _check_lengths(table, keep, lengths, Counter(map(len, body)).most_common(1)[0][0], spaced)
     if header.place_rows:
         table.header_stations = _header_stations(name, names, header.place_rows)
@@ -62,7 +64,9 @@ def _describe(table: Table, header: Header, preamble: list[Row], notes: NDArray[
     like_data = [
         n + 1
         for n, row in zip(header.others, preamble, strict=True)
-        if sum(map(bool, row)) >= width and sum(map(is_datum, row)) > 0.6 * len(row)
+        if sum(map(bool, row)) >= width
+        and sum(map(is_datum, row)) > 0.6 * len(row)
+        and table.about.get("lat") not in row
     ]
     if like_data:
         table.doubts.append(f"numbers above the table are not read, on line {some(like_data)}.")
@@ -112,6 +116,20 @@ def _encode(rows: Iterator[Row], width: int, name: str) -> tuple[Lexicon, Cells,
     for block in blocks:
         block[:] = index[block]
     return lexicon, np.concatenate(blocks).reshape(-1, width), np.concatenate(lengths), overflow
+
+
+def _drop_trailing_words(table: Table, keep: NDArray, lengths: NDArray, overflow: dict[int, Row]) -> None:
+    """A flag after a row's last number is harmless: a stray separator would push a number out instead."""
+    rows = [row for row, extra in overflow.items() if keep[row] and not re.search(r"\d", "".join(extra))]
+    rows = [row for row in rows if max(read_cell(cell)[0] for cell in overflow[row]) > Kind.MISSING]
+    if not rows:
+        return
+    last = table.lexicon.kinds[table.cells[keep, -1]]
+    if (last == Kind.TEXT).any() or np.mean(last == Kind.EMPTY) > 0.5:
+        return
+    lengths[rows] = len(table.columns)
+    words = dict.fromkeys(repr(" ".join(overflow[row]).strip()) for row in rows)
+    table.skipped.append(f"flags or remarks after the last column are not applied ({some(words, 3)}).")
 
 
 def _check_lengths(table: Table, keep: NDArray, lengths: NDArray, usual: int, spaced: bool) -> None:

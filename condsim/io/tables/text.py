@@ -63,7 +63,7 @@ def _choose_delimiter(sample: list[str]) -> str | None:
         for delimiter in _DELIMITERS
     }
     best = max(scores, key=scores.__getitem__)
-    spaced = sum(is_datum(word) for line in lines for word in line.split())
+    spaced = sum(is_datum(word) and word[-1] != "," for line in lines for word in line.split())
     if best == "\t" and _pads_with_tabs(sample):
         return None
     is_clear = scores[best] >= spaced / (1 if best == "," else 3) or _header_agrees(sample, lines, best)

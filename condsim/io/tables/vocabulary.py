@@ -47,7 +47,7 @@ _FRAME = (
 )
 _DURATION = r"\d{1,4}(?:min|mins|minutes?|hours?|hrs?|h|days?|d)"
 _PATTERNS = {
-    "station": f"{_STATION}{_ID}?|[a-z]{{2,8}}{_STATION_WORD}{_ID}|{_ID}(?:{_OF}{_STATION})?",
+    "station": f"{_STATION}{_ID}?|[a-z]{{2,24}}{_STATION_WORD}{_ID}|{_ID}(?:{_OF}{_STATION})?",
     "name": f"{_STATION}?{_NAME}|{_NAME}{_OF}{_STATION}",
     "lon": _FRAME
     + _any(
@@ -91,12 +91,13 @@ _PATTERNS = {
     + _any(
         "value values val valeur wert messwert valor valore waarde verdi varde wartosc hodnota obs "
         "observation amax am max maximum maxima peak rain rainfall precip precipitation prcp pr rr p "
-        "niederschlag pluie lluvia chuva pioggia precipitacion precipitacao precipitazione neerslag nedbor "
-        "opad discharge flow q abfluss debit caudal vazao portata temperature temp temperatur temperatura "
-        "tmax tmin tx tn wind gust snow djf mam jja son winter spring summer autumn значение осадки"
+        "niederschlag pluie cumul lluvia chuva pioggia precipitacion precipitacao precipitazione "
+        "neerslag nedbor opad discharge flow q abfluss debit caudal vazao portata temperature temp "
+        "temperatur temperatura tmax tmin tx tn wind gust snow djf mam jja son winter spring summer autumn "
+        "значение осадки"
     )
     + f"(?:max|maxima|maximum|min|amount|depth|mm|cm|in|c|f|degc|m3s|cfs|va|{_DURATION})*"
-    + f"|(?:max|r|i)?{_DURATION}(?:max|mm|rain|rainfall)*",
+    + f"|(?:max|r|i)?{_DURATION}(?:max|mm|rain|rainfall|precip|precipitation|total|depth)*",
     "variable": _any("element elem parameter param parametre parametro variable datatype grandeur")
     + f"(?:{_ID}|name)?",
     "units": _any("unit units einheit unite unidad unidade unita eenheid enhet"),

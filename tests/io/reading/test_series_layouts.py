@@ -11,10 +11,13 @@ from .samples import (
     FIRST,
     IDS,
     MONTHLY,
+    PLACES,
     STATIONS,
+    assert_places,
     assert_values,
     lines,
     read,
+    refusal,
     rows,
     workbook,
 )
@@ -110,6 +113,13 @@ ONE_STATION = {
     + days("{t:%F} 06:00:01;{t:%F} 18:00:00;{t:%F};{v};G"),
     "padded and no header": "Messstelle:       ;Bad Ragaz\nHZB-Nummer:       ;1078\nHöhe:    ;497\nWerte:\n"
     + days("{t:%d.%m.%Y} 07:00:00;{v:8}   ").replace(";     0.", ";     0,"),
+    "a flag on a few rows": days("{t:%F},{v}").replace("\n2002-03-01", ",E\n2002-03-01"),
+    "a history above the values": "Messstelle:;Bad Ragaz\nHöhe:\n gültig seit:;Höhe [m]:\n 01.01.1971;497\n"
+    "Koordinaten:\n gültig seit:;Länge:;Breite:\n 01.01.1971;09 30 09;47 01 03\nEinheit:;mm\nWerte:\n"
+    + days("{t:%d.%m.%Y} 07:00:00;{v}"),
+    "sections": "[STATION NUMBER]\n1078\n[END]\n[Details]\nYear Type,Water Year\n[END]\n"
+    "[Rejected]\n1982,1982\n[END]\n[Daily Values]\n" + days("{t:%d %b %Y}, {v:8.3f}") + "[END]\n",
+    "a label for each row": "system:index,date,mean,name\n" + days("{t:%Y%m%d}_0,{t:%F},{v},{name}"),
     "parts and no header": days("0000{s} {t:%Y %m %d} {v:8.2f} A"),
     "day first and no header": days("{t:%d %m %Y} {v}"),
     "name and no header": days('"{s}","{name}","{t:%Y}","{t:%m}","{t:%d}",{v},""'),
@@ -151,6 +161,10 @@ ONE_STATION = {
     ),
     "months, units row": "Bad Ragaz\nEstimated data is marked with a *.\n   yyyy  mm    rain\n"
     "                 mm\n" + lines("   {t.year}  {t.month:2}  {v:6}", MONTHLY, [FIRST]),
+    "months, sentences above": "Missing data (more than 2 days missing in month) is marked by ---.\n"
+    " yyyy  mm    rain  sun\n"
+    + lines(" {t.year}  {t.month:2}  {v:6}  ---", MONTHLY, [FIRST])[:-1]
+    + "  Provisional\n",
     "months, compact": "month,rain\n" + lines("{t:%Y%m},{v}", MONTHLY, [FIRST]),
     "months, named": "month,rain\n" + lines("{t:%b-%y},{v}", MONTHLY, [FIRST]),
     "months, year written once": "year,month,rain\n"
@@ -196,3 +210,34 @@ def test_one_variable_among_several_with_no_header():
     text = days("XX000{s},{t:%Y%m%d},PRCP,{v},,,7,0700\nXX000{s},{t:%Y%m%d},TMAX,2{t.day},,,7,0700")
     reading = read(text, value_column="column 4", where="column 3=PRCP")
     assert_values(reading, DAILY_MAXIMA[[FIRST]].set_axis(["XX0001078"], axis=1))
+
+
+@pytest.mark.parametrize("spelling", ["%d/%m/%Y", "%m/%d/%Y"])
+def test_the_first_of_every_month_shows_the_order_of_dates(spelling):
+    reading = read("station,date,rain\n" + lines(f"{{s}},{{t:{spelling}}},{{v}}", MONTHLY))
+    assert_values(reading, DAILY_MAXIMA)
+
+
+def test_a_stray_separator_is_not_taken_for_a_flag():
+    error = refusal("station,date,rain\n" + lines("{s},{t:%F},{v}", DAILY) + "1078,2003-01-01,12,5\n")
+    assert "4 fields where the table has 3" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("details", "crs"),
+    [
+        ("Location: Latitude  47.0175   Longitude 9.5025", None),
+        ("Location: 756911E 209351N, Lat 47.0175 Lon 9.5025, 497 metres amsl", None),
+        ("latitude,longitude,elevation\n47.0175,9.5025,497.0\n", None),
+        ('Ostwert:,538190,Nordwert:,5207231,"ETRS89 / UTM Zone 32N"', "EPSG:25832"),
+    ],
+)
+def test_a_place_written_above_the_series(details, crs):
+    reading = read({f"{FIRST}.csv": f"{details}\ndate,rain\n" + days("{t:%F},{v}")}, crs=crs)
+    assert_places(reading.stations, {FIRST: PLACES[FIRST]}, tolerance=1e-4)
+    assert not [text for text in reading.report.suspects if "short record" not in text]
+
+
+def test_a_long_heading_that_ends_in_station_number():
+    text = "Product,Bureau of Meteorology station number,date,rain\n" + lines("P9,{s},{t:%F},{v}", DAILY)
+    assert_values(read(text), DAILY_MAXIMA)

@@ -1,9 +1,11 @@
 """One list of stations, with its coordinates written in many ways."""
 
+import json
+
 import pytest
 from pyproj import Transformer
 
-from .samples import IDS, MAXIMA, PLACES, assert_places, lines, read
+from .samples import IDS, MAXIMA, PLACES, assert_places, lines, question, read, refusal, workbook
 
 ONCE = MAXIMA[:1]
 SOUTH_WEST = {s: (-x, -y) for s, (x, y) in PLACES.items()}
@@ -118,8 +120,9 @@ def test_other_numbers_become_covariates_and_ids_stay_text():
     assert stations["altitude"].fillna(-1).tolist() == [512, -1]
 
 
-def test_an_event_keeps_its_values_and_units():
-    reading = read("station,lon,lat,Rain (mm)\n" + listed("{s},{x},{y},{v}"))
+@pytest.mark.parametrize("heading", ["Rain (mm)", "24-hr total (mm)", "Cumul 24h [mm]"])
+def test_an_event_keeps_its_values_and_units(heading):
+    reading = read(f"station,lon,lat,{heading}\n" + listed("{s},{x},{y},{v}"))
     assert reading.stations["value"].tolist() == ONCE.iloc[0].tolist()
     assert reading.units == "mm"
 
@@ -127,3 +130,26 @@ def test_an_event_keeps_its_values_and_units():
 def test_an_event_is_placed_by_a_separate_list():
     reading = read({"event.csv": "station,value\n2290,5.5\n1078,7\n", "list.csv": LISTS["id,lon,lat"]})
     assert reading.stations["value"].to_dict() == {IDS[1]: 5.5, IDS[0]: 7}
+
+
+def test_a_point_among_decimal_commas_in_a_workbook_is_asked_about():
+    cells = [["id", "lon", "lat", "altitude"], ["a", "9,51", "47,02", 497], ["b", "7,14", "46,48", "1.028"]]
+    files = {"list.xlsx": workbook({"Stations": cells})}
+    assert question(files).option == "decimal"
+    assert read(files, decimal=",").stations["altitude"].tolist() == [497, 1028]
+
+
+def points(places):
+    features = [{"id": s, "geometry": {"type": "Point", "coordinates": xy}} for s, xy in places.items()]
+    return json.dumps({"type": "FeatureCollection", "features": features}, indent=1)
+
+
+@pytest.mark.parametrize("gap", [None, float("nan")])
+def test_a_feature_with_a_gap_in_its_coordinates_is_left_out(gap):
+    reading = read({"list.geojson": points(PLACES | {"99": (gap, 47)})})
+    assert_places(reading.stations)
+    assert "no coordinates, left out: 99" in "".join(reading.report.suspects)
+
+
+def test_a_comment_in_geojson_is_named():
+    assert "line 1: not valid JSON" in str(refusal({"list.geojson": "// my gauges\n" + points(PLACES)}))
