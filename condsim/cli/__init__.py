@@ -18,7 +18,7 @@ _COMMANDS: list[str] = [
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
     @app.callback()
     def _root() -> None:
@@ -31,7 +31,20 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     try:
-        build_app()(prog_name="condsim")
+        status = build_app()(sys.argv[1:] or ["--help"], prog_name="condsim", standalone_mode=False)
     except (InputError, OSError) as error:
-        print("Error:", " ".join(str(error).split()), file=sys.stderr)
-        sys.exit(1)
+        status = _fail(str(error), 1)
+    except typer.Abort:
+        status = 130
+    except Exception as error:
+        # Typer exports no class for usage errors, and its versions keep it in different places.
+        if not hasattr(error, "format_message"):
+            raise
+        command = getattr(getattr(error, "ctx", None), "command_path", "condsim")
+        status = _fail(f"{error.format_message().rstrip('.')}. See `{command} --help`.", 2)
+    sys.exit(status or 0)
+
+
+def _fail(message: str, status: int) -> int:
+    print("Error:", " ".join(message.split()), file=sys.stderr)
+    return status

@@ -10,6 +10,7 @@ from condsim.errors import InputError
 from condsim.io.options import ReadOptions
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 RecordFiles = Annotated[list[Path], typer.Argument(help="Files or folders of records.", show_default=False)]
@@ -37,4 +38,18 @@ def load_records(files: list[Path], reading: ReadOptions, stations: Path | None)
     print_report(found.report)
     if found.records is None:
         raise InputError("These files hold stations but no yearly records. Add the file of values.")
+    if found.stations is None:
+        raise InputError("The records have no coordinates. Add the list of stations with --stations.")
     return found.records
+
+
+def station_id(label: str, stations: "pd.DataFrame") -> str:
+    """The id of the one station that a label spells or names, as in files; otherwise the label itself."""
+    from condsim.io.reading.matching import spelling
+
+    if label in stations.index:
+        return label
+    for labels in (stations.index, stations.get("name", [])):
+        if len(rows := [row for row, own in enumerate(labels) if spelling(str(own)) == spelling(label)]) == 1:
+            return str(stations.index[rows[0]])
+    return label

@@ -57,11 +57,11 @@ def command(
     from condsim.models import MODELS
 
     check_output(output, [*files, stations])
-    names = [name for entry in model or ["brown-resnick"] for name in split_list(entry)]
+    names = [name.lower() for entry in model or ["brown-resnick"] for name in split_list(entry)]
     names = list(MODELS if "all" in names else dict.fromkeys(names))
     lists = {"loc": loc, "scale": scale, "shape": shape}
     settings: dict = {
-        **{key: [n for n in split_list(text) if n != "1"] for key, text in lists.items() if text is not None},
+        **{key: _covariates(text) for key, text in lists.items() if text is not None},
         "margins": margins,
         "correlation": correlation,
         "nugget": nugget,
@@ -89,6 +89,13 @@ def command(
     print(printable("\n".join([*lines, f"Wrote {output}"])))
     if not fits[0].converged:
         raise typer.Exit(3)
+
+
+def _covariates(text: str) -> list[str]:
+    """A covariate may be written as its column is headed, such as 'Altitude (m)'."""
+    from condsim.io.tables.vocabulary import identifier
+
+    return [name if name.endswith("_") else identifier(name) for name in split_list(text) if name != "1"]
 
 
 def _held(entry: str) -> tuple[str, float]:

@@ -36,7 +36,9 @@ def command(
     ] = False,
     stations: StationFile = None,
     year: Annotated[int | None, _option("Event", "The year of the records to simulate.")] = None,
-    near: Annotated[str | None, _option("Event", "A station's id, or X,Y in km; see --within.")] = None,
+    near: Annotated[
+        str | None, _option("Event", "A station's id or name, or X,Y in km; see --within.")
+    ] = None,
     within: Annotated[
         float | None, _option("Event", "Use only the stations this many km from --near.")
     ] = None,
@@ -85,7 +87,7 @@ def command(
     rasters = [inputs.raster_entry(entry) for entry in raster or []]
     read = [*files, stations, region, Path(model or inputs.MODEL_FILE), *(path for _, path in rasters)]
     check_output(output, read)
-    check_extras(also or [], [*read, output])
+    check_extras(also or [], output, read)
     quantiles = checked_levels(inputs.numbers(levels, "--levels", "0.025,0.5,0.975"))
 
     study, is_saved = inputs.open_study(files, reading, stations, year)

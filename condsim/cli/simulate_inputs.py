@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from condsim.cli.arguments import split_list
+from condsim.cli.arguments import split_list, station_id
 from condsim.cli.reading_options import print_report
 from condsim.errors import InputError
 from condsim.io.model_file import read_model
@@ -14,6 +14,7 @@ from condsim.io.rasters import read_raster
 from condsim.io.reading import read_files
 from condsim.io.regions import read_region
 from condsim.io.study import SUFFIX, study_from_bytes
+from condsim.io.tables.vocabulary import identifier
 from condsim.margins import GEV, Gumbel, Margins, UnitFrechet
 from condsim.models import MODELS
 from condsim.study import Study
@@ -134,8 +135,8 @@ def with_stations_near(study: Study, near: str | None, within: float | None) -> 
         return study
     if near is None or within is None:
         raise InputError("--near and --within go together. Give both, or neither.")
-    if near in study.stations.index:
-        x, y = study.stations.loc[near, ["x", "y"]]
+    if (station := station_id(near, study.stations)) in study.stations.index:
+        x, y = study.stations.loc[station, ["x", "y"]]
     else:
         x, y = numbers(near, "--near", f"a station's id, such as {study.stations.index[0]}, or X,Y in km", 2)
     return replace(study, **include_near(study, x, y, within), extent=None)
@@ -160,6 +161,7 @@ def with_rasters(
 ) -> Study:
     needed = study.margins.covariates
     for name, path in entries:
+        name = identifier(name) if name and identifier(name) in needed else name
         name = name or (needed[0] if len(needed) == len(entries) == 1 else None)
         study = replace(study, **add_raster(study, read_raster(path, crs, variable), name))
     for name in needed:

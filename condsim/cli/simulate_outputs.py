@@ -23,11 +23,13 @@ def describe(study: Study, simulation: Simulation) -> str:
     )
 
 
-def check_extras(paths: list[Path], others: list[Path | None]) -> None:
+def check_extras(paths: list[Path], output: Path, inputs: list[Path | None]) -> None:
+    if output.suffix.lower() in _SUFFIXES:
+        raise InputError(f"--output names the NetCDF file. For {output}, use --also {output}.")
     for path in paths:
         if path.suffix.lower() not in _SUFFIXES:
             raise InputError(f"--also {path} is of no known kind. End its name in {', '.join(_SUFFIXES)}.")
-        check_output(path, others)
+        check_output(path, [*inputs, output])
 
 
 def write_extras(

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list
+from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list, station_id
 from condsim.cli.reading_options import printable, with_reading_options
 from condsim.errors import InputError
 from condsim.io.options import ReadOptions
@@ -57,7 +57,9 @@ def command(
     if refit and not fit.estimated:
         raise InputError(f"{model} was not fitted, so there is no fit to repeat. Leave out --refit.")
     records = in_crs(load_records(files, reading, stations), fit.crs)
-    with _interrupt_as_event() as stop, Progress(console=Console(stderr=True), transient=True) as bar:
+    listed, console = records["station"].to_dataframe(), Console(stderr=True)
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    with _interrupt_as_event() as stop, bar:
         task = bar.add_task("Predicting", total=None)
         try:
             result = cross_validate(
@@ -65,7 +67,7 @@ def command(
                 fit.model,
                 fit.margins,
                 folds=folds,
-                given=None if given is None else split_list(given),
+                given=None if given is None else [station_id(label, listed) for label in split_list(given)],
                 years=None if years is None else _years(years, records["year"].values.tolist()),
                 n=draws,
                 seed=seed,
@@ -94,7 +96,8 @@ def _years(text: str, recorded: list[int]) -> list[int]:
             raise InputError(
                 f"--years {part} is not understood. Write years or ranges, as in 1990-1999,2003."
             )
-        years += [year for year in recorded if int(first) <= year <= int(last)] if dash else [int(first)]
+        # A range with no recorded year goes on as its first, to be refused by name.
+        years += [year for year in recorded if int(first) <= year <= int(last or first)] or [int(first)]
     return years
 
 

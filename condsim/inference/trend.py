@@ -35,8 +35,10 @@ def independent(sites: pd.DataFrame, covariates: Sequence[str]) -> bool:
 def check_covariates(sites: pd.DataFrame, surface: str, covariates: Sequence[str]) -> None:
     for name in covariates:
         if name not in sites:
+            hint = " Use x and y, which are in km." if str(name).lower().startswith(("lon", "lat")) else ""
             raise InputError(
-                f"{surface} names the covariate {name!r}, but the stations have only {', '.join(sites)}."
+                f"{surface} names the covariate {name!r}, but the stations have only "
+                f"{', '.join(sites)}.{hint}"
             )
         if (missing := ~np.isfinite(sites[name].to_numpy(float))).any():
             raise InputError(

@@ -17,8 +17,8 @@ def test_writes_the_fit_that_the_library_makes(run):
 
 
 def test_options_reach_the_fit(run):
-    options = "--model schlather --correlation cauchy --nugget --fix smooth=1"
-    options += " --loc x,altitude --scale 1 --cutoff 90"
+    options = "--model Schlather --correlation cauchy --nugget --fix smooth=1"
+    options += " --loc x,Altitude(m) --scale 1 --cutoff 90"
     assert run("fit", *options.split(), "-o", "other.json")[0] == 0
     fit = condsim.read_model("other.json")
     assert fit.label == "Schlather, Cauchy, nugget, smooth = 1"
@@ -53,6 +53,7 @@ def test_a_fit_that_did_not_converge_has_its_own_status(run, monkeypatch):
         ("--model smith", "Unknown model"),
         ("--model ,", "no model to fit"),
         ("--loc height", "'height'"),
+        ("--loc lon,lat", "Use x and y"),
         ("-o maxima.csv", "would be overwritten"),
         ("-o nowhere/model.json", "folder that exists"),
     ],

@@ -102,6 +102,7 @@ def test_a_saved_study_and_the_other_formats(shell):
         (f"{EVENT} --cells 5000", "past the limit"),
         (f"{EVENT} --workers 0", "workers"),
         (f"{EVENT} --also maps.jpg", "of no known kind"),
+        (f"{EVENT} -o maps.tif", "use --also maps.tif"),
         (f"{EVENT} -o event.csv", "one of the inputs"),
         (f"{EVENT} -o absent/draws.nc", "a folder that exists"),
     ],
@@ -157,3 +158,10 @@ def test_an_event_in_a_column_of_unusual_name_is_asked_for(shell):
     assert status == 1
     assert "(--value-column), for example to 'burst'" in err
     assert shell(f"{EVENT} --value-column burst")[0] == 0
+
+
+@pytest.mark.parametrize("near", ["7", "0007", "zuerich"])
+def test_a_station_is_found_by_another_spelling_or_its_name(shell, near):
+    Path("event.csv").write_text("id,name,x,y,value\n007,Zurich,681000,241000,40\n8,Uster,695000,245000,75")
+    assert shell(f"{EVENT} --near {near} --within 5")[0] == 0
+    assert xr.load_dataset("draws.nc")["station"].values.tolist() == ["007"]

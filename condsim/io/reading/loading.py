@@ -7,6 +7,7 @@ import pandas as pd
 from condsim.errors import InputError
 from condsim.io.netcdf_series import is_netcdf, netcdf_tables
 from condsim.io.options import ReadOptions
+from condsim.io.rasters.gdal_formats import gdal_driver
 from condsim.io.rdata_file import is_rdata, rdata_tables
 from condsim.io.read_report import Report
 from condsim.io.reading.reshaping import reshape
@@ -44,6 +45,8 @@ def load_tables(files: Any, options: ReadOptions, report: Report) -> list[Table]
 
 
 def _tables_in(source: Source, sources: list[Source], options: ReadOptions, report: Report) -> list[Table]:
+    if gdal_driver(source):
+        raise NotATable("this is a raster. Give it as the map of a covariate (--raster)")
     if is_workbook(source):
         return workbook_tables(source)
     if is_netcdf(source):
@@ -51,6 +54,8 @@ def _tables_in(source: Source, sources: list[Source], options: ReadOptions, repo
     if is_rdata(source):
         return rdata_tables(source, options, report)
     if is_json(source) and not is_vector(source):
+        if b'"condsim-model"' in source.data[:200]:
+            raise NotATable("this is a model file. Give it as the model (--model)")
         return [json_table(source)]
     if is_vector(source):
         features = read_vector(source, sources, options.sheet)

@@ -84,6 +84,7 @@ def _check_outliers(records: xr.Dataset, report: Report) -> None:
         return
     # Rain and flow are positive and skewed, so their errors are ratios.
     by_ratio = np.mean(known > 0) > 0.95 and np.quantile(known, 0.05) > 0.05 * np.median(known)
+    by_ratio &= not (records.attrs.get("minima") and known.min() < 0)  # frosts are no ratios
     scaled = np.log(np.maximum(values, np.median(known) * 1e-6)) if by_ratio else values
     enough = np.isfinite(values).sum(0) >= _FEWEST_VALUES
     residuals = scaled - np.where(enough, np.nanmedian(scaled, 0), np.nanmedian(scaled))

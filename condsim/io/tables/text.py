@@ -24,7 +24,7 @@ def text_tables(source: Source, encoding: str | None = None) -> list[Table]:
     if not start.strip():
         raise NotATable("the file is empty")
     if len(re.findall("[\x00-\x08\x0e-\x1a\ufffd]", start.replace("\x00" * 2, ""))) > len(start) / 20 or (
-        start.startswith(("%PDF", "\x00\x00", "II*\x00", "MM\x00*"))
+        start.startswith(("%PDF", "\x00\x00"))
     ):
         raise NotATable(f"not a known format. {_FORMATS}")
     if re.match(r"\s*<[?!A-Za-z]", start):

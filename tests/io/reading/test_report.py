@@ -122,3 +122,10 @@ def test_a_list_across_utm_zones():
 def test_a_data_frame_is_read_like_a_file():
     frame = pd.DataFrame(PLACES, index=["lon", "lat"]).T.rename_axis("station")
     assert_places(condsim.read_stations(frame))
+
+
+def test_a_frost_among_mild_minima_is_no_outlier():
+    minima = (MAXIMA / 10).round(1)
+    minima.iloc[0, 0] = -0.5
+    reading = read({"a.csv": minima.to_csv(index_label="year"), "b.csv": STATIONS}, minima=True)
+    assert not reading.report.suspects
