@@ -36,6 +36,7 @@ def command(
     ] = False,
     stations: StationFile = None,
     year: Annotated[int | None, _option("Event", "The year of the records to simulate.")] = None,
+    only: Annotated[str | None, _option("Event", "Use only these stations, with commas.")] = None,
     near: Annotated[
         str | None, _option("Event", "A station's id or name, or X,Y in km; see --within.")
     ] = None,
@@ -60,6 +61,7 @@ def command(
     cells: Annotated[int | None, _option("Grid", "Cells along the longer side (default 50).")] = None,
     extent: Annotated[str | None, _option("Grid", "The mapped area in km.", metavar="W,S,E,N")] = None,
     region: Annotated[Path | None, _option("Grid", "A file of polygons that masks the grid.")] = None,
+    layer: Annotated[str | None, _option("Grid", "The region's layer, if a GeoPackage has several.")] = None,
     raster: Annotated[
         list[str] | None, _option("Grid", "A covariate's map. Repeatable.", metavar="[NAME=]FILE")
     ] = None,
@@ -95,7 +97,8 @@ def command(
     parameters |= _given(correlation=correlation)
     trends = _given(loc=loc, scale=scale, shape=shape)
     study = inputs.with_model(study, is_saved, model, parameters, margins, trends, reading)
-    study = inputs.with_area(inputs.with_stations_near(study, near, within), extent, region, map_crs)
+    study = inputs.with_stations(study, only, near, within)
+    study = inputs.with_area(study, extent, region, map_crs, layer)
     study = replace(study, **_given(cells=cells, draws=draws, seed=seed, method=method))
     study = inputs.with_rasters(study, rasters, map_crs, variable)
 

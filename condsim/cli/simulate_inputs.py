@@ -11,6 +11,7 @@ from condsim.errors import InputError
 from condsim.io.model_file import read_model
 from condsim.io.options import AmbiguityError, ReadOptions
 from condsim.io.rasters import read_raster
+from condsim.io.read_report import some
 from condsim.io.reading import read_files
 from condsim.io.regions import read_region
 from condsim.io.study import SUFFIX, study_from_bytes
@@ -18,7 +19,7 @@ from condsim.io.tables.vocabulary import identifier
 from condsim.margins import GEV, Gumbel, Margins, UnitFrechet
 from condsim.models import MODELS
 from condsim.study import Study
-from condsim.study_edits import choose_year, include_near
+from condsim.study_edits import choose_year, include_near, include_only
 from condsim.study_layers import add_raster, raster_doubts
 from condsim.study_setup import adopt_model, study_from_data
 
@@ -130,9 +131,11 @@ def _trend(text: str, option: str) -> dict[str, float]:
     return trend
 
 
-def with_stations_near(study: Study, near: str | None, within: float | None) -> Study:
+def with_stations(study: Study, only: str | None, near: str | None, within: float | None) -> Study:
     if near is None and within is None:
-        return study
+        return study if only is None else _with_only(study, only)
+    if only is not None:
+        raise InputError("--only and --near both choose the stations. Give one of them.")
     if near is None or within is None:
         raise InputError("--near and --within go together. Give both, or neither.")
     if (station := station_id(near, study.stations)) in study.stations.index:
@@ -142,9 +145,22 @@ def with_stations_near(study: Study, near: str | None, within: float | None) -> 
     return replace(study, **include_near(study, x, y, within), extent=None)
 
 
-def with_area(study: Study, extent: str | None, region: Path | None, crs: str | None) -> Study:
+def _with_only(study: Study, only: str) -> Study:
+    ids = [station_id(label, study.stations) for label in split_list(only)]
+    if not ids or (unknown := [station for station in ids if station not in study.stations.index]):
+        cause = f"There is no station {some(unknown)}" if ids else "--only names no station"
+        raise InputError(f"{cause}. Choose from {some(study.stations.index)}.")
+    return replace(study, **include_only(study, ids), extent=None)
+
+
+def with_area(
+    study: Study, extent: str | None, region: Path | None, crs: str | None, layer: str | None
+) -> Study:
     if region is not None:
-        study = replace(study, region=read_region(region, study.crs, crs), extent=None)
+        try:
+            study = replace(study, region=read_region(region, study.crs, crs, layer), extent=None)
+        except AmbiguityError as error:  # --sheet is for the stations and records
+            raise AmbiguityError(error.cause, "layer", error.choices) from None
     if extent is not None:
         west, south, east, north = numbers(extent, "--extent", "WEST,SOUTH,EAST,NORTH in km", 4)
         study = replace(study, extent=(west, south, east, north))

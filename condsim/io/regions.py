@@ -32,7 +32,7 @@ def read_polygons(
         )
     polygons: dict[str, Any] = {}
     for source in vectors:
-        features = read_vector(source, sources, layer)
+        features = read_vector(source, sources, layer, "POLYGON")
         own = _own_crs(source, source_crs or features.crs, crs)
         for label, shape in zip(_names(features, source), features.geometry, strict=True):
             if not (area := _area_in_km(shape, own, crs, f"{source.name}: {label}")).is_empty:

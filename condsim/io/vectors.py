@@ -38,16 +38,19 @@ def is_vector(source: Source) -> bool:
 
 
 def read_vector(
-    source: Source, siblings: Iterable[Source] = (), layer: str | None = None
+    source: Source, siblings: Iterable[Source] = (), layer: str | None = None, shape: str = "POINT"
 ) -> gpd.GeoDataFrame:
-    """The features in the file's own CRS, or with none. `siblings` holds a shapefile's other parts."""
+    """The features in the file's own CRS, or with none. `siblings` holds a shapefile's other parts.
+
+    Unless a `layer` is named, a GeoPackage gives its only one, or its only one of that `shape`.
+    """
     if not is_vector(source):
         raise InputError(f"{source.name} is not GeoJSON, a GeoPackage or a shapefile.")
     try:
         if source.data.startswith(_SHAPEFILE):
             return _read_shapefile(source, siblings)
         if source.data.startswith(_SQLITE):
-            return _read_geopackage(source, layer)
+            return _read_geopackage(source, layer, shape)
         return _read_geojson(source)
     except InputError:
         raise
@@ -106,7 +109,7 @@ def _read_shapefile(source: Source, siblings: Iterable[Source]) -> gpd.GeoDataFr
     return frame.set_crs(parse_crs(definition)) if definition else frame
 
 
-def _read_geopackage(source: Source, layer: str | None) -> gpd.GeoDataFrame:
+def _read_geopackage(source: Source, layer: str | None, shape: str) -> gpd.GeoDataFrame:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "layers.gpkg")
         path.write_bytes(source.data)
@@ -119,11 +122,14 @@ def _read_geopackage(source: Source, layer: str | None) -> gpd.GeoDataFrame:
                         f"{source.name} holds views or virtual tables, which could refer to other files. "
                         "Export the layer to a new GeoPackage."
                     )
-            rows = database.execute("SELECT table_name FROM gpkg_contents WHERE data_type = 'features'")
-            layers = [name for (name,) in rows]
-        if len(layers) != 1 and layer not in layers:
+            layers = dict(
+                database.execute("SELECT table_name, geometry_type_name FROM gpkg_geometry_columns")
+            )
+        fitting = [name for name, kind in layers.items() if shape in kind.upper() or kind == "GEOMETRY"]
+        choices = [layer] if layer in layers else fitting or list(layers)
+        if len(choices) != 1:
             raise AmbiguityError(f"{source.name} has {len(layers)} layers of features.", "sheet", layers)
-        frame = _read_with_gdal(str(path), layer=layer if layer in layers else layers[0])
+        frame = _read_with_gdal(str(path), layer=choices[0])
     if frame.crs is None or frame.crs.name.lower().startswith("undefined"):
         return frame.set_crs(None, allow_override=True)
     return frame.set_crs(parse_crs(frame.crs.to_wkt()), allow_override=True)

@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -98,6 +99,8 @@ def test_a_saved_study_and_the_other_formats(shell):
         (f"{EVENT} --shape -1", "Station A has the value 40"),
         (f"{EVENT} --extent 1,2,3", "WEST,SOUTH,EAST,NORTH"),
         (f"{EVENT} --near Z --within 5", "a station's id"),
+        (f"{EVENT} --only A,Z", "no station Z"),
+        (f"{EVENT} --only A --near A --within 5", "Give one of them"),
         (f"{EVENT} --levels 5,95", "between 0 and 1"),
         (f"{EVENT} --cells 5000", "past the limit"),
         (f"{EVENT} --workers 0", "workers"),
@@ -165,3 +168,14 @@ def test_a_station_is_found_by_another_spelling_or_its_name(shell, near):
     Path("event.csv").write_text("id,name,x,y,value\n007,Zurich,681000,241000,40\n8,Uster,695000,245000,75")
     assert shell(f"{EVENT} --near {near} --within 5")[0] == 0
     assert xr.load_dataset("draws.nc")["station"].values.tolist() == ["007"]
+
+
+def test_listed_stations_and_one_layer_of_a_geopackage(shell):
+    for name, east in {"small": 690e3, "large": 710e3}.items():
+        area = gpd.GeoSeries([shapely.box(680e3, 240e3, east, 250e3)], crs=21781)
+        area.to_file("areas.gpkg", layer=name)
+    assert "(--layer), for example to" in shell(f"{EVENT} --region areas.gpkg")[2]
+    assert shell(f"{EVENT} --region areas.gpkg --layer small --only A,c")[0] == 0
+    saved = xr.load_dataset("draws.nc")
+    assert saved["station"].values.tolist() == ["A", "C"]
+    assert 685e3 < saved["x"].max() < 691e3

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from shapely.geometry import mapping
 
-from condsim import InputError, read_region
+from condsim import InputError, read_region, read_stations
 from condsim.io.regions import read_polygons
 
 SWISS = "EPSG:21781"
@@ -69,3 +69,10 @@ def test_odd_shapes_keep_their_area_and_namesakes_are_told_apart():
 def test_what_is_no_region_is_explained(upload, message):
     with pytest.raises(InputError, match=message):
         read_region(upload, SWISS)
+
+
+def test_one_geopackage_gives_both_the_region_and_the_stations(tmp_path):
+    AREAS.to_file(path := tmp_path / "project.gpkg", layer="basins")
+    gpd.GeoDataFrame({"id": ["a", "b"]}, geometry=AREAS.centroid).to_file(path, layer="gauges")
+    assert read_region(path, SWISS).area == pytest.approx(150)
+    assert read_stations(path)["x"].to_dict() == {"a": 695, "b": 685}

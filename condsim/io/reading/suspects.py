@@ -62,6 +62,8 @@ def check_records(records: xr.Dataset, report: Report) -> None:
             f"{len(values):,} years with {int((values == 0).sum()):,} zeros look more like days or months "
             "than yearly extremes. If they are, add their dates."
         )
+    elif not records.attrs.get("minima"):
+        _check_zeros(values, ids, report)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # stations with no values
         constant = (counts >= _FEWEST_VALUES) & (np.nanmax(values, 0) == np.nanmin(values, 0))
@@ -75,6 +77,16 @@ def check_records(records: xr.Dataset, report: Report) -> None:
             copies.append(f"{first} = {ids[column]}")
     if copies:
         report.suspect(f"Duplicate records, equal in every year: {some(copies)}.")
+
+
+def _check_zeros(values: np.ndarray, ids: np.ndarray, report: Report) -> None:
+    """A spreadsheet's MAX over an empty year is 0. Many such zeros would hide each other as outliers."""
+    zeros, others = values == 0, values[np.isfinite(values) & (values != 0)]
+    if zeros.sum() > 1 and others.min() > 0.2 * np.median(others) > 0:
+        report.suspect(
+            f"{int(zeros.sum()):,} maxima are 0, far below all the others, at {some(ids[zeros.any(0)])}. "
+            "They are kept; if they stand for gaps, set missing to 0."
+        )
 
 
 def _check_outliers(records: xr.Dataset, report: Report) -> None:

@@ -11,7 +11,7 @@ from condsim.io.reading.across import ask_for_layout
 from condsim.io.reading.matching import Matcher
 from condsim.io.reading.plan import Plan, group_rows, is_row_counter
 from condsim.io.tables.cells import Kind
-from condsim.io.tables.vocabulary import fold, is_plain_value, is_statistic
+from condsim.io.tables.vocabulary import fold, is_bookkeeping, is_plain_value, is_statistic
 
 
 def choose_record_values(
@@ -28,7 +28,7 @@ def choose_record_values(
     if not plan.key_columns and plan.value is None and _is_wide(plan, options, matcher, shared):
         _take_station_columns(plan, matcher, report)
         return
-    candidates = plan.measurements()
+    candidates = [column for column in plan.measurements() if not is_bookkeeping(table.columns[column])]
     constant = _constant_by_station(plan, candidates)
     if plan.value is None and options.value_column is not None:
         plan.kind = "stations" if plan.located else "unused"
@@ -102,6 +102,7 @@ def _number_columns(plan: Plan) -> list[int]:
         for column in plan.spare()
         if table.content[column] in ("numbers", "nothing")
         and table.roles[column] != "flag"
+        and not is_bookkeeping(table.columns[column])
         and not is_row_counter(table, column)
     ]
 

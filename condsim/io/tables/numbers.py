@@ -41,7 +41,21 @@ def read_values(table: Table, columns: list[int], options: ReadOptions, report: 
             f"numbers in brackets are read as estimates, not as negative: {some(bracketed, 3)}.", table.name
         )
     _blank_codes(numbers, present[_are_codes(numbers[present])], table, report)
+    _doubt_lone_negative(numbers, present, cells, table, report)
     return numbers[cells]
+
+
+def _doubt_lone_negative(
+    numbers: Numbers, present: NDArray[np.intp], cells: NDArray[np.int32], table: Table, report: Report
+) -> None:
+    """-1 may be a gap, a trace or a frost, so it is kept. A frost is seldom the only one, again and again."""
+    negative = present[numbers[present] < 0]
+    if len(negative) == 1 and len(present) > 10 and (count := int((cells == negative[0]).sum())) > 2:
+        report.suspect(
+            f"{numbers[negative[0]]:g} is the only negative value, {count:,} times, and is kept. "
+            "If it stands for a gap, set missing.",
+            table.name,
+        )
 
 
 def read_covariate(table: Table, column: int, options: ReadOptions, report: Report) -> Numbers:
@@ -141,7 +155,7 @@ def _decimal_mark(table: Table, kinds: NDArray[np.int8], mark: str) -> str | Non
 def _are_codes(numbers: Numbers) -> NDArray[np.bool_]:
     """Which of these distinct numbers stand for a gap. 999.9 and -9.9 do only if they stand apart."""
     codes = np.isin(numbers, _NEGATIVE_CODES) | (np.abs(numbers) > _FILL_VALUE)
-    high = np.isin(numbers, [code for code in _NINES if code > 99.9] + [32767, 65535])
+    high = np.isin(numbers, [code for code in _NINES if code > 99.9] + [7777, 8888, 9998, 32767, 65535])
     low = np.isin(numbers, (-9, -9.9, -9.99))
     others = numbers[~(codes | high | low) & np.isfinite(numbers)]
     if others.size:

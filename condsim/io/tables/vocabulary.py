@@ -119,6 +119,17 @@ _STATISTIC = re.compile(
         "standarddeviation variance var cv skew skewness count rank"
     )
 )
+_BOOKKEEPING = re.compile(
+    _any("n no nr nb num number count anzahl nombre numero pct percent percentage missing valid")
+    + f"+{_OF}"
+    + _any("days obs observations values records missing complete tage jours dias giorni")
+    + "+|"
+    + _any(
+        "completeness coverage availability missing gaps fehltage vollstandigkeit lacunes falhas rank rang "
+        "returnperiod recurrenceinterval jahrlichkeit periodederetour periododeretorno tempodiritorno "
+        "probability exceedanceprobability plottingposition reducedvariate"
+    )
+)
 _DATE_WORD = re.compile("date|datum|dato|fecha|time")
 
 _MONTHS = [
@@ -169,6 +180,11 @@ def is_plain_value(heading: str) -> bool:
 def is_statistic(label: str) -> bool:
     """Whether a row or a column of this name sums up the others."""
     return role_of(label) == "summary" or _STATISTIC.fullmatch(fold(without_units(label))) is not None
+
+
+def is_bookkeeping(heading: str) -> bool:
+    """'No. of days' or 'Return period': it describes the value beside it, and is no measurement."""
+    return len(heading) <= 60 and _BOOKKEEPING.fullmatch(fold(_BRACKETS.sub("", heading))) is not None
 
 
 def without_units(heading: str) -> str:

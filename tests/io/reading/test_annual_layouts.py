@@ -218,3 +218,10 @@ def test_one_record_folded_to_fit_a_page():
 def test_a_matrix_under_numeric_ids_has_its_years_numbered():
     reading = read({"a.csv": MAXIMA.to_csv(index=False), "b.csv": STATIONS})
     assert_values(reading, MAXIMA.set_axis(range(1, 13)))
+
+
+@pytest.mark.parametrize("beside", ["No. of days,Completeness (%)", "Rank,Return period (years)"])
+@pytest.mark.parametrize("heading", ["Max", "HQ"])
+def test_columns_that_describe_the_maximum_are_not_stations(heading, beside):
+    reading = read({"1078.csv": f"Year,{heading},{beside}\n" + rows("{t},{a},{b:.0f},{c}")})
+    assert_values(reading, MAXIMA[["1078"]])

@@ -129,3 +129,19 @@ def test_a_frost_among_mild_minima_is_no_outlier():
     minima.iloc[0, 0] = -0.5
     reading = read({"a.csv": minima.to_csv(index_label="year"), "b.csv": STATIONS}, minima=True)
     assert not reading.report.suspects
+
+
+@pytest.mark.parametrize(("code", "words"), [(-1, "-1 is the only negative value"), (0, "3 maxima are 0")])
+def test_a_repeated_value_that_may_be_a_code_is_kept_and_doubted(code, words):
+    coded = MAXIMA.copy()
+    coded.iloc[:3, 0] = code
+    files = {"a.csv": coded.to_csv(index_label="year"), "b.csv": STATIONS}
+    assert words in "".join(read(files).report.suspects)
+    assert read(files).facts()["smallest"] == code
+    assert read(files, missing=code).facts()["values"] == MAXIMA.size - 3
+
+
+def test_two_high_codes_do_not_hide_each_other():
+    coded = MAXIMA.copy()
+    coded.iloc[:3, 0] = 8888, 9998, 9999
+    assert read(coded.to_csv(index_label="year")).facts()["values"] == MAXIMA.size - 3
