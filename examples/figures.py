@@ -33,6 +33,14 @@ def storm_table(fit: condsim.Fit, paper_model: Any, event: pd.DataFrame, n: int)
     return pd.DataFrame(table).fillna(0).sort_index().T.round(1)
 
 
+def check_margins(records: xr.Dataset, fit: condsim.Fit) -> condsim.Fit:
+    """Print where the trend surfaces fit badly, and return the same model fitted to ranks."""
+    flags = condsim.margin_flags(records, fit.margins)["flagged"]
+    ranks = condsim.fit(records, fit.model.name, "ranks")
+    print(f"\nThe trend surfaces fit badly at {flags.sum()} of {len(flags)} stations. Without them:\n{ranks}")
+    return ranks
+
+
 def quantile_maps(simulation: condsim.Simulation) -> xr.DataArray:
     summary = condsim.Summary(simulation)
     for batch in simulation.batches():
@@ -41,7 +49,7 @@ def quantile_maps(simulation: condsim.Simulation) -> xr.DataArray:
 
 
 def records_figure(
-    records: xr.Dataset, fit: condsim.Fit, paper_model: Any, event: pd.DataFrame, station: str, year: int
+    records: xr.Dataset, models: dict[str, Any], event: pd.DataFrame, station: str, year: int
 ) -> Figure:
     """The stations, the record of the one in Zurich, and the extremal coefficients."""
     figure = Figure((13, 3.8), layout="constrained")
@@ -56,13 +64,14 @@ def records_figure(
     record = records.value.sel(station=station)
     series.plot(record.year, record, ".-", color="grey")
     series.plot(year, record.sel(year=year), "o", color="tab:red")
-    series.set(title="Maxima at Zurich", xlabel="Year", ylabel=fit.margins.units)
+    series.set(title="Maxima at Zurich", xlabel="Year", ylabel=records.units)
 
-    ours, papers = (condsim.extremal_coefficients(records, model, 16) for model in (fit.model, paper_model))
-    dependence.plot("distance", "theta", ".", data=ours.pairs, color="silver", markersize=3, label="Pairs")
-    dependence.plot("distance", "theta", "ko", data=ours.binned, markersize=4, label="Binned")
-    dependence.plot("distance", "theta", data=ours.curve, color="tab:red", label="Our fit")
-    dependence.plot("distance", "theta", "--", data=papers.curve, color="tab:blue", label="The paper's")
+    found = condsim.extremal_coefficients(records, bins=16)
+    dependence.plot("distance", "theta", ".", data=found.pairs, color="silver", markersize=3, label="Pairs")
+    dependence.plot("distance", "theta", "ko", data=found.binned, markersize=4, label="Binned")
+    distance = np.linspace(0, found.pairs["distance"].max(), 300)
+    for (label, model), style in zip(models.items(), ["C3-", "C2-.", "C0--"], strict=True):
+        dependence.plot(distance, model.extremal_coefficient(distance), style, label=label)
     dependence.set(title="Extremal coefficient", xlabel="Distance (km)", ylabel="θ", ylim=(1, 2))
     dependence.legend(loc="lower right", ncols=2)
     return figure

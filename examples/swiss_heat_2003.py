@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from figures import command_line, maps_figure, quantile_maps, records_figure, storm_table
+from figures import check_margins, command_line, maps_figure, quantile_maps, records_figure, storm_table
 
 import condsim
 
@@ -17,6 +17,7 @@ grid = replace(grid, mask=np.isfinite(grid.covariates["altitude"]))  # the eleva
 fit = condsim.fit(records, "schlather", loc=["altitude"], scale=[], shape=["altitude"])
 event = condsim.select_event(records, 2003)
 print(fit)
+ranks = check_margins(records, fit)
 print(
     f"\nStorms at the {len(event)} stations, % of draws:",
     storm_table(fit, PAPER_MODEL, event, 10_000),
@@ -29,9 +30,13 @@ for name, model in {"the paper's estimates": PAPER_MODEL, "our estimates": fit.m
         condsim.Simulation(model, grid, event, n=options.draws, seed=1, margins=fit.margins)
     )
     anomaly = condsim.anomaly_map(quantiles.sel(quantile=0.5), fit.margins, grid)
-    low, middle, high = anomaly.quantile([0, 0.5, 1])
-    print(f"Anomaly with {name}: median {middle:.2f}, from {low:.2f} to {high:.2f} °C")
+    least, low, middle, high, most = anomaly.quantile([0, 0.05, 0.5, 0.95, 1])
+    print(
+        f"Anomaly with {name}: median {middle:.2f} °C, from {least:.2f} to {most:.2f}; "
+        f"90% of cells from {low:.2f} to {high:.2f}"
+    )
 
-records_figure(records, fit, PAPER_MODEL, event, ZURICH, 2003).savefig(options.output / "heat_records.png")
+models = {"Trend fit": fit.model, "Rank fit": ranks.model, "The paper's": PAPER_MODEL}
+records_figure(records, models, event, ZURICH, 2003).savefig(options.output / "heat_records.png")
 maps_figure(quantiles, anomaly, "Anomaly of the median", event).savefig(options.output / "heat_maps.png")
 print(f"Wrote heat_records.png and heat_maps.png in {options.output.resolve()}")

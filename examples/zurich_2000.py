@@ -1,6 +1,6 @@
 """The paper's first application: summer rainfall maxima around Zurich in 2000."""
 
-from figures import command_line, maps_figure, quantile_maps, records_figure, storm_table
+from figures import check_margins, command_line, maps_figure, quantile_maps, records_figure, storm_table
 
 import condsim
 
@@ -12,6 +12,7 @@ records = condsim.load_example("swiss-rainfall").records
 fit = condsim.fit(records, "brown-resnick", loc=["x", "y"], scale=["x", "y"], shape=[])
 event = condsim.select_event(records, 2000, near=ZURICH, within=30)
 print(fit)
+ranks = check_margins(records, fit)
 print(
     f"\nStorms at the {len(event)} gauges, % of draws:",
     storm_table(fit, PAPER_MODEL, event, 15_000),
@@ -27,7 +28,8 @@ print(
     f"from {widths.ratio.min():.2f} to {widths.ratio.max():.2f}; Monte Carlo noise {widths.ratio_noise:.2f}"
 )
 
-records_figure(records, fit, PAPER_MODEL, event, ZURICH, 2000).savefig(options.output / "zurich_records.png")
+models = {"Trend fit": fit.model, "Rank fit": ranks.model, "The paper's": PAPER_MODEL}
+records_figure(records, models, event, ZURICH, 2000).savefig(options.output / "zurich_records.png")
 maps_figure(quantiles, widths.ratio, "Ratio of interval widths", event).savefig(
     options.output / "zurich_maps.png"
 )
