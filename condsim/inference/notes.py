@@ -12,7 +12,10 @@ from condsim.inference.sandwich import Sandwich
 def _advice(name: str, value: float, pairs: Pairs) -> str:
     if name == "range":
         if value < np.median(pairs.distance):
-            return "The stations look independent; add stations that are closer together."
+            return (
+                "The stations look independent. Outliers and poor margins can cause that, so try ranks; "
+                "otherwise add stations that are closer together."
+            )
         return "The stations look fully dependent; check for copied records, or widen the region."
     if name == "smooth":
         if value < 1:
