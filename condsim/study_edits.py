@@ -11,12 +11,15 @@ import xarray as xr
 
 from condsim import limits
 from condsim.errors import InputError
+from condsim.margins import UnitFrechet
 from condsim.resampling import raster_at
 from condsim.sites import SAME_PLACE_KM
 from condsim.study import Study, bounds_around, station_table
 
 Changes = dict[str, Any]
 
+_RARE_YEARS = 1e6
+_HALF_THE_GLOBE_KM = 20_000
 OWN_COLUMNS = ("x", "y", "value", "included", "name")
 _NAMED_AT_MOST = 5
 
@@ -50,6 +53,10 @@ def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Chan
     x, y = (cells.get(axis, before[axis]) for axis in "xy")
     if not np.isfinite([x, y]).all():
         raise InputError(f"Station {station} needs both coordinates. Type a number, or delete it.")
+    if study.crs is not None and np.hypot(x - before["x"], y - before["y"]) > _HALF_THE_GLOBE_KM:
+        raise InputError(
+            f"That would move station {station} off the Earth. Coordinates are in km, not metres."
+        )
     # A covariate that was read off a raster follows the station; a measured one stays.
     was, now = _mapped_covariates(study, before["x"], before["y"]), _mapped_covariates(study, x, y)
     following = [name for name in was if pd.isna(before.get(name)) or before[name] == was[name]]
@@ -195,6 +202,24 @@ def event_problems(study: Study) -> list[str]:
             needed = " and ".join(study.margins.covariates)
             problems.append(f"{name_stations(lacking)}: the margins need {needed}. Type it in the table.")
     return problems
+
+
+def doubtful_values(study: Study) -> str:
+    """A warning of values that the margins allow but all but rule out, such as a missing code, or else ""."""
+    known = study.event[study.event["value"].notna()]
+    if known.empty or isinstance(study.margins, UnitFrechet):
+        return ""
+    try:
+        z = study.margins.to_frechet(known["value"].to_numpy(), known)
+    except InputError:  # event_problems names these
+        return ""
+    odd = known.index[(z < 1 / np.log(_RARE_YEARS)) | (z > _RARE_YEARS)]
+    if odd.empty:
+        return ""
+    return (
+        f"{name_stations(odd)}: by the margins, such a value comes less than once in a million years. "
+        "Look for a typing error, a missing-value code or other units."
+    )
 
 
 def _mapped_covariates(study: Study, x: float, y: float) -> dict[str, float]:

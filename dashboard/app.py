@@ -15,7 +15,7 @@ from condsim.study import Study
 
 from . import messages, theme
 from .autosave import Autosave
-from .page import Page, Repairs, island
+from .page import Page, Repairs, island, view_frame
 from .run_bar import RunBar
 from .state import VIEW_NAMES, State, log
 from .view import View
@@ -60,22 +60,14 @@ class App:
             sx=theme.HEADER_TABS,
         )
         # Each view scrolls on its own, so it is found again where it was left.
-        self.frames = {
-            name: island(pn.Column(**theme.VIEW_LAYOUT), styles=theme.FRAME_STYLE, visible=False)
-            for name in VIEW_NAMES
-        }
+        self.frames = {name: view_frame() for name in VIEW_NAMES}
         unseen = self.autosave.memory, Repairs(width=0, height=0, margin=0)
-        height = {"height": f"calc(100vh - {theme.HEADER_HEIGHT}px)", "flex": "none"}
         self.page = Page(
             title="condsim",
             site_url="",
             favicon=ICON,
             header=[self.tabs, *self.run_bar.buttons],
-            main=[
-                island(
-                    island(self.run_bar.strip, *unseen), *self.frames.values(), styles=height, sx=theme.GRID
-                )
-            ],
+            main=[island(island(self.run_bar.strip, *unseen), *self.frames.values(), **theme.MAIN_LAYOUT)],
             theme_config=theme.PAGE_THEME,
             sx=theme.PAGE_STYLE,
         )
@@ -140,7 +132,7 @@ class App:
         if name not in self.views:
             self.views[name] = view_class(name)(self.state)
         self.views[name].show()
-        if not (contents := self.frames[name][0]).objects:
+        if len(contents := self.frames[name][0]) == 1:
             contents.append(self.views[name])
 
 

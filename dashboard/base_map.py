@@ -161,10 +161,17 @@ class BaseMap(pn.viewable.Viewer):
                 part.visible = log == scale.log
         self._scale_label.text = scale.label
 
+    def add_colour_bar(self, mapper: models.ColorMapper) -> tuple[models.ColorBar, models.Title]:
+        """A bar and its label, for coloured glyphs on a map that was made without `colour_bar`."""
+        bar = models.ColorBar(color_mapper=mapper, width=10, padding=4)
+        for part in (bar, self._scale_label):
+            self.figure.add_layout(part, "right")
+        return bar, self._scale_label
+
     def _add_background(self) -> None:
-        self.figure.add_layout(
-            models.BoxAnnotation(fill_color=theme.GREY, fill_alpha=0.1, line_color=None, level="image")
-        )
+        # The page's theme overrides a figure's own background. As a layout, this would tint the field.
+        ground = models.BoxAnnotation(fill_color=theme.GREY, fill_alpha=0.1, line_color=None, level="image")
+        self.figure.renderers.append(ground)
         self._tiles = models.ColumnDataSource(dict(tiles.NO_TILES))
         columns = {name: name for name in tiles.NO_TILES}
         self.figure.image_url(**columns, anchor="center", source=self._tiles, level="image")

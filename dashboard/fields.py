@@ -16,6 +16,7 @@ from .widgets import on_change
 Files = list[tuple[str, bytes]]
 
 _AS_TALL_AS_TEXT = {"height": 36}
+_CENTRED_LABEL = ".MuiInputLabel-root[data-shrink=false] {transform: translate(14px, 8px) !important}"
 
 
 def parse_number(text: Any, what: str, blank: float | None = None) -> float:
@@ -111,7 +112,9 @@ class Choice:
 def multi_select(label: str, **layout: Any) -> pmui.MultiChoice:
     """One line, however many are ticked."""
     layout = {"margin": (8, 10), "sizing_mode": "stretch_width", "styles": {"min-width": "0"}, **layout}
-    return pmui.MultiChoice(label=label, chip=False, sx=_AS_TALL_AS_TEXT, **layout)
+    return pmui.MultiChoice(
+        label=label, chip=False, sx=_AS_TALL_AS_TEXT, stylesheets=[_CENTRED_LABEL], **layout
+    )
 
 
 class UploadButton(pmui.FileInput):

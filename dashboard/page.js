@@ -22,19 +22,36 @@ function stepThroughMenu(event) {
   event.stopPropagation()
 }
 
+// Tells screen readers whether a folded section is open.
+function noteFold(event) {
+  const heading = event.composedPath().find((element) => element.classList?.contains("details-header"))
+  const button = heading?.querySelector("[aria-expanded]")
+  if (button) button.ariaExpanded = button.ariaExpanded !== "true"
+}
+
 // Bokeh asks the style sheets about every label and line that it paints, which is a third of the time
 // of a frame. No plot here is styled that way.
 function skipStyleLookups() {
+  Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+}
+
+// Bokeh takes two quick clicks for a double tap however far apart they are, and a slow one for a press.
+// Either way the click is lost, and no tool here uses those gestures.
+function countEveryClick() {
+  const {UIGestures} = Bokeh.require("core/ui_gestures")
+  Object.assign(UIGestures, {doubletap_threshold: 0, press_threshold: 60_000})
+}
+
+for (const repair of [skipStyleLookups, countEveryClick]) {
   try {
-    Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+    repair()
   } catch {
-    // another Bokeh, which is merely slower
+    // another Bokeh, which works without it
   }
 }
 
-skipStyleLookups()
-
 export function render() {
+  document.addEventListener("click", noteFold)
   document.addEventListener("keyup", refocusAfterEnter)
   document.addEventListener("keydown", stepThroughMenu, {capture: true})
 }

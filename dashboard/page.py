@@ -7,6 +7,8 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from . import theme
+
 
 class Page(pmui.Page):
     # The base class ties this to one flag of the whole server. Every click in any tab would then
@@ -25,3 +27,9 @@ class Repairs(pn.custom.JSComponent):
 def island(*contents: Any, **layout: Any) -> pmui.Column:
     """A part of the page that is laid out on its own. Otherwise any change measures every plot again."""
     return pmui.Column(*contents, sizing_mode="stretch_width", margin=0, **layout)
+
+
+def view_frame() -> pmui.Column:
+    """Room for one view, hidden at first. The view goes in `frame[0]`, after a placeholder."""
+    placeholder = pn.pane.HTML("Loading…", css_classes=["placeholder"], align="center", margin=120)
+    return island(pn.Column(placeholder, **theme.VIEW_LAYOUT), styles=theme.FRAME_STYLE, visible=False)

@@ -17,6 +17,7 @@ from condsim.errors import InputError
 from condsim.inference import covariate_gaps
 from condsim.runs import Run
 from condsim.study import Study, station_table
+from condsim.study_edits import doubtful_values
 
 from .jobs import ACTIVE, Jobs, shared_pool
 
@@ -167,8 +168,9 @@ class State(param.Parameterized):
         self._shown_draws, self._next_frame, self._started = 0, 0.0, time.monotonic()
         self.param.update(run=run, run_study=study, running=True, stale=False)
         self._release(previous)
-        if gaps := covariate_gaps(study.margins, run.simulation.targets):
-            self.tell(gaps, "warning")
+        for doubt in (covariate_gaps(study.margins, run.simulation.targets), doubtful_values(study)):
+            if doubt:
+                self.tell(doubt, "warning")
 
     def stop(self) -> None:
         """Stop the run, keeping its draws so far."""

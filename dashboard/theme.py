@@ -30,13 +30,22 @@ HEADER_HEIGHT = 56
 PAGE_STYLE = {
     "& .MuiAppBar-root": {"boxShadow": "none", "background": "#124f76"},
     "& .MuiToolbar-root": {"minHeight": HEADER_HEIGHT, "height": HEADER_HEIGHT, "margin": 0},
+    "& .MuiAppBar-root .MuiIconButton-root": {"color": "#ffffff"},
     "& .title": {"fontSize": "1.35rem"},
 }
-GRID = {"display": "grid", "gridTemplate": "auto minmax(0, 1fr) / minmax(0, 1fr)"}  # the strip, and a view
+# The run's strip stays in sight, and the view beneath it scrolls.
+MAIN_LAYOUT: dict[str, Any] = {
+    "styles": {"height": f"calc(100vh - {HEADER_HEIGHT}px)", "flex": "none"},
+    "stylesheets": [":host > .column {height: 100%}"],
+    "sx": {"height": "100%", "display": "grid", "gridTemplate": "auto minmax(0, 1fr) / minmax(0, 1fr)"},
+}
 FRAME_STYLE = {"height": "100%", "min-height": "0", "overflow-y": "auto"}
+# The browser itself hides "Loading…", as it draws a view well after the server has built it.
+_PLACEHOLDER = ".placeholder:has(~ div:not(.scroll-button)) {display: none !important}"
 VIEW_LAYOUT: dict[str, Any] = {
     "sizing_mode": "stretch_width",
     "styles": {"padding": "4px 6px 12px", "flex": "none"},
+    "stylesheets": [_PLACEHOLDER],
 }
 SIMULATE_BUTTON = {
     "&.MuiButton-root": {"backgroundColor": "#ffc44d", "color": "#1d1d1d", "fontSize": 14},

@@ -42,6 +42,11 @@ TEXT_STYLES = {
         }.items()
     },
 }
+_FOLD_STYLE = {
+    "& .details-header button": {"all": "unset", "fontSize": 14, "&:focus-visible": {"outline": "auto"}},
+    "& .details-content": {"maxHeight": "none"},
+    "& .details-expand-button": {"display": "none"},
+}
 _ROLES = {
     "title": 'role="heading" aria-level="1"',
     "heading": 'role="heading" aria-level="2"',
@@ -122,9 +127,20 @@ def card(title: str, *contents: Any, note: str = "", **layout: Any) -> pn.Column
     return pn.Column(*header, *contents, **{"margin": 6, "styles": styles, **layout})
 
 
+def even_row(*cards: pn.Column) -> pn.Row:
+    """Cards side by side, each as tall as the tallest."""
+    for part in cards:
+        part.stylesheets = [":host {align-self: stretch !important; height: auto !important}"]
+    return pn.Row(*cards, sizing_mode="stretch_width")
+
+
 def folded(title: str, *contents: Any) -> pmui.Details:
     """Advanced settings, closed at first. The title is rendered as HTML, so it is never a user's."""
-    return pmui.Details(*contents, title=title, collapsed=True, sizing_mode="stretch_width", margin=(6, 10))
+    # The heading itself cannot be reached by keyboard. page.js keeps the button's state.
+    heading = f'<button type="button" aria-expanded="false">{title}</button>'
+    return pmui.Details(
+        *contents, title=heading, collapsed=True, sx=_FOLD_STYLE, sizing_mode="stretch_width", margin=(6, 10)
+    )
 
 
 def button(state: State, label: str, action: Callable[[], Any], **options: Any) -> pmui.Button:
@@ -138,9 +154,14 @@ class BlankFloatInput(pmui.FloatInput):
     value = param.Number(default=None, allow_None=True)
 
 
+class WholeInput(pmui.IntInput):
+    # The browser sends a number of over 21 digits as a float, which the base class drops without a word.
+    value = param.Number(default=None, allow_None=True)
+
+
 def number_input(label: str, value: float | None, width: int = 120, **options: Any) -> Any:
     """A compact field for a whole number if `value` is one, else for any number. Emptied, it holds None."""
-    kind = pmui.IntInput if isinstance(value, int) else BlankFloatInput
+    kind = WholeInput if isinstance(value, int) else BlankFloatInput
     # The step buttons have no accessible names, and the arrow keys do their job.
     no_steppers = {"& .MuiInputAdornment-root": {"display": "none"}, "& input": {"padding": "6.5px 12px"}}
     # The usual formats round the number, and show an empty field as 0.
@@ -170,7 +191,7 @@ def empty_state(heading: str, advice: str, *buttons: Any) -> pn.Column:
     return pn.Column(
         Text(heading, "title", **centred),
         Text(advice, "note", **centred),
-        pn.Row(*buttons, align="center"),
+        pn.Row(*buttons, align="center", margin=(10, 0)),
         sizing_mode="stretch_width",
         styles={"padding": "56px 15%"},
     )

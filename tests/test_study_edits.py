@@ -96,3 +96,21 @@ def test_problems_name_their_stations():
     assert clash.startswith("Stations a and b: different values at one place")
     assert support.startswith("Station d has the value -3")
     assert edits.event_problems(Study(stations=table.iloc[:1])) == []
+
+
+def test_a_missing_code_or_a_slipped_digit_is_doubted():
+    table = pd.DataFrame(
+        {"x": range(4), "y": 0, "value": [-99, 20, 120, 1200], "included": True}, list("abcd")
+    )
+    study = Study(stations=table, margins=GEV(30, 10, 0))
+    assert edits.doubtful_values(study).startswith("Stations a and d: by the margins")
+    assert edits.doubtful_values(replace(study, stations=table.iloc[1:3])) == ""
+    assert edits.doubtful_values(Study(stations=table.assign(value=1e9))) == ""
+
+
+def test_metres_typed_for_km_are_refused_on_the_earth_but_not_on_a_plane(study):
+    station = study.stations.index[0]
+    with pytest.raises(InputError, match=f"station {station} off the Earth"):
+        edits.update_station(replace(study, crs="EPSG:21781"), station, {"x": 683_000})
+    moved = edits.update_station(replace(study, crs=None), station, {"x": 683_000})["stations"]
+    assert moved.at[station, "x"] == 683_000

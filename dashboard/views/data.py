@@ -11,7 +11,7 @@ from condsim.study_setup import is_guess
 from ..base_map import BaseMap
 from ..fields import Choice, Files, UploadButton
 from ..view import View
-from ..widgets import Text, button, card, go_to
+from ..widgets import Text, button, card, even_row, go_to
 from .data_parts.examples_menu import ExamplesMenu
 from .data_parts.layers import LayersPanel
 from .data_parts.preview import Preview
@@ -68,7 +68,7 @@ class DataView(View):
         state.param.watch(self._warn_of_guess, "run")
         self._editor = pn.Column(
             self._build_advice(),
-            pn.Row(card("", self.map.layout), self._build_event(), **WIDE),
+            even_row(card("", self.map.layout), self._build_event()),
             self.records.layout,
             self.layers.layout,
             **WIDE,
@@ -98,7 +98,9 @@ class DataView(View):
         self.records.refresh(changed)
         self.layers.refresh()
         self._event.set(describe_event(study))
-        self._problems.set("\n".join(edits.event_problems(study)))
+        self._problems.set(
+            "\n".join(filter(None, [*edits.event_problems(study), edits.doubtful_values(study)]))
+        )
 
     def _build_header(self) -> pn.Row:
         state, spaced = self.state, {"margin": (5, 6), "align": "center"}

@@ -7,6 +7,8 @@ from typing import Any
 import panel as pn
 from bokeh import events
 
+from condsim.errors import InputError
+
 from .. import theme
 from ..base_map import BaseMap
 from ..view import View
@@ -117,7 +119,11 @@ class MapsView(View):
         state, run, name = self.state, self.state.run, self.controls.map_set.value
         if not state.has_draws:
             return
-        request, final = Request(run, self.controls.choices, self.uncertainty.result), not state.running
+        try:
+            request, final = Request(run, self.controls.choices, self.uncertainty.result), not state.running
+        except InputError as error:
+            self._refuse(str(error))
+            return
         key = (id(run), name, request.choices)
 
         def show(layers: list[Layer]) -> None:
@@ -125,12 +131,12 @@ class MapsView(View):
             self.controls.explain(layers)
             self._draw(self._steady(layers, key, final), state.run_study)
 
-        def refuse(reason: str) -> None:
-            self.guide.visible, self.results.visible = False, True
-            self.controls.explanation.set(reason, "error")
-            self._draw_blank()
+        summarise(state, "maps", lambda: MAP_SETS[name].compute(request), show, self._refuse)
 
-        summarise(state, "maps", lambda: MAP_SETS[name].compute(request), show, refuse)
+    def _refuse(self, reason: str) -> None:
+        self.guide.visible, self.results.visible = False, True
+        self.controls.explanation.set(reason, "error")
+        self._draw_blank()
 
     def _steady(self, layers: list[Layer], key: Any, final: bool) -> list[Layer]:
         """Keep the first frame's colour scales until the run ends, so that only the maps move."""

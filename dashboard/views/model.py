@@ -12,7 +12,7 @@ from condsim.study_setup import adopt_model, is_guess
 
 from ..fields import Files, UploadButton
 from ..view import View
-from ..widgets import Text
+from ..widgets import Text, even_row
 from .model_parts.checks import Checks
 from .model_parts.curve import CoefficientCurve
 from .model_parts.dependence import DependenceForm
@@ -43,7 +43,7 @@ class ModelView(View):
             pn.Row(self._origin, opener, save, sizing_mode="stretch_width"),
             self._problems,
             self.fit_form.layout,
-            pn.Row(self.dependence.layout, self.curve.layout, sizing_mode="stretch_width"),
+            even_row(self.dependence.layout, self.curve.layout),
             self.results.layout,
             self.margins.layout,
             self.checks.layout,

@@ -9,7 +9,7 @@ from condsim.storm_digest import StormDigest, digest_storms, event_dates
 from condsim.study import Study
 
 from ..view import View
-from ..widgets import Text
+from ..widgets import Text, even_row
 from .phrases import chance, counted
 from .run_status import RunResults
 from .storm_parts.charts import ChainsCard, SizesCard
@@ -66,10 +66,7 @@ class StormsView(View):
 
 
 def _row(*cards: Any) -> pn.Row:
-    equal_heights = [":host {align-self: stretch !important; height: auto !important}"]
-    for part in cards:
-        part.layout.stylesheets = equal_heights
-    return pn.Row(*(part.layout for part in cards), sizing_mode="stretch_width")
+    return even_row(*(part.layout for part in cards))
 
 
 def _digest(summary: Any, study: Study) -> StormDigest:

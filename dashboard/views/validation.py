@@ -76,12 +76,19 @@ class ValidationView(View):
             "It predicts hidden stations over past years. Upload records, or open an example.",
             go_to(state, "Data", "Load records", variant="contained"),
         )
+        self._not_run = empty_state(
+            "Not validated yet",
+            "Cross-validation shows the size of the errors, whether the 95% intervals hold, and which "
+            "stations are hardest to predict.",
+        )
         self._results = ValidationResults(state)
-        return pn.Column(self._empty, self._controls, self._results.layout, sizing_mode="stretch_width")
+        parts = self._empty, self._controls, self._not_run, self._results.layout
+        return pn.Column(*parts, sizing_mode="stretch_width")
 
     def refresh(self, changed: set[str]) -> None:
         state, validation = self.state, self.state.validation
         self._empty.visible, self._controls.visible = state.records is None, state.records is not None
+        self._not_run.visible = state.records is not None and validation is None
         if changed & {"validation", "crs", "tiles", "dark", "opened"}:
             self._results.refresh()
         self._refit.disabled = not uses_fit(state)

@@ -7,6 +7,7 @@ import pandas as pd
 import panel as pn
 from bokeh import models
 
+from condsim.inference.scores import CONDITIONAL
 from condsim.study import bounds_around
 
 from .. import theme
@@ -14,7 +15,7 @@ from ..base_map import BaseMap
 from ..legend import legend_below
 from ..state import State
 from ..station_chooser import station_labels
-from ..widgets import Table, Text, card, chart, number, plot_pane
+from ..widgets import Table, Text, card, chart, even_row, number, plot_pane
 
 METHODS = {"Conditional simulation": theme.ACCENT, "Kriging": theme.ORANGE, "Margins alone": theme.GREY}
 RANK_BINS, WORST_LISTED = 10, 10
@@ -27,19 +28,30 @@ RANKS_NOTE = (
     "Flat is right, a U is overconfident, and a slope is a bias."
 )
 WORST_NOTE = "A station predicted badly may stand alone, have a climate of its own, or have faulty records."
+TOO_NARROW = (
+    "The intervals are too narrow, so the maps are surer than they should be. "
+    "Under Model, try a smooth trend or local noise (a nugget), then cross-validate again."
+)
+
+
+def advice(coverage: float, count: int) -> str:
+    """A warning, if the 95% intervals of `count` predictions fall short by more than chance explains."""
+    shortfall = max(0.05, 3 * np.sqrt(0.95 * 0.05 / count))
+    return TOO_NARROW if coverage < 0.95 - shortfall else ""
 
 
 class ValidationResults:
     def __init__(self, state: State) -> None:
         self.state = state
         self._verdict, self._notes = Text(kind="info"), Text(kind="note")
+        self._advice = Text(kind="warning")
         self._scores, self._worst = Table(), Table()
         wide = {"sizing_mode": "stretch_width"}
         self.layout = pn.Column(
-            pn.Row(
+            self._advice,
+            even_row(
                 card("Scores", self._verdict, self._scores, self._notes, note=SCORES_NOTE),
                 card("Are the predictions honest?", self._build_ranks(), note=RANKS_NOTE),
-                **wide,
             ),
             card(
                 "The stations predicted worst",
@@ -83,8 +95,7 @@ class ValidationResults:
         dots = plot.scatter(
             "x", "y", source=self._errors, size="size", fill_color=fill, line_color=theme.GREY
         )
-        self._bar = models.ColorBar(color_mapper=colours, width=10, padding=4)
-        plot.add_layout(self._bar, "right")
+        _, self._bar_label = self._map.add_colour_bar(colours)
         tooltips = [("Station", "@station"), ("Error (CRPS)", "@crps{0.[000]}")]
         plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tooltips, visible=False))
         return self._map
@@ -100,6 +111,9 @@ class ValidationResults:
         }
         self._scores.set(pd.DataFrame(rows))
         self._verdict.set(validation.verdict)
+        self._advice.set(
+            advice(scores.at[CONDITIONAL, "coverage"], len(validation.predictions) // len(scores))
+        )
         self._notes.set("\n".join(validation.notes))
 
     def _show_ranks(self, shares: pd.DataFrame) -> None:
@@ -122,7 +136,7 @@ class ValidationResults:
         }
         self._worst.set(pd.DataFrame(rows))
         self._map.show_area(bounds_around(stations), self.state.crs)
-        self._bar.title = f"Error{units}"
+        self._bar_label.text = f"Error{units}"
         columns = {name: stations[name].to_numpy() for name in ("x", "y", "crps")}
         sizes = np.where(np.arange(len(stations)) < WORST_LISTED, 15, 8)
         self._errors.data = {**columns, "station": labels, "size": sizes}

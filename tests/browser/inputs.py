@@ -4,12 +4,14 @@ import re
 
 import numpy as np
 import pandas as pd
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 import condsim
 from condsim.projection import LONLAT, from_km
 from tests.browser.results import MARKUP
 
+EDITOR_MS = 10_000
 SWISS = "EPSG:21781"
 TRUE_MODEL = condsim.BrownResnick(range=30, smooth=1)
 
@@ -75,10 +77,16 @@ def cell(tab, station, column):
 
 
 def type_in_cell(tab, station, column, text):
-    cell(tab, station, column).click()
+    """The table closes its editor when it is redrawn, as it may still be for the previous step."""
     editor = tab.page.locator(".tabulator-editing input")
-    editor.fill(str(text))
-    editor.press("Enter")
+    for attempts_left in (3, 2, 1, 0):
+        cell(tab, station, column).click()
+        try:
+            editor.fill(str(text), timeout=EDITOR_MS)
+            return editor.press("Enter", timeout=EDITOR_MS)
+        except BrowserTimeout:
+            if not attempts_left:
+                raise
 
 
 def fit(tab, model):

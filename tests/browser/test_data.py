@@ -36,6 +36,10 @@ def test_stations_are_edited_on_map_and_table_and_mistakes_lose_nothing(tab):
     type_in_cell(tab, "S2", "x", 60)
     wait_for_column(tab, "station-points", "x", "values[1] == 60")
 
+    type_in_cell(tab, "S3", "value", "")
+    see(tab, "Station S3: no value yet")
+    tab.button("Undo").click()
+    expect(cell(tab, "S3", "value")).to_have_text("5")
     type_in_cell(tab, "S3", "value", -2)
     see(tab, "S3 has the value -2.*must be positive.*Correct the value")
     type_in_cell(tab, "S3", "station", "S1")

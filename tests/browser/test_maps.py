@@ -36,7 +36,7 @@ def test_place_stations_simulate_watch_stop_and_run_again(tab):
         expect(tab.text(f"{count} of {count} stations are in the event")).to_be_visible()
 
     tab.fill("Grid cells", 16)
-    tab.fill("Draws", 400_000)
+    tab.fill("Draws", 1_000_000)
     tab.button("Simulate").click()
     first = tab.next_column(*MEDIAN, [])
     counts = tab.next_column("storm-counts", "share", [])
@@ -45,7 +45,7 @@ def test_place_stations_simulate_watch_stop_and_run_again(tab):
     assert draws_made(tab, "about .* left") > 0
     tab.screenshot("maps-running")
     tab.button("Stop").click()
-    assert 0 < draws_made(tab, "stopped") < 400_000
+    assert 0 < draws_made(tab, "stopped") < 1_000_000
     expect(tab.button("Stop")).to_be_disabled()
     low, median, high = maps(tab)
     assert low.size == 16 * 16 and (low > 0).all() and (low <= median).all() and (median <= high).all()

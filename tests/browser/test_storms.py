@@ -25,7 +25,9 @@ def test_storms_are_counted_mapped_and_checked(tab):
     np.testing.assert_allclose(tab.column("storm-sizes", "chance"), counts / 2)
     assert sum(map(len, tab.column("storm-traces", "ys"))) == 200
 
-    tab.text("List the stations of each storm").click()
+    fold = tab.button("List the stations of each storm")
+    fold.press("Enter")
+    expect(fold).to_have_attribute("aria-expanded", "true")
     expect(tab.page.get_by_role("cell", name=MARKUP)).to_be_visible()
 
     tab.click_plot("companions-map", *study.event.loc["S5", ["x", "y"]])
@@ -35,4 +37,5 @@ def test_storms_are_counted_mapped_and_checked(tab):
     expect(tab.text("In draw 2 of 200")).to_be_visible()
     shown, drawn = np.array(tab.column("source-map-numbers", "storm")), draws["storm"].values[1]
     np.testing.assert_array_equal(shown[:, None] == shown, drawn[:, None] == drawn)
+    expect(tab.text("200 of 200 draws")).to_be_in_viewport()  # only the view has scrolled
     tab.screenshot("storms")

@@ -49,6 +49,8 @@ def test_an_impossible_level_is_explained_and_blanks_the_maps_until_corrected():
     view.controls.inputs["high"].value = 150
     assert "between 0 and 100" in view.controls.explanation.text
     assert images(view) == [[], [], []]
+    view.controls.inputs["high"].value = None
+    assert "“High (%)” is empty" in view.controls.explanation.text
     view.controls.inputs["high"].value = 90
     np.testing.assert_allclose(images(view)[2][0], view.state.run.summary.quantiles([0.9])[0], rtol=1e-6)
 

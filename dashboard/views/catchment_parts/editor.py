@@ -91,9 +91,7 @@ class CatchmentEditor:
             plot.multi_line("xs", "ys", source=source, color=colour, line_width=width, line_join="round")
         plot.patch("x", "y", source=self._draft, color=theme.ORANGE, fill_alpha=0.25, line_width=2)
         plot.scatter("x", "y", source=self._draft, size=10, fill_color=theme.ORANGE, line_color="#202124")
-        # Bokeh reports any two quick clicks as a double tap, however far apart they are.
-        for event in (events.Tap, events.DoubleTap):
-            plot.on_event(event, self.state.guard(self._on_click))
+        plot.on_event(events.Tap, self.state.guard(self._on_click))
 
     def _adding_controls(self) -> pn.Row:
         state = self.state

@@ -16,7 +16,7 @@ from condsim.study_files import FRECHET, GUESS, KEEP, Upload, read_upload
 
 from ...fields import Choice, Files, multi_select
 from ...state import State
-from ...widgets import Text, button, card, on_change
+from ...widgets import Text, button, card, even_row, on_change
 from .findings import Findings, describe_upload
 from .read_options import LABELS, OptionsForm
 
@@ -74,7 +74,7 @@ class Preview:
         self.layout = pn.Column(
             pn.Row(self._headline, self._start.widget, self._accept, discard, **WIDE),
             self._answers,
-            pn.Row(form, self.findings.layout, **WIDE),
+            even_row(form, self.findings.layout),
             self.findings.heads,
             **WIDE,
         )

@@ -14,7 +14,7 @@ from condsim.study_edits import choose_year, drop_value
 from ... import theme
 from ...state import State
 from ...station_chooser import StationChooser, station_labels
-from ...widgets import Text, button, card, chart, plot_pane
+from ...widgets import Text, button, card, chart, even_row, plot_pane
 from .selection import Selection
 from .station_table import data_grid
 
@@ -42,10 +42,9 @@ class RecordsPanel:
             "Severity is the year's mean rank in the stations' own records. Click a year to use it."
         )
         self.layout = pn.Column(
-            pn.Row(
+            even_row(
                 card("Years by severity", self._years, note=ranking_note),
                 card("One station's record", chooser, self._build_series()),
-                sizing_mode="stretch_width",
             ),
             card("Gaps", self._coverage, self._build_gaps()),
             sizing_mode="stretch_width",

@@ -101,8 +101,7 @@ class StationMap:
         columns = ("x", "y", "station", "label", "value", "shown", "fill", "edge", "size")
         self.source = models.ColumnDataSource({name: [] for name in columns}, name="station-points")
         self._colours = models.LinearColorMapper(palette=theme.VALUES, low=0, high=1, nan_color=theme.GREY)
-        self._bar = models.ColorBar(color_mapper=self._colours, width=10, padding=4)
-        plot.add_layout(self._bar, "right")
+        self._bar, self._bar_label = self.map.add_colour_bar(self._colours)
         self._points = plot.scatter(
             "x", "y", source=self.source, size="size", fill_alpha="fill", line_color="edge",
             fill_color={"field": "value", "transform": self._colours},
@@ -174,9 +173,8 @@ class StationMap:
         finally:
             self._syncing = False
         values = study.event["value"].dropna()
-        self._bar.update(
-            visible=values.nunique() > 1, title=f"Value ({units})" if study.margins.units else "Value"
-        )
+        self._bar.visible = self._bar_label.visible = values.nunique() > 1
+        self._bar_label.text = f"Value ({units})" if study.margins.units else "Value"
         if len(values):
             self._colours.update(low=values.min(), high=values.max() + (values.nunique() == 1))
         self._show_selection()

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 import panel as pn
-from bokeh.models import NumberFormatter
+from bokeh.models import NumberEditor, NumberFormatter
 
 from condsim import study_edits as edits
+from condsim.errors import InputError
 from condsim.projection import LONLAT, from_km, to_km
 from condsim.study import Study
 
@@ -22,7 +23,7 @@ _TEXT_COLUMNS = ("station", "name")
 _CSS = """
 .tabulator, .tabulator .tabulator-header .tabulator-col, .tabulator-row {font-size: 13px !important}
 .tabulator-row {min-height: 0 !important}
-.tabulator-row .tabulator-cell {padding: 5px 8px !important; height: 28px !important}
+.tabulator-row .tabulator-cell {padding: 7px 8px !important}
 .tabulator-row .tabulator-cell {font-variant-numeric: tabular-nums}
 .tabulator .tabulator-header .tabulator-col .tabulator-col-content {padding: 6px 8px !important}
 .tabulator-row.tabulator-selected {background: #2b8cc455 !important; color: inherit !important}
@@ -82,7 +83,8 @@ class StationTable:
                 "included": {"type": "tickCross", "tickElement": "☑", "crossElement": "☐"},
                 **{name: NumberFormatter(format=digits[name], nan_format="–") for name in numbers},
             },
-            "editors": {"included": None, **{name: {"type": "number", "step": "any"} for name in numbers}},
+            # Only with Bokeh's editor does an emptied cell become NaN. With others, the server fails on "".
+            "editors": {"included": None, **{name: NumberEditor() for name in numbers}},
             "text_align": {"included": "center", **dict.fromkeys(numbers, "right")},
         }
         self._syncing = True
@@ -145,6 +147,8 @@ class StationTable:
         value = math.nan if pd.isna(typed) else parse_number(typed, f"Station {station}", blank=math.nan)
         if key in ("lon", "lat"):
             place = {**self._rows(study).loc[row, ["lon", "lat"]], key: value}
+            if abs(place["lon"]) > 360 or abs(place["lat"]) > 90:
+                raise InputError(f"Station {station}: {value:g}° is not on the Earth. Type decimal degrees.")
             x, y = to_km(place["lon"], place["lat"], LONLAT, study.crs)
             return edits.update_station(study, station, {"x": float(x), "y": float(y)})
         return edits.update_station(study, station, {column: value})

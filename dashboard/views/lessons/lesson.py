@@ -115,7 +115,7 @@ class Lesson(View):
 
 def slider(label: str, value: float, start: float, end: float, step: float = 1, **options: Any) -> Any:
     kind = pmui.IntSlider if isinstance(step, int) else pmui.FloatSlider
-    options = {"width": 220, "size": "small", "margin": (4, 14), **options}
+    options = {"width": 220, "size": "small", "margin": (4, 14), "tooltips": False, **options}
     return kind(label=label, value=value, start=start, end=end, step=step, **options)
 
 

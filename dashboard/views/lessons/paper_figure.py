@@ -100,8 +100,8 @@ class PaperFigureLesson(Lesson):
         self.y_range.end = max(6.0, *(float(panel.truth.max()) + 1.5 for panel in panels))
         brown_resnick, schlather = (with_error(panels[setting].far_median) for setting in (1, 4))
         return (
-            f"The climate's median is {GUMBEL_QUANTILES[1]:.2f}. {FAR_KM:,.0f} km from the stations of the "
-            f"middle column, Brown–Resnick's is {brown_resnick} and Schlather's is {schlather}.\n"
+            f"In the middle column, the median {FAR_KM:,.0f} km away is {brown_resnick} for Brown–Resnick "
+            f"and {schlather} for Schlather.\nThe climate's median is {GUMBEL_QUANTILES[1]:.2f}. "
             f"From {draws:,} draws; ± is the Monte Carlo error."
         )
 

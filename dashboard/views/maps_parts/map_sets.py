@@ -92,7 +92,7 @@ def anomaly(request: Request) -> list[Layer]:
 
 def single_draws(request: Request) -> list[Layer]:
     field = request.run.draws()["field"]
-    indices = (request.choices["draw"] - 1 + np.arange(3)) % len(field)
+    indices = [(int(request.choices["draw"]) - 1 + step) % len(field) for step in range(3)]
     # The scale is that of the quantiles, so it holds still while the user steps through the draws.
     scale = value_scale(request.margins, list(request.summary.quantiles([0.025, 0.975])))
     return [Layer(f"Draw {index + 1:,}", field[index], scale, True) for index in indices]

@@ -7,7 +7,7 @@ from condsim.inference import Fit, ranking_table
 
 from ...fields import Choice
 from ...state import State
-from ...widgets import Table, Text, button, card, number
+from ...widgets import Table, Text, button, card, even_row, number
 from .fit_form import use_fit
 from .words import parameter_name, uses_fit
 
@@ -61,7 +61,7 @@ class FitResults:
         self._edited = pn.Row(changed, back, sizing_mode="stretch_width")
         self._ranked = card("Which model fits best?", self._ranking, self._choice.widget, note=RANKING_NOTE)
         estimates = card("Estimates", self._summary, self._edited, self._notes, self._estimates)
-        self.layout = pn.Row(estimates, self._ranked, sizing_mode="stretch_width")
+        self.layout = even_row(estimates, self._ranked)
 
     def refresh(self) -> None:
         fit, fits = self.state.fit, self.state.ranking

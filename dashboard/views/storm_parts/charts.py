@@ -38,7 +38,7 @@ class SizesCard:
         self.layout = card(
             "How many storms?",
             plot_pane(plot),
-            note="The size of the partition. Orange marks span one Monte Carlo error either way.",
+            note="The size of the partition. Orange marks span two Monte Carlo errors either way.",
         )
 
     def show(self, digest: StormDigest) -> None:
@@ -46,8 +46,8 @@ class SizesCard:
         self.source.data = {
             "storms": list(digest.sizes),
             "chance": value,
-            "low": value - error,
-            "high": value + error,
+            "low": np.fmax(value - 2 * error, 0),
+            "high": value + 2 * error,
             "words": [chance(estimate) for estimate in digest.sizes.values()],
         }
         self.plot.x_range.update(
