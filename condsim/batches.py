@@ -11,7 +11,8 @@ from condsim.errors import InputError
 from condsim.event import Event
 from condsim.executors import Executor
 from condsim.models import Model
-from condsim.sampling.chains import CHAINS, Chains, advance, burn_in, partition_method
+from condsim.sampling.burn_in import burn_in
+from condsim.sampling.chains import CHAINS, Chains, advance, partition_method
 from condsim.sampling.diagnostics import Diagnostics, partition_traces
 from condsim.sampling.partitions import ChainState, PartitionMethod, Segment
 from condsim.sampling.randomness import Stream, stream

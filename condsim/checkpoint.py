@@ -87,4 +87,5 @@ def _state_arrays(state: ChainState, suffix: str) -> dict[str, Any]:
 
 
 def _state(arrays: dict[str, Any], suffix: str) -> ChainState:
-    return ChainState(arrays[f"state_labels{suffix}"], arrays.get(f"state_storms{suffix}"))
+    labels, storms, particles = (arrays.get(f"state_{name}{suffix}") for name in ChainState._fields)
+    return ChainState(np.asarray(labels), storms, int(particles or 0))

@@ -4,7 +4,7 @@ import atexit
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import Any
 
 from condsim.executors import (
@@ -133,7 +133,7 @@ def ordered_map(
     items: Iterable[Any],
     workers: int | None = None,
     scheduler: str | None = None,
-) -> Iterator[Any]:
+) -> Generator[Any, None, None]:
     """`function` of each item, in order, computed a few ahead. Stop iterating to stop the work."""
     with open_executor(workers, scheduler) as executor:
         tasks: deque[Any] = deque()

@@ -15,3 +15,11 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("third-party data not found in ../shared/data")
     return SHARED
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """When tests run in parallel, the browser's stay in one process and share its server."""
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.xdist_group("browser"))

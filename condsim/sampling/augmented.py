@@ -4,25 +4,36 @@ The storms f_j have the event as their maximum, and a density ∝ Π λ(f_j). Wh
 then follows the paper's law of partitions, and step 2 finds the storms already drawn at the stations.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from condsim.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.chain_storms import Storms, redraw_scales
+from condsim.sampling.chain_storms import Storms, redraw_scales, working_storms
 from condsim.sampling.compiled import copy, kernel
+from condsim.sampling.new_storms import Births, plan_births
+from condsim.sampling.particle_moves import CROSSINGS, Crossing, plan_crossings, redraw_state
+from condsim.sampling.particles import Particles, empty_particles
 from condsim.sampling.partitions import ChainState, PartitionMethod, Segment
 from condsim.sampling.station_laws import StationLaws, station_laws
 from condsim.sampling.station_moves import sweep_stations
 from condsim.sampling.storm_moves import redraw_storm
 
+_JOINT_REDRAW_CHANCE = 0.3
+_LOCAL_SWEEPS = 4
+
 
 class Augmented(PartitionMethod):
+    """A sweep visits every station; with particles, it is one whole-state move and a few such visits."""
+
     name = "augmented"
-    joint_rate = 0.3
 
     def __init__(self, gamma: Floats, y: Floats, nu: float) -> None:
         super().__init__(gamma, y, nu)
         self._law = station_laws(gamma, y, nu)
+        self._births = plan_births(self._law, np.full(len(y), len(y)))
+        self.particle_counts = (0, 8, 32, 128, 512) if len(y) <= 32 else (0, 16, 64, 256, 1024)
 
     def start(self, labels: Integers) -> ChainState:
         """Storms that fall away from the stations they hit."""
@@ -32,32 +43,38 @@ class Augmented(PartitionMethod):
             row[:] = self.y - (self.y if laws.is_student(self.nu) else 1.0) * (away + np.sqrt(away))
         return ChainState(labels, storms)
 
-    def sweep_seconds(self, storms: float) -> float:
+    def sweep_seconds(self, storms: float, particles: int) -> float:
         stations = len(self.y)
-        return (storms + 1) * stations * (1.5e-7 + 4e-10 * stations)
+        local = (storms + 1) * stations * (1.5e-7 + 4e-10 * stations)
+        if not particles:
+            return local
+        return _LOCAL_SWEEPS * local + particles * (storms + 1) * stations * (8e-8 + 1e-10 * stations)
 
     def advance(
         self, state: ChainState, count: int, thin: int, rng: np.random.Generator, with_storms: bool
     ) -> Segment:
         assert state.storms is not None
-        stations, present = len(self.y), len(state.storms)
-        values = np.zeros((stations + 1, stations))
-        values[:present] = state.storms
-        size = np.bincount(state.labels, minlength=stations + 1)
-        storms = Storms(
-            values, np.ones(stations + 1), size, state.labels.astype(np.int64), np.array([present])
-        )
-        labels = np.empty((count, stations), np.int16)
-        kept = _run(storms, self._law, self.joint_rate, thin, with_storms, labels, rng)
-        last = ChainState(labels[-1], kept[-storms.count[0] :].copy())
+        stations, storms = len(self.y), working_storms(state.labels, state.storms)
+        labels, particles = np.empty((count, stations), np.int16), empty_particles(state.particles, stations)
+        # Planning takes seconds for a large network, so a chain without particles gets stand-ins.
+        stand_in = Crossing(np.arange(stations), self._law, self._births, self._law.y)
+        crossings = self._crossings if state.particles else (stand_in,) * CROSSINGS
+        kept = _run(storms, self._law, self._births, crossings, particles, thin, with_storms, labels, rng)
+        last = state._replace(labels=labels[-1], storms=kept[-storms.count[0] :].copy())
         return Segment(labels, kept if with_storms else None, last)
+
+    @cached_property
+    def _crossings(self) -> tuple[Crossing, ...]:
+        return plan_crossings(self.gamma, self.y, self.nu)
 
 
 @kernel
 def _run(
     storms: Storms,
     law: StationLaws,
-    joint_rate: float,
+    births: Births,
+    crossings: tuple[Crossing, ...],
+    particles: Particles,
     thin: int,
     keep_all: bool,
     labels: Integers,
@@ -68,11 +85,14 @@ def _run(
     kept, used = np.empty((4, stations)), 0
     for draw in range(draws):
         for _ in range(thin):
-            redraw_scales(storms, law, rng)
-            sweep_stations(storms, law, rng)
-            for storm in range(storms.count[0]):
-                if 1 < storms.size[storm] < stations and rng.random() < joint_rate:
-                    redraw_storm(storms, storm, law, rng)
+            if len(particles.count):
+                redraw_state(storms, crossings[int(rng.random() * CROSSINGS)], particles, rng)
+            for _ in range(_LOCAL_SWEEPS if len(particles.count) else 1):
+                redraw_scales(storms, law, rng)
+                sweep_stations(storms, law, births, rng)
+                for storm in range(storms.count[0]):
+                    if 1 < storms.size[storm] < stations and rng.random() < _JOINT_REDRAW_CHANCE:
+                        redraw_storm(storms, storm, law, rng)
         used = used if keep_all else 0
         if used + storms.count[0] > len(kept):
             grown = np.empty((2 * (used + storms.count[0]), stations))

@@ -12,8 +12,8 @@ import numpy as np
 
 from condsim.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import add_multiple, copy, kernel, routine
-from condsim.sampling.completion import completion_weights
+from condsim.sampling.compiled import copy, kernel
+from condsim.sampling.completion import complete_below, completion_weights
 from condsim.sampling.layout import Gamma, gamma_between
 from condsim.sampling.screening import Screen, add_factor_row
 from condsim.sampling.storms import raise_maximum
@@ -101,65 +101,9 @@ def add_background(
         constant = completion_weights(
             site, level, scale, known, away, whole_factor, white, storm, nu, weights
         )
-        if _complete(storm, constant, scale, weights, known, site, gamma, ceiling):
+        if complete_below(storm, constant, scale, weights, known, site, gamma, ceiling):
             storm[site] = level
             raise_maximum(top[draw], source[draw], storm, labels[draw])
             labels[draw] = min(labels[draw] + 1, _MOST_LABELS)
     cursor[0], cursor[1], cursor[2], last_arrival[0] = draw, t, proposals, arrival
     return used
-
-
-@routine
-def _complete(
-    storm: Floats,
-    constant: float,
-    scale: float,
-    weights: Floats,
-    known: Integers,
-    anchor: int,
-    gamma: Gamma,
-    ceiling: Floats,
-) -> bool:
-    """Turn the field into the storm, in lattice rows outwards from the anchor; stop at one that passes the ceiling."""
-    rows, table, lag, columns = gamma
-    points, count = len(rows), len(known)
-    lattice_rows = (len(storm) - points) // columns
-    own_row = max(anchor - points, 0) // columns
-    for step in range(1, 2 * lattice_rows):
-        row = own_row + (step // 2 if step % 2 else -(step // 2))
-        if 0 <= row < lattice_rows:
-            start = points + row * columns
-            part, centre = storm[start : start + columns], len(table) // 2 + lag[start]
-            for i in range(columns):
-                part[i] = constant + scale * part[i]
-            for n in range(count + 1):
-                site, weight = known[n] if n < count else anchor, weights[n]
-                if site < points:
-                    for i in range(columns):
-                        part[i] += weight * rows[site, np.uint64(start + i)]
-                else:
-                    offset = centre - lag[site]
-                    for i in range(columns):
-                        part[i] += weight * table[np.uint64(offset + i)]
-            if _passes(part, ceiling[start:]):
-                return False
-
-    part = storm[:points]
-    for i in range(points):
-        part[i] = constant + scale * part[i]
-    for n in range(count + 1):
-        site = known[n] if n < count else anchor
-        if site < points:
-            add_multiple(part, weights[n], rows[site], points)
-        else:
-            for i in range(points):
-                part[i] += weights[n] * rows[i, site]
-    return not _passes(part, ceiling)
-
-
-@routine
-def _passes(values: Floats, ceiling: Floats) -> bool:
-    above = 0
-    for i in range(len(values)):
-        above += values[i] > ceiling[i]
-    return above > 0

@@ -24,6 +24,15 @@ class Storms(NamedTuple):
     count: Integers
 
 
+def working_storms(labels: Integers, values: Floats) -> Storms:
+    """With a spare row for every storm that could be born."""
+    rows = len(labels) + 1
+    room = np.zeros((rows, len(labels)))
+    room[: len(values)] = values
+    size = np.bincount(labels, minlength=rows)
+    return Storms(room, np.ones(rows), size, labels.astype(np.int64), np.array([len(values)]))
+
+
 @routine
 def give_station(storms: Storms, station: int, storm: int) -> None:
     """Make `storm` the station's owner, and drop the former owner if it hits nothing now."""
@@ -58,8 +67,9 @@ def redraw_scales(storms: Storms, law: StationLaws, rng: np.random.Generator) ->
 
 
 @routine
-def draw_station_field(law: StationLaws, rng: np.random.Generator, field: Floats) -> None:
-    for i in range(len(law.y)):
+def draw_station_field(law: StationLaws, span: int, rng: np.random.Generator, field: Floats) -> None:
+    """The Gaussian field at the first `span` stations."""
+    for i in range(span):
         field[i] = rng.standard_normal()
-    for i in range(len(law.y) - 1, -1, -1):
+    for i in range(span - 1, -1, -1):
         field[i] = dot(law.field_factor[row_start(i) :], field, i + 1)

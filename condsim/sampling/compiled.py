@@ -1,6 +1,10 @@
 """How kernels are compiled, and the small numerical routines that they share."""
 
 import math
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -10,13 +14,29 @@ from condsim.checks import Floats
 
 # Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-kernel: Any = numba.njit(cache=True, **_OPTIONS)
 # For functions that only kernels call: leaving out their Python wrappers shortens the first compilation.
 routine: Any = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
 
 LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
 # Each try of the samplers below succeeds with probability over 0.38, so that all fail has probability under 1e-50.
 _TRIES = 256
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use, and cache on disk.
+
+    Numba's cache watches only the kernel's own file, so the name carries a checksum of the routines' files.
+    """
+    function.__qualname__ += f"_{_routines_checksum():08x}"
+    return numba.njit(cache=True, **_OPTIONS)(function)
+
+
+@cache
+def _routines_checksum() -> int:
+    package = Path(__file__).parents[1]
+    sources = [path.read_bytes() for path in sorted(package.glob("sampling/*.py"))]
+    shared = [source for source in sources if b"@routine" in source]
+    return zlib.crc32(b"".join([*shared, (package / "models" / "laws.py").read_bytes()]))
 
 
 @routine

@@ -16,7 +16,7 @@ class Gibbs(PartitionMethod):
         super().__init__(gamma, y, nu)
         self.weights = BlockWeights(gamma, y, nu, points=2048 if len(y) <= 10 else 512)
 
-    def sweep_seconds(self, storms: float) -> float:
+    def sweep_seconds(self, storms: float, particles: int) -> float:
         stations = len(self.y)
         return 3e-6 * stations * storms + (0.0 if stations <= 10 else 4e-6 * stations**2 * storms)
 

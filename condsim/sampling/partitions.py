@@ -9,10 +9,14 @@ from condsim.checks import Floats, Integers
 
 
 class ChainState(NamedTuple):
-    """A partition and, for a chain that carries them, its storms at the stations."""
+    """A partition and, for a chain that carries them, its storms at the stations.
+
+    `particles` is how many particles the chain's whole-state move uses; 0 leaves that move out.
+    """
 
     labels: Integers
     storms: Floats | None = None
+    particles: int = 0
 
 
 class Segment(NamedTuple):
@@ -28,6 +32,8 @@ class PartitionMethod(ABC):
 
     name: str
     independent = False
+    # The efforts among which the burn-in chooses, least first.
+    particle_counts: tuple[int, ...] = (0,)
 
     def __init__(self, gamma: Floats, y: Floats, nu: float) -> None:
         self.gamma, self.y, self.nu = gamma, y, nu
@@ -35,8 +41,8 @@ class PartitionMethod(ABC):
     def start(self, labels: Integers) -> ChainState:
         return ChainState(labels)
 
-    def sweep_seconds(self, storms: float) -> float:
-        """A rough cost from sizes alone. Budgets use it in place of a clock, so that a seed fixes the draws."""
+    def sweep_seconds(self, storms: float, particles: int) -> float:
+        """A rough cost from sizes alone. Budgets use it, not a clock, so that a seed fixes the draws."""
         return 0.0
 
     @abstractmethod

@@ -13,9 +13,7 @@ from condsim.sampling.triangles import finish_row, row_start
 
 _STORED_FACTOR_BYTES = 64 * 2**20
 _BUCKET = 128
-NEAR = None
-DEPTH = None
-COARSER = 4
+_COARSER = 4  # each level of the order has this many times fewer points than the next
 
 
 class Screen(NamedTuple):
@@ -34,9 +32,9 @@ def build_screen(layout: Layout, targets: Integers, field_seconds: float) -> Scr
     order = targets[maximin_order(xy[targets], xy[:stations])]
     sequence = np.concatenate([np.arange(stations), order]).astype(np.int32)
     # Screening to depth q costs q³ and saves whole fields, so the depth grows with a field's cost.
-    depth = DEPTH or int(np.clip(1800 * field_seconds ** (1 / 3), 12, 192))
-    nearest = _nearest_earlier(xy[sequence], NEAR or min(depth // 2, 32))
-    ranks, count = _with_coarser(nearest, depth, COARSER)
+    depth = int(np.clip(1800 * field_seconds ** (1 / 3), 12, 192))
+    nearest = _nearest_earlier(xy[sequence], min(depth // 2, 32))
+    ranks, count = _with_coarser(nearest, depth)
     stored = min(depth, int(np.sqrt(_STORED_FACTOR_BYTES / 4 / max(1, len(order)))))
     factors = np.empty((len(order), stored * (stored + 1) // 2))
     screen = Screen(order.astype(np.int32), sequence[ranks[stations:]], count[stations:], factors, stored)
@@ -92,7 +90,7 @@ def _nearest_earlier(xy: Floats, count: int) -> Integers:
 
 
 @kernel
-def _with_coarser(nearest: Integers, depth: int, coarser: int) -> tuple[Integers, Integers]:
+def _with_coarser(nearest: Integers, depth: int) -> tuple[Integers, Integers]:
     """Each point's nearest earlier points, then those of a nearby point of a coarser level, and so on up.
 
     A proposal that survives next door mostly fails far away, where a few coarse sites stand for many fine ones.
@@ -104,7 +102,7 @@ def _with_coarser(nearest: Integers, depth: int, coarser: int) -> tuple[Integers
         centre, found = point, 0
         while centre > 0 and found < depth:
             # What is left of the depth is shared among the levels still to come.
-            levels = max(1.0, np.log(centre / 8) / np.log(coarser))
+            levels = max(1.0, np.log(centre / 8) / np.log(_COARSER))
             quota = depth if centre == point else min(depth, found + int(np.ceil((depth - found) / levels)))
             parent = 0 if nearest[centre, 0] < 0 else nearest[centre, 0]
             for n in range(width):
@@ -112,7 +110,7 @@ def _with_coarser(nearest: Integers, depth: int, coarser: int) -> tuple[Integers
                 if other >= 0 and seen[other] != point and found < quota:
                     neighbours[point, found], seen[other] = other, point
                     found += 1
-                if other >= 0 and parent * coarser > centre:
+                if other >= 0 and parent * _COARSER > centre:
                     parent = min(parent, other)
             centre = parent
         count[point] = found

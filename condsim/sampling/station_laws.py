@@ -6,17 +6,14 @@ import numpy as np
 
 from condsim.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.triangles import binding_order, pack
-
-_BIRTH_DEPTH = 48
+from condsim.sampling.triangles import pack
 
 
 class StationLaws(NamedTuple):
     """A storm f with scale s has the log intensity −f'·precision·f / (2s²) + linear'·f, up to a constant.
 
-    For a new storm through station i, `binding[i]` are the stations that constrain it most, with the
-    semivariogram `binding_gamma[i]` to i and the packed factor `binding_factor[i]`.
-    `field_factor` is the packed factor of the Gaussian field at the stations.
+    `field_factor` is the packed factor of the Gaussian field at the stations, and `storm_factor` that of a
+    storm anchored at station 0.
     """
 
     y: Floats
@@ -25,9 +22,7 @@ class StationLaws(NamedTuple):
     precision: Floats
     linear: Floats
     field_factor: Floats
-    binding: Integers
-    binding_gamma: Floats
-    binding_factor: Floats
+    storm_factor: Floats
 
 
 def anchored_at(gamma: Floats, anchor: int, nu: float) -> tuple[Integers, Floats]:
@@ -48,22 +43,12 @@ def station_laws(gamma: Floats, y: Floats, nu: float) -> StationLaws:
     linear = -(1 - decay) * (np.eye(count)[0] + gamma[0, others] @ solved)
     field = laws.field_covariance(gamma[0, :, None], gamma[0], gamma, gamma[0].mean(), nu)
 
-    depth = min(count - 1, _BIRTH_DEPTH)
-    binding, factors = np.empty((count, depth), np.int32), np.empty((count, depth * (depth + 1) // 2))
-    for station in range(count):
-        others, covariance = anchored_at(gamma, station, nu)
-        slack = y[others] - laws.storm_mean(y[station], gamma[station, others], nu)
-        typical_scale = y[station] / np.sqrt(nu + 1) if laws.is_student(nu) else 1.0
-        order, factor, _ = binding_order(covariance, slack / typical_scale, depth)
-        binding[station], factors[station] = others[order], pack(factor)
     return StationLaws(
-        y=y,
+        y=np.array(y),
         nu=nu,
-        gamma=gamma,
+        gamma=np.array(gamma, order="C"),
         precision=(precision + precision.T) / 2,
         linear=linear,
         field_factor=pack(np.linalg.cholesky(field)),
-        binding=binding,
-        binding_gamma=np.take_along_axis(gamma, binding, axis=1),
-        binding_factor=factors,
+        storm_factor=pack(np.linalg.cholesky(covariance)),
     )

@@ -32,7 +32,7 @@ def redraw_storm(storms: Storms, storm: int, law: StationLaws, rng: np.random.Ge
     factor, cross = _condition(anchor, known, free, law)
 
     field, white, white_field = np.empty(stations), np.empty(len(known)), np.empty(len(known))
-    draw_station_field(law, rng, field)
+    draw_station_field(law, stations, rng, field)
     at_anchor = field[anchor]
     for i in range(stations):
         field[i] -= (1.0 - laws.anchor_decay(nu) * away[i]) * at_anchor
