@@ -137,5 +137,5 @@ def test_bad_grids_and_oversized_methods_are_refused():
 
 def test_an_impossibly_low_event_ends_with_its_station_named(monkeypatch):
     monkeypatch.setattr("condsim.sampling.sampler._MOST_PROPOSALS", 10**5)
-    with pytest.raises(InputError, match="Station Chur.*too far into the tail"):
+    with pytest.raises(InputError, match=r"Station Chur.*too far into the tail"):
         simulate(BrownResnick(1e4, 1.5), GRID, NAMED, [1.01e-7, 1e-7, 1.02e-7], n=5, seed=1)

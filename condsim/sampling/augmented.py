@@ -59,7 +59,10 @@ class Augmented(PartitionMethod):
         # Planning takes seconds for a large network, so a chain without particles gets stand-ins.
         stand_in = Crossing(np.arange(stations), self._law, self._births, self._law.y)
         crossings = self._crossings if state.particles else (stand_in,) * CROSSINGS
-        kept = _run(storms, self._law, self._births, crossings, particles, thin, with_storms, labels, rng)
+        visits = _LOCAL_SWEEPS if state.particles else 1
+        kept = _run(
+            storms, self._law, self._births, crossings, particles, visits, thin, with_storms, labels, rng
+        )
         last = state._replace(labels=labels[-1], storms=kept[-storms.count[0] :].copy())
         return Segment(labels, kept if with_storms else None, last)
 
@@ -75,6 +78,7 @@ def _run(
     births: Births,
     crossings: tuple[Crossing, ...],
     particles: Particles,
+    visits: int,
     thin: int,
     keep_all: bool,
     labels: Integers,
@@ -87,7 +91,7 @@ def _run(
         for _ in range(thin):
             if len(particles.count):
                 redraw_state(storms, crossings[int(rng.random() * CROSSINGS)], particles, rng)
-            for _ in range(_LOCAL_SWEEPS if len(particles.count) else 1):
+            for _ in range(visits):
                 redraw_scales(storms, law, rng)
                 sweep_stations(storms, law, births, rng)
                 for storm in range(storms.count[0]):

@@ -15,7 +15,7 @@ _FIRST_SWEEPS = 96
 _SETTLED_R_HAT = 1.03
 _SETTLED_ESS = 128
 # Past this autocorrelation time, four times the particles pay for themselves.
-_SLOW_SWEEPS = 8
+_SLOW_SWEEPS = 12
 _MOST_STARTING_STORMS = 128
 # Budgets, in the estimated seconds of `sweep_seconds`: one task, one chain's burn-in, and one draw.
 _TASK_SECONDS = 0.25

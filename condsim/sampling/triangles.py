@@ -12,7 +12,7 @@ _LEAST_VARIANCE = 1e-14
 
 
 def pack(factor: Floats) -> Floats:
-    return factor[np.tril_indices(len(factor))]
+    return factor[np.tri(len(factor), dtype=bool)]
 
 
 @routine

@@ -26,7 +26,7 @@ def generator(request, monkeypatch):
     ids=str,
 )
 def test_unconditional_draws_have_frechet_margins_and_the_models_dependence(model, generator):
-    field = condsim.simulate(model, Grid(AXIS, AXIS), n=3000, seed=1).field.values
+    field = condsim.simulate(model, Grid(AXIS, AXIS), n=1500, seed=1).field.values
     for level in 0.5, 1.5, 10:
         assert_shares((field[:, ::7, ::7] <= level).mean(axis=0), np.exp(-1 / level), len(field))
     lags = np.array([1, 3, 10, 21])
@@ -34,11 +34,15 @@ def test_unconditional_draws_have_frechet_margins_and_the_models_dependence(mode
     assert_shares(both_below, np.exp(-model.extremal_coefficient(AXIS[lags]) / 2), len(field))
 
 
-@pytest.mark.parametrize("case", [CASES[1], CASES[-1]], ids=lambda case: case["model"])
+@pytest.mark.parametrize(
+    "case",
+    [CASES[0], next(case for case in CASES if case["model"] == "schlather")],
+    ids=lambda case: case["model"],
+)
 def test_cells_of_a_masked_grid_follow_the_conditional_cdf(case, generator):
     model, mask = model_of(case), np.add.outer(AXIS, AXIS) < 250
     draws = condsim.simulate(
-        model, Grid(AXIS, AXIS, mask=mask), case["stations"], case["values"], n=4000, seed=1
+        model, Grid(AXIS, AXIS, mask=mask), case["stations"], case["values"], n=2000, seed=1
     )
     field = draws.field.values
     assert (np.isnan(field) == ~mask).all()

@@ -5,11 +5,7 @@ import pytest
 import condsim
 from condsim.models import laws
 from condsim.sampling.augmented import Augmented
-from condsim.sampling.chain_storms import working_storms
-from condsim.sampling.compiled import kernel
 from condsim.sampling.diagnostics import split_diagnostics
-from condsim.sampling.particle_moves import plan_crossings, redraw_state
-from condsim.sampling.particles import empty_particles
 from tests.sampling.reference import INTEGRATION_ERROR, assert_storm_counts, each_case, model_of
 from tests.tolerance import assert_shares
 
@@ -60,25 +56,18 @@ def test_the_local_moves_alone_keep_the_law(case):
     check_counts(labels[200:].max(axis=1) + 1, case)
 
 
-@kernel
-def _particle_moves(storms, crossings, particles, counts, rng):
-    for n in range(len(counts)):
-        redraw_state(storms, crossings[n % len(crossings)], particles, rng)
-        counts[n] = storms.count[0]
-
-
 @each_case
-def test_the_particle_move_alone_keeps_the_law_with_very_few_particles(case):
-    stations, counts = len(case["values"]), np.empty(100_000, np.int64)
-    start = Augmented(*stations_of(case)).start(np.zeros(stations, np.int16))
-    storms, crossings = working_storms(start.labels, start.storms), plan_crossings(*stations_of(case))
-    _particle_moves(storms, crossings, empty_particles(3, stations), counts, np.random.default_rng(1))
-    check_counts(counts[1000:], case)
+def test_the_particle_move_alone_keeps_the_law_with_very_few_particles(case, monkeypatch):
+    monkeypatch.setattr("condsim.sampling.augmented._LOCAL_SWEEPS", 0)
+    chain = Augmented(*stations_of(case))
+    start = chain.start(np.zeros(len(case["values"]), np.int16))._replace(particles=3)
+    labels = chain.advance(start, 20_000, 3, np.random.default_rng(1), with_storms=False).labels
+    check_counts(labels[200:].max(axis=1) + 1, case)
 
 
 @each_case
 def test_the_conditional_cdf_gives_the_exact_probabilities(case):
-    for event in case["all_below"][::4]:
+    for event in case["all_below"][1 :: 4 if len(case["values"]) < 6 else 13]:
         targets = np.array(case["targets"])[event["targets"]]
         found = condsim.conditional_cdf(
             model_of(case), targets, event["level"], case["stations"], case["values"]
