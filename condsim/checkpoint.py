@@ -34,21 +34,20 @@ class Checkpoint:
             )
 
     def save_chains(self, chains: Chains) -> None:
-        states = {}
+        states: dict[str, Any] = {}
         for chain, state in enumerate(chains.states):
             states |= _state_arrays(state, str(chain))
-        self._write(
-            "chains", name=chains.name, sweeps=[chains.burn_in, chains.thin], pilot=chains.pilot, **states
-        )
+        pilot = {"pilot": chains.pilot, "pilot_r_hat": chains.pilot_r_hat}
+        self._write("chains", name=chains.name, sweeps=[chains.burn_in, chains.thin], **pilot, **states)
 
     def load_chains(self, count: int) -> Chains | None:
         if not (arrays := self._read("chains")):
             return None
-        states, (burn_in, thin) = (
-            [_state(arrays, str(chain)) for chain in range(count)],
-            arrays["sweeps"].tolist(),
+        states = [_state(arrays, str(chain)) for chain in range(count)]
+        burn_in, thin = arrays["sweeps"].tolist()
+        return Chains(
+            str(arrays["name"]), states, burn_in, thin, list(arrays["pilot"]), float(arrays["pilot_r_hat"])
         )
-        return Chains(str(arrays["name"]), states, burn_in, thin, list(arrays["pilot"]))
 
     def save(self, batch: Batch) -> None:
         arrays = {"first": batch.first, "labels": batch.labels, "field": batch.field, "source": batch.source}

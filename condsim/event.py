@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from condsim import limits
-from condsim.checks import Floats, float_array
+from condsim.checks import Floats, Integers, float_array
 from condsim.errors import InputError
 from condsim.margins import Margins
 from condsim.models import Model, laws
@@ -44,7 +44,7 @@ class Event:
             "Check the value and the margins, or leave the station out."
         )
 
-    def _first_at_each_place(self) -> Floats:
+    def _first_at_each_place(self) -> Integers:
         first = np.arange(len(self.z))
         for a, b in sorted(KDTree(coordinates(self.stations)).query_pairs(2 * SAME_PLACE_KM)):
             if self.values[a] != self.values[b] or not np.isclose(self.z[a], self.z[b], rtol=1e-6, atol=0):

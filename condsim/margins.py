@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from condsim.checks import Floats, finite_number, float_array
 from condsim.errors import InputError
 from condsim.sites import name_site
 
-Sites = pd.DataFrame | None
+Sites: TypeAlias = pd.DataFrame | None
 Trend = float | Mapping[str, float]
 _KINDS: dict[str, type["Margins"]] = {}
 

@@ -1,6 +1,7 @@
 """Max-stable models. Members with a leading underscore are for the samplers, not for users."""
 
 from collections.abc import Mapping
+from inspect import signature
 from typing import Any
 
 from condsim.errors import InputError
@@ -19,7 +20,11 @@ def model_from_dict(fields: Mapping[str, Any]) -> Model:
     name = str(parameters.pop("name", None))
     if name not in MODELS:
         raise InputError(f"Unknown model {name!r}. Choose from {', '.join(MODELS)}.")
-    try:
-        return MODELS[name](**parameters)
-    except TypeError as error:
-        raise InputError(f"The {name} model has missing or unknown parameters ({error}).") from None
+    known = signature(MODELS[name]).parameters
+    if unknown := [key for key in parameters if key not in known]:
+        raise InputError(f"The {name} model has no parameter {unknown[0]!r}. It takes {', '.join(known)}.")
+    if missing := [
+        key for key, entry in known.items() if entry.default is entry.empty and key not in parameters
+    ]:
+        raise InputError(f"The {name} model needs a value for {missing[0]!r}.")
+    return MODELS[name](**parameters)

@@ -63,7 +63,7 @@ class Augmented(PartitionMethod):
         kept = _run(
             storms, self._law, self._births, crossings, particles, visits, thin, with_storms, labels, rng
         )
-        last = state._replace(labels=labels[-1], storms=kept[-storms.count[0] :].copy())
+        last = state._replace(labels=labels[-1], storms=kept[-storms.present[0] :].copy())
         return Segment(labels, kept if with_storms else None, last)
 
     @cached_property
@@ -89,20 +89,20 @@ def _run(
     kept, used = np.empty((4, stations)), 0
     for draw in range(draws):
         for _ in range(thin):
-            if len(particles.count):
+            if len(particles.storms):
                 redraw_state(storms, crossings[int(rng.random() * CROSSINGS)], particles, rng)
             for _ in range(visits):
                 redraw_scales(storms, law, rng)
                 sweep_stations(storms, law, births, rng)
-                for storm in range(storms.count[0]):
+                for storm in range(storms.present[0]):
                     if 1 < storms.size[storm] < stations and rng.random() < _JOINT_REDRAW_CHANCE:
                         redraw_storm(storms, storm, law, rng)
         used = used if keep_all else 0
-        if used + storms.count[0] > len(kept):
-            grown = np.empty((2 * (used + storms.count[0]), stations))
+        if used + storms.present[0] > len(kept):
+            grown = np.empty((2 * (used + storms.present[0]), stations))
             copy(grown.ravel(), kept.ravel(), used * stations)
             kept = grown
-        renamed, first = np.full(storms.count[0], -1), used
+        renamed, first = np.full(storms.present[0], -1), used
         for i in range(stations):
             owner = storms.owner[i]
             if renamed[owner] < 0:

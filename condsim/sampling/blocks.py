@@ -43,7 +43,7 @@ class BlockWeights:
             if len(free):
                 if block not in self._orthants:
                     self._orthants[block] = Orthant(self._storm(block)[0].law_at(free), self._y[free])
-                storms[np.ix_(chosen, free)] = self._orthants[block].draw(len(chosen), rng)
+                storms[np.ix_(np.array(chosen), free)] = self._orthants[block].draw(len(chosen), rng)
         return storms
 
     def _members(self, block: int) -> Integers:

@@ -53,7 +53,8 @@ def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: i
     cost, later = pilot.cost(pilot.particles), pilot.later_traces()
     thin = max(round(time), min(math.ceil(2 * time), int(_CHEAP_SECONDS / cost)))
     thin = max(1, min(thin, int(_DRAW_SECONDS / cost), later[0].shape[1] // 24))
-    return Chains(method.name, pilot.states, pilot.sweeps, thin, [t[:, ::-thin][:, ::-1] for t in later])
+    thinned = [trace[:, ::-thin][:, ::-1] for trace in later]
+    return Chains(method.name, pilot.states, pilot.sweeps, thin, thinned, r_hat)
 
 
 class _Pilot:

@@ -12,7 +12,7 @@ from condsim.sampling.triangles import row_start
 
 
 class Storms(NamedTuple):
-    """The first count[0] rows of `values` are storms; storm j hits size[j] stations, and owner[i] hits station i.
+    """The first present[0] rows of `values` are storms; storm j hits size[j] stations, and owner[i] hits station i.
 
     Given its `scale`, an extremal-t storm is Gaussian, so one set of moves serves both families.
     """
@@ -21,7 +21,7 @@ class Storms(NamedTuple):
     scale: Floats
     size: Integers
     owner: Integers
-    count: Integers
+    present: Integers
 
 
 def working_storms(labels: Integers, values: Floats) -> Storms:
@@ -46,10 +46,10 @@ def give_station(storms: Storms, station: int, storm: int) -> None:
 
 @routine
 def drop_storm(storms: Storms, storm: int) -> None:
-    last = storms.count[0] - 1
+    last = storms.present[0] - 1
     copy(storms.values[storm], storms.values[last], len(storms.owner))
     storms.scale[storm], storms.size[storm] = storms.scale[last], storms.size[last]
-    storms.size[last], storms.count[0] = 0, last
+    storms.size[last], storms.present[0] = 0, last
     for station in range(len(storms.owner)):
         if storms.owner[station] == last:
             storms.owner[station] = storm
@@ -59,7 +59,7 @@ def drop_storm(storms: Storms, storm: int) -> None:
 def redraw_scales(storms: Storms, law: StationLaws, rng: np.random.Generator) -> None:
     stations = len(law.y)
     if laws.is_student(law.nu):
-        for storm in range(storms.count[0]):
+        for storm in range(storms.present[0]):
             values, square = storms.values[storm], 0.0
             for i in range(stations):
                 square += values[i] * dot(law.precision[i], values, stations)

@@ -14,6 +14,8 @@ from condsim.sampling.partitions import ChainState, PartitionMethod, Segment
 
 METHODS = ("auto", "exact", "gibbs", "augmented")
 CHAINS = 4
+# Shorter thinned traces give an R-hat above its limit by chance, so the pilot's own stands until then.
+_LEAST_TRACE = 100
 
 
 def check_method(name: str, stations: int) -> None:
@@ -39,6 +41,7 @@ class Chains:
     burn_in: int = 0
     thin: int = 0
     pilot: list[Floats] = field(default_factory=list)
+    pilot_r_hat: float = 1.0
 
     def diagnostics(self, traces: list[list[Floats]]) -> Diagnostics:
         """Of the pilot, followed by the traces of each chain's draws so far."""
@@ -46,7 +49,10 @@ class Chains:
         if not self.thin:
             return Diagnostics(self.name, draws)
         joined = [np.hstack([pilot, *chain]) for pilot, chain in zip(self.pilot, traces, strict=True)]
-        return Diagnostics(self.name, draws, *worst_diagnostics(joined), self.burn_in, self.thin)
+        r_hat, time = worst_diagnostics(joined)
+        if min(trace.shape[1] for trace in joined) < _LEAST_TRACE:
+            r_hat = self.pilot_r_hat
+        return Diagnostics(self.name, draws, r_hat, time, self.burn_in, self.thin)
 
 
 def advance(

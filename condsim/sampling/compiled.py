@@ -15,7 +15,8 @@ from condsim.checks import Floats
 # Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 # For functions that only kernels call: leaving out their Python wrappers shortens the first compilation.
-routine: Any = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+routine: Any = numba.njit(**_UNWRAPPED, **_OPTIONS)
 
 LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
 # Each try of the samplers below succeeds with probability over 0.38, so that all fail has probability under 1e-50.

@@ -31,7 +31,9 @@ class _Triangle:
 
     def __init__(self, factor: Floats, dtype: type) -> None:
         edges = [*range(0, len(factor), max(_PANEL, len(factor) // 256 * 16)), len(factor)]
-        self._panels = [(a, b, factor[a:b, :b].T.astype(dtype, order="C")) for a, b in pairwise(edges)]
+        self._panels: list[tuple[int, int, Matrix]] = [
+            (a, b, factor[a:b, :b].T.astype(dtype, order="C")) for a, b in pairwise(edges)
+        ]
 
     def apply(self, noise: Matrix, out: Matrix) -> None:
         for start, end, panel in self._panels:
@@ -86,7 +88,7 @@ class MirroredFields(FieldGenerator):
         factors, weights = [], []
         for parity in signs:
             gamma = sum(sign / mirrors * image for sign, image in zip(parity, images, strict=True))
-            gamma = gamma.reshape(len(first), -1)
+            gamma = np.reshape(gamma, (len(first), -1))
             # Every term but −γ is even under all the reflections.
             block = (
                 laws.field_covariance(first[:, None], first, gamma, level, nu) if parity.min() > 0 else -gamma
@@ -99,7 +101,7 @@ class MirroredFields(FieldGenerator):
         nearest = layout.gamma.rows[:, : len(points)][np.triu_indices(len(points), 1)].min(initial=np.inf)
         self.dtype = precision_for(min(nearest, *(np.diag(factor).min() ** 2 for factor in factors)), largest)
         self._triangles = [_Triangle(factor, self.dtype) for factor in factors]
-        self._weights = np.array(weights, self.dtype)
+        self._weights: Matrix = np.array(weights, self.dtype)
         self._residual = residual_factor(residual, largest)
         self._signs = signs.astype(self.dtype)
         # Where each cell lies in (mirror, position); the added row and column are left out.

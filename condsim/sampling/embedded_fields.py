@@ -109,8 +109,8 @@ class EmbeddedFields(FieldGenerator):
         between = layout.gamma.rows[:, : len(points)]
         finest = 1 / np.mean(1 / np.maximum(spectrum, rounding))
         self.dtype = precision_for(between[np.triu_indices(len(points), 1)].min(initial=finest), variance)
-        self._amplitude = amplitude.astype(self.dtype)
-        self._weights = np.empty((len(points), size), self.dtype)
+        self._amplitude: Matrix = amplitude.astype(self.dtype)
+        self._weights: Matrix = np.empty((len(points), size), self.dtype)
         inverse = np.divide(1, size * amplitude, out=np.zeros_like(amplitude), where=resolved)
         for row, point in zip(self._weights, points, strict=True):
             row[:] = (_hartley(torus.covariance_with(point)) * inverse).ravel()

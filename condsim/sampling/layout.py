@@ -33,7 +33,7 @@ class Lattice:
 
     def lag_table(self, model: Model) -> Floats:
         """γ at every lag, with the zero lag in the middle."""
-        rows, columns = (np.arange(1 - count, count) for count in self.shape)
+        rows, columns = (np.arange(1.0 - count, count) for count in self.shape)
         return model._gamma(lag_lengths(model, columns * self.step[0], rows * self.step[1]))
 
 

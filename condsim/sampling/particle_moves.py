@@ -73,7 +73,7 @@ def _birth_rates(law: StationLaws, births: Births, rng: np.random.Generator) -> 
 @routine
 def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: np.random.Generator) -> None:
     # States with more storms are neither left nor proposed, which keeps the move exact.
-    if storms.count[0] > MOST_STORMS:
+    if storms.present[0] > MOST_STORMS:
         return
     (order, law, births, rates), (white, square, owner, count, log_weight) = crossing, particles
     stations = len(order)
@@ -113,7 +113,7 @@ def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: 
         score = log_weight[p] - math.log(rng.standard_exponential())
         if score > best:
             chosen, best = p, score
-    storms.count[0], storms.size[:] = count[chosen], 0
+    storms.present[0], storms.size[:] = count[chosen], 0
     for j in range(count[chosen]):
         unwhiten(white[j, chosen], law, storm)
         for i in range(stations):
@@ -126,7 +126,7 @@ def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: 
 @routine
 def _set_first_particle(storms: Storms, order: Integers, law: StationLaws, particles: Particles) -> Floats:
     """Particle 0 is the current state, its storms numbered as they first hit. Returns their values."""
-    current, renamed, found = np.empty((storms.count[0], len(order))), np.full(storms.count[0], -1), 0
+    current, renamed, found = np.empty((storms.present[0], len(order))), np.full(storms.present[0], -1), 0
     for i in range(len(order)):
         storm = storms.owner[order[i]]
         if renamed[storm] < 0:

@@ -20,7 +20,7 @@ _RESAMPLING_SHARE = 0.7
 
 
 class Particles(NamedTuple):
-    """Particle p has count[p] storms white[j, p], with quadratic forms square[p, j].
+    """Particle p has storms[p] storms, white[j, p], with quadratic forms square[p, j].
 
     Its storm owner[p, i] hits station i.
     """
@@ -28,7 +28,7 @@ class Particles(NamedTuple):
     white: Floats
     square: Floats
     owner: Integers
-    count: Integers
+    storms: Integers
     log_weight: Floats
 
 
@@ -92,7 +92,8 @@ def resample(particles: Particles, span: int, rng: np.random.Generator) -> None:
         order[other] = n
     # Particle 0 keeps one tooth of the comb; the other size − 1 follow it round the circle.
     first, reached, dealt = rng.random() * weight[0] * size / total, 0.0, 0
-    for p in order:
+    for n in range(size):
+        p = order[n]
         reached += weight[p] * size / total
         teeth = min(size, max(dealt, math.ceil(reached - first % 1.0), 1))
         offspring[p], dealt = teeth - dealt, teeth

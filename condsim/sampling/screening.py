@@ -17,11 +17,11 @@ _COARSER = 4  # each level of the order has this many times fewer points than th
 
 
 class Screen(NamedTuple):
-    """For the target order[t]: its first count[t] `neighbours`, and their packed factor's first `stored` rows."""
+    """For the target order[t]: its first counts[t] `neighbours`, and their packed factor's first `stored` rows."""
 
     order: Integers
     neighbours: Integers
-    count: Integers
+    counts: Integers
     factors: Floats
     stored: int
 
@@ -135,6 +135,6 @@ def _store_factors(screen: Screen, gamma: Gamma, nu: float) -> None:
     away = np.empty(screen.stored)
     for t in range(len(screen.order)):
         anchor, neighbours = screen.order[t], screen.neighbours[t]
-        for n in range(min(screen.stored, screen.count[t])):
+        for n in range(min(screen.stored, screen.counts[t])):
             away[n] = gamma_between(gamma.rows, gamma.table, gamma.lag, anchor, neighbours[n])
             add_factor_row(screen.factors[t], n, anchor, neighbours, gamma, nu, away)

@@ -6,12 +6,13 @@ import numpy as np
 
 from condsim.checks import Floats, Integers
 from condsim.sampling.compiled import add_multiple, dot, kernel, log_normal_cdf, log_normal_pdf, routine
+from condsim.sampling.fields import Matrix
 
 # Rounding can leave a conditional variance at or below zero; this floor is far under the models' jitter.
 _LEAST_VARIANCE = 1e-14
 
 
-def pack(factor: Floats) -> Floats:
+def pack(factor: Matrix) -> Floats:
     return factor[np.tri(len(factor), dtype=bool)]
 
 

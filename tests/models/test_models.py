@@ -73,6 +73,11 @@ def test_anisotropy_shortens_the_range_across_the_angle():
         (lambda: Schlather(10, 2.1), "smooth is 2.1.*at most 2"),
         (lambda: Schlather(np.nan, 1), "range"),
         (lambda: ExtremalT(10, 1, 0), "dof is 0"),
+        (
+            lambda: model_from_dict({"name": "schlather", "range": 1, "smooth": 1, "sill": 1}),
+            "no parameter 'sill'",
+        ),
+        (lambda: model_from_dict({"name": "extremal-t", "range": 1, "smooth": 1}), "needs a value for 'dof'"),
         (lambda: Schlather(10, 1, nugget=1), "nugget is 1"),
         (lambda: Schlather(10, 1, correlation="bessel"), "Choose from powered-exponential"),
     ],

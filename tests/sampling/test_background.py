@@ -36,7 +36,7 @@ def test_unconditional_draws_have_frechet_margins_and_the_models_dependence(mode
 
 @pytest.mark.parametrize(
     "case",
-    [CASES[0], next(case for case in CASES if case["model"] == "schlather")],
+    [CASES[0], CASES[5]],
     ids=lambda case: case["model"],
 )
 def test_cells_of_a_masked_grid_follow_the_conditional_cdf(case, generator):
