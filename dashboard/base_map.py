@@ -80,6 +80,7 @@ class BaseMap(pn.viewable.Viewer):
         plot.axis.formatter = models.BasicTickFormatter(use_scientific=False)
         plot.html_attributes = {"role": "figure", "aria-label": "Map"}
         plot.grid.visible = False
+        plot.select_one(models.PanTool).visible = False  # it is always on, and the title needs the room
         wheel = models.WheelZoomTool(modifiers={"ctrl": True}, zoom_on_axis=False, visible=False)
         plot.add_tools(wheel)
         plot.toolbar.active_scroll = wheel

@@ -41,8 +41,9 @@ def progress_text(run: Any) -> str:
     if run.state == "waiting":
         return f"{count} · waiting, number {run.place} in the queue"
     if run.state == "running":
-        left = run.seconds_left
-        return f"{count} · " + (f"about {duration(left)} left" if run.done and left else "starting")
+        if not run.done:
+            return f"{count} · starting"
+        return f"{count} · about {duration(left)} left" if (left := run.seconds_left) else count
     return count if run.state == "finished" else f"{count} · {run.state}"
 
 

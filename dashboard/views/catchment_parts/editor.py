@@ -29,6 +29,7 @@ class CatchmentEditor:
         self._corners: list[tuple[float, float]] | None = None  # None unless an outline is being drawn
         self._removed: dict[str, Any] = {}
         self.map = BaseMap(state, height=430, colour_bar=True)
+        self.map.pane.styles = {"height": "clamp(430px, 100vh - 300px, 900px)", "flex": "none"}
         self._add_outlines()
         self.layout = pn.Column(
             self._adding_controls(),
@@ -36,7 +37,8 @@ class CatchmentEditor:
             self.map,
             caption,
             self._more_controls(),
-            width=560,
+            sizing_mode="stretch_width",
+            styles={"min-width": "0", "max-width": "max(560px, 42vw)"},
         )
 
     @property

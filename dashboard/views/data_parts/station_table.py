@@ -85,6 +85,7 @@ class StationTable:
             },
             # Only with Bokeh's editor does an emptied cell become NaN. With others, the server fails on "".
             "editors": {"included": None, **{name: NumberEditor() for name in numbers}},
+            "widths": {"name": 112},  # measured while the view is hidden, it would be too narrow
             "text_align": {"included": "center", **dict.fromkeys(numbers, "right")},
         }
         self._syncing = True

@@ -84,7 +84,7 @@ def anomaly(request: Request) -> list[Layer]:
     reach = max(map(abs, span([field])))
     scale = theme.Scale(theme.DIVERGING, (-reach, reach), f"Anomaly ({request.units})")
     return [
-        *request.values(["A usual year (median)"], [_return_level(request, 2)]),
+        *request.values(["A usual year"], [_return_level(request, 2)]),
         Layer("This event minus a usual year", field, scale),
         request.error(request.summary.quantile_error([0.5])[0]),
     ]
@@ -111,7 +111,7 @@ def parameter_uncertainty(request: Request) -> list[Layer]:
     widths = from_zero([known, uncertain] if maps else [[]], f"Width of the 95% interval ({request.units})")
     reach = max(0.1, *(abs(end - 1) for end in span([ratio] if maps else [[1.0]])))
     return [
-        Layer("Parameters taken as known", known, widths),
+        Layer("Parameters known", known, widths),
         Layer("Parameters uncertain", uncertain, widths),
         Layer(
             "Ratio of the two", ratio, theme.Scale(theme.DIVERGING, (1 - reach, 1 + reach), "Ratio of widths")

@@ -11,7 +11,7 @@ from ...state import State
 from ...widgets import Text, card, chart, plot_pane
 from .summarising import summarise
 
-NOTE = "Separate storms behind the stations' values (the partition's size), ± two Monte Carlo errors."
+NOTE = "Partition size, ± two Monte Carlo errors."
 
 
 def count_shares(partitions: xr.Dataset) -> dict[str, np.ndarray]:
