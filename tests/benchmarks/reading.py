@@ -5,14 +5,14 @@ Each size is read in a fresh process. The cost for each row should stay level as
 
 import argparse
 import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from tests.benchmarks.measuring import peak_bytes
 
 YEARS = 40
 DAYS = pd.date_range("1981-01-01", f"{1980 + YEARS}-12-31")
@@ -30,10 +30,6 @@ def write_daily(path, stations):
             )
             total += pd.Series(rain).groupby(DAYS.year).max().sum()
     return total
-
-
-def peak_bytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def measure(path):

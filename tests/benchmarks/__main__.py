@@ -1,0 +1,15 @@
+"""Every benchmark in turn, or those named: `python -m tests.benchmarks [NAME ...]`. Run nothing beside it."""
+
+import subprocess
+import sys
+
+NAMES = ["table2", "scale", "mixing", "dashboard", "lessons", "classroom", "fitting", "reading"]
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from {', '.join(NAMES)}.")
+failed = []
+for name in sys.argv[1:] or NAMES:
+    print(f"\n## {name}", flush=True)
+    if subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"]).returncode:
+        failed.append(name)
+sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
