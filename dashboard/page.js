@@ -9,6 +9,13 @@ function refocusAfterEnter(event) {
   }
 }
 
+// A list opens only on a click. Space waits for its release, which would otherwise choose an option.
+function openList(event) {
+  const list = event.composedPath()[0]
+  const keys = event.type === "keyup" ? [" "] : ["Enter", "ArrowDown", "ArrowUp"]
+  if (keys.includes(event.key) && list.matches?.("[role=combobox]:not([aria-expanded=true])")) list.click()
+}
+
 // The arrow keys do not reach the options of an open menu.
 function stepThroughMenu(event) {
   const step = {ArrowDown: 1, ArrowUp: -1}[event.key]
@@ -42,16 +49,27 @@ function countEveryClick() {
   Object.assign(UIGestures, {doubletap_threshold: 0, press_threshold: 60_000})
 }
 
-for (const repair of [skipStyleLookups, countEveryClick]) {
+// Dragging a station would also move whichever ones were selected, such as the one added last.
+function dragOnePoint() {
+  const tool = Bokeh.require("models/tools/edit/point_draw_tool").PointDrawToolView.prototype
+  const start = tool._pan_start
+  tool._pan_start = function (event) {
+    for (const renderer of this.model.renderers) renderer.data_source.selected.indices = []
+    start.call(this, event)
+  }
+}
+
+for (const repair of [skipStyleLookups, countEveryClick, dragOnePoint]) {
   try {
     repair()
   } catch {
-    // another Bokeh, which works without it
+    // another Bokeh, whose insides differ
   }
 }
 
 export function render() {
   document.addEventListener("click", noteFold)
+  for (const type of ["keydown", "keyup"]) document.addEventListener(type, openList)
   document.addEventListener("keyup", refocusAfterEnter)
   document.addEventListener("keydown", stepThroughMenu, {capture: true})
 }

@@ -16,8 +16,9 @@ from condsim.errors import InputError
 
 from .state import State
 
-# Panel passes on a typed value 50 ms late, but a click at once. The click must not overtake the value.
-CLICK_DELAY_MS = 60
+# The browser may send a typed value just after the click that ended the typing, and Panel holds it for
+# 50 ms more. The click must not overtake the value.
+CLICK_DELAY_MS = 120
 
 MUTED = "var(--mui-palette-text-secondary)"
 LINE = "1px solid var(--mui-palette-divider)"

@@ -52,6 +52,7 @@ class Tab:
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).filter(visible=True).first.click()
         self.page.get_by_role("menuitem", name=option).first.click()
+        expect(self.page.locator(".MuiMenu-paper").filter(visible=True)).to_have_count(0)
 
     def simulate(self):
         """Click Simulate, and wait for the last draw."""

@@ -31,8 +31,10 @@ def test_stations_are_edited_on_map_and_table_and_mistakes_lose_nothing(tab):
         tab.click_plot(MAP, *place)
         in_event(tab, count, count)
 
+    wait_for_selection(tab, 1)
     drag(tab, (20, 20), (30, 40))
     expect(cell(tab, "S1", "y")).to_have_text(re.compile(r"^(39|40)\."))
+    expect(cell(tab, "S3", "y")).to_have_text(re.compile(r"^(29|30)\."))  # it was selected, but stays
     type_in_cell(tab, "S2", "x", 60)
     wait_for_column(tab, "station-points", "x", "values[1] == 60")
 

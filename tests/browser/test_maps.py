@@ -58,6 +58,7 @@ def test_place_stations_simulate_watch_stop_and_run_again(tab):
     expect(tab.text("stale")).to_be_visible()
     tab.page.keyboard.type("0")  # Enter must leave the field ready for more
     expect(tab.field("Draws")).to_have_value("60")
+    tab.page.keyboard.press("Tab")
     tab.screenshot("maps-stale")
     tab.simulate()
     expect(tab.text("stale")).to_be_hidden()
@@ -90,6 +91,7 @@ def test_the_example_in_every_set_of_maps_at_a_point_and_along_a_line(tab):
 
     tab.page.get_by_role("combobox", name="Show").press("Enter")
     expect(tab.page.get_by_role("menuitem").first).to_be_visible()
+    expect(tab.page.locator(".MuiMenu-paper:focus-within")).to_be_visible()
     for key in ("ArrowDown", "ArrowDown", "Enter"):
         tab.page.keyboard.press(key)
     expect(tab.field("Value (mm)")).to_be_visible()

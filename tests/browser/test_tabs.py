@@ -34,6 +34,7 @@ def test_two_tabs_share_nothing_and_a_reload_loses_nothing(open_tab):
     assert first.next_column("map-2-field", "image", []) == high
 
 
+@pytest.mark.slow
 def test_closing_a_tab_ends_its_run_and_frees_its_draws(tab, server):
     process = psutil.Process(server.pid)
     tab.fill("Draws", 100_000)
