@@ -50,6 +50,10 @@ class Augmented(PartitionMethod):
             return local
         return _LOCAL_SWEEPS * local + particles * (storms + 1) * stations * (8e-8 + 1e-10 * stations)
 
+    def burn_in_seconds(self) -> float:
+        """A small event that needs more is one that the model finds absurd, and the user should hear so soon."""
+        return min(max(3.0, 0.15 * len(self.y)), super().burn_in_seconds())
+
     def advance(
         self, state: ChainState, count: int, thin: int, rng: np.random.Generator, with_storms: bool
     ) -> Segment:

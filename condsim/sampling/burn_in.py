@@ -17,9 +17,8 @@ _SETTLED_ESS = 128
 # Past this autocorrelation time, four times the particles pay for themselves.
 _SLOW_SWEEPS = 12
 _MOST_STARTING_STORMS = 128
-# Budgets, in the estimated seconds of `sweep_seconds`: one task, one chain's burn-in, and one draw.
+# Budgets, in the estimated seconds of `sweep_seconds`: one task, one draw, and a draw's negligible cost.
 _TASK_SECONDS = 0.25
-_BURN_IN_SECONDS = 40.0
 _DRAW_SECONDS = 0.05
 _CHEAP_SECONDS = 3e-4
 
@@ -33,19 +32,19 @@ def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: i
     if method.independent:
         return Chains(method.name, states)
     pilot, efforts = _Pilot(executor, shared, method, states, seed), list(method.particle_counts[1:])
-    goal = _FIRST_SWEEPS
+    goal, budget = _FIRST_SWEEPS, method.burn_in_seconds()
     while True:
         pilot.run_to(goal)
         r_hat, time = worst_diagnostics(pilot.later_traces())
         greater = pilot.cost(efforts[0]) if efforts else np.inf
         # A short pilot can miss a rare, slow mode; where particles are cheap, they guard against it.
         wanted = time > _SLOW_SWEEPS or (not pilot.particles and greater < 5 * _CHEAP_SECONDS)
-        if wanted and pilot.spent + _FIRST_SWEEPS * greater < _BURN_IN_SECONDS:
+        if wanted and pilot.spent + _FIRST_SWEEPS * greater < budget:
             pilot.restart(efforts.pop(0))
             goal = _FIRST_SWEEPS
             continue
         effective = CHAINS * pilot.later_traces()[0].shape[1] / time
-        if pilot.spent > _BURN_IN_SECONDS or (r_hat < _SETTLED_R_HAT and effective > _SETTLED_ESS):
+        if pilot.spent > budget or (r_hat < _SETTLED_R_HAT and effective > _SETTLED_ESS):
             break
         goal += goal // 2
 
@@ -81,7 +80,7 @@ class _Pilot:
 
     def run_to(self, goal: int) -> None:
         while (length := self._traces[0].shape[1]) < goal:
-            if length >= _FIRST_SWEEPS and self.spent > _BURN_IN_SECONDS:
+            if length >= _FIRST_SWEEPS and self.spent > self._method.burn_in_seconds():
                 return
             cost = self.cost(self.particles)
             count = min(goal - length, math.ceil(_TASK_SECONDS / cost))

@@ -45,6 +45,10 @@ class PartitionMethod(ABC):
         """A rough cost from sizes alone. Budgets use it, not a clock, so that a seed fixes the draws."""
         return 0.0
 
+    def burn_in_seconds(self) -> float:
+        """One chain's budget, in those seconds."""
+        return 40.0
+
     @abstractmethod
     def advance(
         self, state: ChainState, count: int, thin: int, rng: np.random.Generator, with_storms: bool

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 import condsim
-from condsim.sampling import burn_in
+from condsim.sampling.augmented import Augmented
 from condsim.sampling.diagnostics import partition_traces, split_diagnostics
 
 
@@ -27,7 +27,7 @@ def test_the_traces_count_storms_and_pairs():
 
 
 def test_a_run_that_has_not_converged_says_so(monkeypatch):
-    monkeypatch.setattr(burn_in, "_BURN_IN_SECONDS", 0.0)
+    monkeypatch.setattr(Augmented, "burn_in_seconds", lambda self: 0.0)
     model, xy = condsim.BrownResnick(69, 1.9), np.random.default_rng(1).uniform(0, 140, (100, 2))
     values = condsim.simulate(model, xy, n=1, seed=1).field.values[0]
     with pytest.warns(condsim.ConvergenceWarning, match="have not converged"):
