@@ -52,7 +52,7 @@ class Augmented(PartitionMethod):
 
     def burn_in_seconds(self) -> float:
         """A small event that needs more is one that the model finds absurd, and the user should hear so soon."""
-        return min(max(3.0, 0.15 * len(self.y)), super().burn_in_seconds())
+        return min(max(3.0, len(self.y) ** 2 / 200), super().burn_in_seconds())
 
     def advance(
         self, state: ChainState, count: int, thin: int, rng: np.random.Generator, with_storms: bool

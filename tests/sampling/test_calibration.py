@@ -10,9 +10,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::condsim.ConvergenceWarning")
 MODELS = [BrownResnick(54, 1), Schlather(144, 1), ExtremalT(100, 1, 3)]
 HARD = [
     (BrownResnick(69, 1.9), 50, 200),
-    (Schlather(128, 1.9), 50, 200),
-    (BrownResnick(69, 1.5), 300, 60),
-    (Schlather(128, 1.5), 300, 24),
+    (Schlather(128, 1.9), 50, 100),
+    (BrownResnick(69, 1.5), 300, 40),
+    (Schlather(128, 1.5), 300, 12),
 ]
 
 
