@@ -92,9 +92,10 @@ def test_the_example_in_every_set_of_maps_at_a_point_and_along_a_line(tab):
     tab.page.get_by_role("combobox", name="Show").press("Enter")
     expect(tab.page.get_by_role("menuitem").first).to_be_visible()
     expect(tab.page.locator(".MuiMenu-paper:focus-within")).to_be_visible()
-    for key in ("ArrowDown", "ArrowDown", "Enter"):
-        tab.page.keyboard.press(key)
+    tab.page.get_by_role("menuitem").first.press("ArrowDown")
+    tab.page.keyboard.press("Enter")
     expect(tab.field("Value (mm)")).to_be_visible()
+    expect(tab.page.locator(".MuiMenu-paper").filter(visible=True)).to_have_count(0)
     tab.page.get_by_role("tab", name="Maps").focus()
     for key in ("End", "Enter"):
         tab.page.keyboard.press(key)
