@@ -39,8 +39,8 @@ class Student:
         start = time.monotonic()
         await self.tab.load(url)
         self.times["Wait: load the page"].append(time.monotonic() - start)
-        await self.tab.set("NumberInput", "Draws", DRAWS)
-        await self.tab.set("NumberInput", "Grid cells", CELLS)
+        await self.tab.set("Input", "Draws", DRAWS)
+        await self.tab.set("Input", "Grid cells", CELLS)
 
     async def work(self):
         tasks = [*LESSONS, None, None]
@@ -66,13 +66,13 @@ class Student:
 
     async def _simulate(self):
         await self._open("Maps")
-        await self.tab.set("NumberInput", "Seed", self.random.randrange(10**6))
+        await self.tab.set("Input", "Seed", self.random.randrange(10**6))
         await self._do("press Simulate", self.tab.click("Simulate", changes("text", f";0 of {DRAWS} draws")))
         start = time.monotonic()
         await self.tab.expect(changes("text", f"{DRAWS} of {DRAWS} draws"))
         self.times[f"Wait: {DRAWS} draws, {CELLS} cells across"].append(time.monotonic() - start)
         level = round(self.random.uniform(80, 99), 2)
-        await self._do("change a quantile", self.tab.set("NumberInput", "High (%)", level, NEW_PICTURE))
+        await self._do("change a quantile", self.tab.set("Input", "High (%)", level, NEW_PICTURE))
 
 
 async def hold_class(server, count):

@@ -33,6 +33,7 @@ class RemoteTab:
             f"ws{url[4:]}ws", headers={"Origin": url[:-1]}, request_timeout=PATIENCE_SECONDS
         )
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        await self._socket.read_message()  # the server's ACK; until then it is not ready for requests
         self._reader = asyncio.create_task(self._read())
         document = self.expect(lambda event: "roots" in event)
         self._write("PULL-DOC-REQ", {})
@@ -54,8 +55,13 @@ class RemoteTab:
         )
 
     async def set(self, kind, label, value, answer=None):
-        data = {"id": self._models[self._component(kind, label)["id"]]["data"]["id"]}
-        return await self._act(
+        """A control that is still on its way is waited for, and that time counts."""
+        start = time.monotonic()
+        while (control := self._find(kind, label)) is None and time.monotonic() < start + PATIENCE_SECONDS:
+            await asyncio.sleep(0.01)
+        waited = time.monotonic() - start
+        data = {"id": self._models[(control or self._component(kind, label))["id"]]["data"]["id"]}
+        return waited + await self._act(
             [{"kind": "ModelChanged", "model": data, "attr": "value", "new": value}], answer
         )
 
@@ -68,11 +74,16 @@ class RemoteTab:
         self._socket.close()
 
     def _component(self, kind, label=None):
+        if found := self._find(kind, label):
+            return found
+        raise LookupError(f"The page has no {kind} {label!r}")
+
+    def _find(self, kind, label):
         for key, model in reversed(self._models.items()):
             is_kind = model.get("class_name", "").endswith(kind)
             if is_kind and label in (None, self._models[model["data"]["id"]].get("label")):
                 return {"id": key}
-        raise LookupError(f"The page has no {kind} {label!r}")
+        return None
 
     @staticmethod
     def _message(name, **values):
