@@ -17,7 +17,7 @@ def as_map(**entries):
 
 def changes(attribute, pattern=""):
     """A test for the server's change of this attribute, on any model, to text that matches."""
-    return lambda event: event.get("attr") == attribute and re.search(pattern, json.dumps(event["new"]))
+    return lambda event: event.get("attr") == attribute and re.search(pattern, json.dumps(event.get("new")))
 
 
 class RemoteTab:
