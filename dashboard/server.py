@@ -102,6 +102,8 @@ def serve(
 def _bind(page: Any, port: int, address: str, origins: list[str], security: dict[str, Any]) -> Any:
     options = {name: value for name, value in security.items() if value is not None}
     options.setdefault("cookie_secret", secrets.token_urlsafe(32))
+    if "basic_auth" in options:  # Panel's own form fetches a logo from the internet
+        options["login_template"] = str(Path(__file__).with_name("login.html"))
     try:
         return get_server(
             {"/": page},
