@@ -7,9 +7,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from functools import cache
 from typing import Any
 
+from condsim.blas import single_threaded_blas
 from condsim.checks import whole_number
 from condsim.errors import InputError
 
@@ -26,38 +26,8 @@ def worker_count(workers: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _SingleThreadedBlas:
-    """While any task runs, BLAS keeps to one thread: its own threads would compete with ours, and reorder sums."""
-
-    def __init__(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._limiter = _blas_controller().limit(limits=1, user_api="blas")
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._limiter.restore_original_limits()
-
-
-@cache
-def _blas_controller() -> Any:
-    import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-_single_threaded_blas = _SingleThreadedBlas()
-
-
 def run_task(function: Callable[..., Any], *arguments: Any) -> Any:
-    with _single_threaded_blas:
+    with single_threaded_blas:
         return function(*arguments)
 
 
