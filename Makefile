@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+HAS_CHROMIUM := test -n "$$CONDSIM_CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome
 
-.PHONY: run test test-slow lint benchmark browser
+.PHONY: run test test-slow lint benchmark browser debian-browser
 
 run: $(VENV)/installed
 	$(BIN)/condsim serve $(ARGS)
@@ -24,11 +25,12 @@ benchmark: $(VENV)/installed-dev browser
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # A Chromium that is already there; or else Debian's, where we may install it; or else Playwright's own.
-browser: $(VENV)/installed-dev
-	@test -n "$$CONDSIM_CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome \
-	|| { test "$$(id -u)" = 0 && grep -qsx ID=debian /etc/os-release \
-		&& apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; } \
-	|| $(BIN)/playwright install --with-deps chromium
+browser: debian-browser $(VENV)/installed-dev
+	@$(HAS_CHROMIUM) || $(BIN)/playwright install --with-deps chromium
+
+debian-browser:
+	@$(HAS_CHROMIUM) || test "$$(id -u)" != 0 || ! grep -qsx ID=debian /etc/os-release \
+	|| { apt-get update -qq; DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; }
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "condsim needs Python 3.11 or later: set PYTHON.")'

@@ -1,6 +1,7 @@
 """Where a run's tasks go: to threads here, or to a Dask cluster."""
 
 import os
+import sys
 import threading
 from abc import ABC, abstractmethod
 from collections import deque
@@ -65,10 +66,13 @@ Task = tuple[Future[Any], Callable[..., Any], tuple[Any, ...]]
 
 
 class Threads:
-    """Threads that serve their clients' queues in turn, one task each, so that no run starves another."""
+    """Threads that serve their clients' queues in turn, one task each, so that no run starves another.
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    `background` threads give way to the rest of the process, such as a server's event loop.
+    """
+
+    def __init__(self, size: int, background: bool = False) -> None:
+        self.size, self._background = size, background
         self._queues: dict[object, deque[Task]] = {}
         self._changed, self._closed = threading.Condition(), False
         self._threads = [
@@ -96,6 +100,9 @@ class Threads:
                 thread.join()
 
     def _work(self) -> None:
+        if self._background and sys.platform == "linux":  # elsewhere this would lower the whole process
+            with suppress(OSError):
+                os.nice(10)
         while self._run_next():
             pass
 

@@ -77,7 +77,7 @@ class WorkerPool:
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
         self.workers, self.scheduler = worker_count(workers), scheduler
-        self._backend = connect(scheduler) if scheduler else Threads(self.workers)
+        self._backend = connect(scheduler) if scheduler else Threads(self.workers, background=True)
         self._slots = 2 * self.workers
         self._jobs: list[Job] = []
         self._changed = threading.Condition()

@@ -6,6 +6,7 @@ import ipaddress
 import secrets
 import signal
 import socket
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -78,6 +79,8 @@ def serve(
     print("Preparing the simulator. The first time, this takes a minute or so.", flush=True)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     warm_up()
+    # Each time that the event loop lets go of the interpreter, it waits this long for a busy thread.
+    sys.setswitchinterval(0.001)
 
     def stop(*_: Any) -> None:
         server.io_loop.asyncio_loop.call_soon_threadsafe(server.io_loop.stop)

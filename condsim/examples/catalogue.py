@@ -54,7 +54,7 @@ def _synthetic(name: str) -> Example:
 _LISTED = [
     Example(
         "colorado",
-        "Colorado Front Range, summer 1965",
+        "Colorado, wettest month of summer 1965",
         "The wettest month of each summer at 113 gauges, 1948–1997, with an elevation grid.",
         "US cooperative weather stations, through the R package fields (Nychka and others; GPL ≥ 2).",
         "bundled",

@@ -12,12 +12,17 @@ from tests.tolerance import assert_shares
 AXIS = np.linspace(0, 140, 22)
 
 
-@pytest.fixture(params=["dense", "embedded"])
-def generator(request, monkeypatch):
-    if request.param == "embedded":
+@pytest.fixture(
+    params=[("dense", 3000), ("embedded", 600), pytest.param(("embedded", 20_000), marks=pytest.mark.slow)],
+    ids=str,
+)
+def n(request, monkeypatch):
+    """Selects a generator, and gives the number of draws to make with it."""
+    if request.param[0] == "embedded":
         monkeypatch.setattr(generators, "_FASTER_BLOCK", 0)
         # As on a huge grid, most of each screen's factor is then computed when it is needed.
         monkeypatch.setattr(screening, "_STORED_FACTOR_BYTES", 50_000)
+    return request.param[1]
 
 
 @pytest.mark.parametrize(
@@ -25,8 +30,8 @@ def generator(request, monkeypatch):
     [BrownResnick(25, 0.5), BrownResnick(30, 1.5, ratio=2), Schlather(60, 1), ExtremalT(80, 1, 4)],
     ids=str,
 )
-def test_unconditional_draws_have_frechet_margins_and_the_models_dependence(model, generator):
-    field = condsim.simulate(model, Grid(AXIS, AXIS), n=1500, seed=1).field.values
+def test_unconditional_draws_have_frechet_margins_and_the_models_dependence(model, n):
+    field = condsim.simulate(model, Grid(AXIS, AXIS), n=n, seed=1).field.values
     for level in 0.5, 1.5, 10:
         assert_shares((field[:, ::7, ::7] <= level).mean(axis=0), np.exp(-1 / level), len(field))
     lags = np.array([1, 3, 10, 21])
@@ -39,10 +44,10 @@ def test_unconditional_draws_have_frechet_margins_and_the_models_dependence(mode
     [CASES[0], CASES[5]],
     ids=lambda case: case["model"],
 )
-def test_cells_of_a_masked_grid_follow_the_conditional_cdf(case, generator):
+def test_cells_of_a_masked_grid_follow_the_conditional_cdf(case, n):
     model, mask = model_of(case), np.add.outer(AXIS, AXIS) < 250
     draws = condsim.simulate(
-        model, Grid(AXIS, AXIS, mask=mask), case["stations"], case["values"], n=2000, seed=1
+        model, Grid(AXIS, AXIS, mask=mask), case["stations"], case["values"], n=n, seed=1
     )
     field = draws.field.values
     assert (np.isnan(field) == ~mask).all()

@@ -17,7 +17,7 @@ HARD = [
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
-@pytest.mark.parametrize("replicates", [80, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("replicates", [50, pytest.param(1000, marks=pytest.mark.slow)])
 def test_draws_given_25_stations_are_calibrated(model, replicates):
     assert_calibrated(model, 25, replicates)
 
@@ -30,8 +30,9 @@ def test_smooth_fields_and_dense_networks_are_calibrated(model, stations, replic
     assert np.median(r_hats) < 1.05
 
 
-def test_chains_from_different_starts_agree_where_local_moves_stick():
-    model, xy = BrownResnick(69, 1.9), np.random.default_rng(1).uniform(0, SIDE_KM, (50, 2))
+@pytest.mark.parametrize("stations", [30, pytest.param(50, marks=pytest.mark.slow)])
+def test_chains_from_different_starts_agree_where_local_moves_stick(stations):
+    model, xy = BrownResnick(69, 1.9), np.random.default_rng(1).uniform(0, SIDE_KM, (stations, 2))
     values = condsim.simulate(model, xy, n=1, seed=1).field.values[0]
     partitions = condsim.sample_partitions(model, xy, values, n=200, seed=1)
     assert partitions.attrs["r_hat"] < 1.05

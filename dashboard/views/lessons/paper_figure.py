@@ -110,14 +110,16 @@ class PaperFigureLesson(Lesson):
         return self.severity.value, self.seed
 
     def _prepare_next(self) -> None:
-        """Six simulations are too slow to wait for, so the figures one click away are made beforehand."""
+        """Six simulations are too slow to wait for, so previews one click away are made beforehand."""
         severity, seed = self._request
-        wanted = [(severity, seed), (severity, seed + 1), *((other, seed) for other in SEVERITIES)]
+        wanted = {(severity, seed + 1): PREVIEW_DRAWS, self._request: PAPER_DRAWS}
+        wanted |= {(other, seed): PREVIEW_DRAWS for other in SEVERITIES if other != severity}
         self._ready = {request: self._ready[request] for request in wanted if request in self._ready}
-        missing = [request for request in wanted if request not in self._ready]
+        made = {request: draws for request, draws, _ in self._ready.values()}
+        missing = [(request, draws) for request, draws in wanted.items() if made.get(request, 0) < draws]
         if missing and not self._preparing:
             self._preparing = True
-            self.state.jobs.start(lambda _: _figure(missing[0], PAPER_DRAWS), self._keep, self._note_end)
+            self.state.jobs.start(lambda _: _figure(*missing[0]), self._keep, self._note_end)
 
     def _note_end(self, job: Any) -> None:
         self._preparing = job.state in ACTIVE
