@@ -81,6 +81,8 @@ def serve(
     warm_up()
     # Each time that the event loop lets go of the interpreter, it waits this long for a busy thread.
     sys.setswitchinterval(0.001)
+    # Each message to a page makes thousands of short-lived objects, which need no collection.
+    gc.set_threshold(50_000)
 
     def stop(*_: Any) -> None:
         server.io_loop.asyncio_loop.call_soon_threadsafe(server.io_loop.stop)

@@ -87,7 +87,7 @@ def print_peer(model, event, seconds, partitions, limit):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=90, help="seconds for the peer's first draw")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for the peer's first draw")
     parser.add_argument("--no-peer", action="store_true")
     options = parser.parse_args()
     table = pd.read_csv(Path(__file__).with_name("timing_cases.csv"))
