@@ -149,6 +149,15 @@ class DaskExecutor(Executor):
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return self._client.submit(run_task, function, *arguments, pure=False)
 
+    def result(self, task: Any) -> Any:
+        """With no timeout: one that fires while Dask fetches a result breaks the next fetch too."""
+        self.between_tasks()
+        while not self.stop.is_set():
+            if task.done():
+                return task.result()
+            self.stop.wait(_POLL_SECONDS / 10)
+        raise Stopped
+
     def wait(self, task: Any) -> None:
         self.result(self.submit(bool, task))
 
