@@ -102,7 +102,7 @@ class Threads:
     def _work(self) -> None:
         if self._background and sys.platform == "linux":  # elsewhere this would lower the whole process
             with suppress(OSError):
-                os.nice(2)  # any lower, and a busy browser or another program starves the runs
+                os.nice(10)
         while self._run_next():
             pass
 
