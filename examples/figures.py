@@ -24,13 +24,14 @@ def command_line(description: str | None) -> argparse.Namespace:
     return arguments
 
 
-def storm_table(fit: condsim.Fit, paper_model: Any, event: pd.DataFrame, n: int) -> pd.DataFrame:
+def print_storms(fit: condsim.Fit, paper_model: Any, event: pd.DataFrame, n: int, places: str) -> None:
     """The percentage of draws with each number of storms, under our estimates and under the paper's."""
     table = {}
     for name, model in {"our estimates": fit.model, "the paper's estimates": paper_model}.items():
         storms = condsim.sample_partitions(model, event, n=n, seed=1, margins=fit.margins).n_storms
         table[name] = 100 * storms.to_series().value_counts(normalize=True)
-    return pd.DataFrame(table).fillna(0).sort_index().T.round(1)
+    print(f"\nStorms at the {len(event)} {places}, % of draws:")
+    print(pd.DataFrame(table).fillna(0).sort_index().T.round(1))
 
 
 def check_margins(records: xr.Dataset, fit: condsim.Fit) -> condsim.Fit:

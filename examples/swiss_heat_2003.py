@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from figures import check_margins, command_line, maps_figure, quantile_maps, records_figure, storm_table
+from figures import check_margins, command_line, maps_figure, print_storms, quantile_maps, records_figure
 
 import condsim
 
@@ -18,11 +18,7 @@ fit = condsim.fit(records, "schlather", loc=["altitude"], scale=[], shape=["alti
 event = condsim.select_event(records, 2003)
 print(fit)
 ranks = check_margins(records, fit)
-print(
-    f"\nStorms at the {len(event)} stations, % of draws:",
-    storm_table(fit, PAPER_MODEL, event, 10_000),
-    sep="\n",
-)
+print_storms(fit, PAPER_MODEL, event, 10_000, "stations")
 
 print()
 for name, model in {"the paper's estimates": PAPER_MODEL, "our estimates": fit.model}.items():

@@ -1,6 +1,6 @@
 """The paper's first application: summer rainfall maxima around Zurich in 2000."""
 
-from figures import check_margins, command_line, maps_figure, quantile_maps, records_figure, storm_table
+from figures import check_margins, command_line, maps_figure, print_storms, quantile_maps, records_figure
 
 import condsim
 
@@ -13,11 +13,7 @@ fit = condsim.fit(records, "brown-resnick", loc=["x", "y"], scale=["x", "y"], sh
 event = condsim.select_event(records, 2000, near=ZURICH, within=30)
 print(fit)
 ranks = check_margins(records, fit)
-print(
-    f"\nStorms at the {len(event)} gauges, % of draws:",
-    storm_table(fit, PAPER_MODEL, event, 15_000),
-    sep="\n",
-)
+print_storms(fit, PAPER_MODEL, event, 15_000, "gauges")
 
 grid = condsim.Grid.around(event, cells=50, crs=fit.crs)
 quantiles = quantile_maps(fit.simulation(grid, event, n=options.draws, seed=1))

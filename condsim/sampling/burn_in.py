@@ -66,8 +66,11 @@ class _Pilot:
         self.states, self.sweeps, self.spent = states, 0, 0.0
         self.restart(0)
 
+    @property
+    def particles(self) -> int:
+        return self.states[0].particles
+
     def restart(self, particles: int) -> None:
-        self.particles = particles
         self.states = [state._replace(particles=particles) for state in self.states]
         self._traces: list[Floats] = [np.empty((2, 0))] * CHAINS
 
