@@ -1,7 +1,6 @@
 """Fill numba's cache: `python -m tests.compile_kernels`."""
 
-from condsim import inference, sampling
+from condsim.study.warming import warm_up
 
 if __name__ == "__main__":
-    sampling.warm_up()
-    inference.warm_up()
+    warm_up()

@@ -6,16 +6,10 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_wheel_is_told_of_every_package_and_every_file_in_it():
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
-    for top, folder in settings["package-dir"].items():
-        for path in (ROOT / folder).rglob("*"):
-            if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith("."):
-                package = ".".join([top, *path.relative_to(ROOT / folder).parts[:-1]])
-                patterns = [
-                    "*.py",
-                    *settings["package-data"]["*"],
-                    *settings["package-data"].get(package, []),
-                ]
-                assert package in settings["packages"]
-                assert any(map(path.match, patterns)), path
+def test_every_file_of_the_package_goes_into_the_wheel():
+    data = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["package-data"]
+    for path in (ROOT / "condsim").rglob("*"):
+        if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith("."):
+            package = ".".join(path.relative_to(ROOT).parts[:-1])
+            assert (path.parent / "__init__.py").exists(), path
+            assert any(map(path.match, ["*.py", *data["*"], *data.get(package, [])])), path

@@ -5,7 +5,7 @@ from importlib import import_module
 
 import typer
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 
 _COMMANDS: list[str] = [
     "inspect",

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from condsim.cli.reading_options import print_report
-from condsim.errors import InputError
-from condsim.io.options import ReadOptions
+from condsim.core.errors import InputError
+from condsim.reading.options import ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ def check_output(output: Path, inputs: list[Path | None]) -> None:
 
 
 def load_records(files: list[Path], reading: ReadOptions, stations: Path | None) -> "xr.Dataset":
-    from condsim.io.reading import read_files
+    from condsim.reading.records import read_files
 
     found = read_files(files, reading, stations=stations)
     print_report(found.report)
@@ -45,7 +45,7 @@ def load_records(files: list[Path], reading: ReadOptions, stations: Path | None)
 
 def station_id(label: str, stations: "pd.DataFrame") -> str:
     """The id of the one station that a label spells or names, as in files; otherwise the label itself."""
-    from condsim.io.reading.matching import spelling
+    from condsim.reading.records.matching import spelling
 
     if label in stations.index:
         return label

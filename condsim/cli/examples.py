@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from condsim.cli.reading_options import printable
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 from condsim.examples import EXAMPLES, load_example
 
 
@@ -30,8 +30,8 @@ def command(
         print("\nWrite one out with: condsim examples NAME")
         return
 
+    from condsim.core.atomic import write_atomically
     from condsim.examples.as_files import example_files
-    from condsim.io.atomic import write_atomically
 
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the model file holds a fit's notes
         files = example_files(name, load_example(name))

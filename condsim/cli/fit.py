@@ -8,8 +8,8 @@ import typer
 
 from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list
 from condsim.cli.reading_options import printable, with_reading_options
-from condsim.errors import InputError
-from condsim.io.options import ReadOptions
+from condsim.core.errors import InputError
+from condsim.reading.options import ReadOptions
 
 
 def _covariates_option(surface: str, default: str) -> typer.models.OptionInfo:
@@ -53,8 +53,8 @@ def command(
     The exit status is 3 if the fit did not converge; the file is written all the same.
     """
     from condsim.inference import fit, fit_models, margin_flags, ranking_table
-    from condsim.io.model_file import write_model
     from condsim.models import MODELS
+    from condsim.writing.model_file import write_model
 
     check_output(output, [*files, stations])
     names = [name.lower() for entry in model or ["brown-resnick"] for name in split_list(entry)]
@@ -93,7 +93,7 @@ def command(
 
 def _covariates(text: str) -> list[str]:
     """A covariate may be written as its column is headed, such as 'Altitude (m)'."""
-    from condsim.io.tables.vocabulary import identifier
+    from condsim.reading.tables.vocabulary import identifier
 
     return [name if name.endswith("_") else identifier(name) for name in split_list(text) if name != "1"]
 

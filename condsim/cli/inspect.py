@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from condsim.cli.reading_options import printable, with_reading_options
-from condsim.io.options import ReadOptions
+from condsim.reading.options import ReadOptions
 
 
 @with_reading_options
@@ -21,7 +21,7 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Report the stations and records in files: what was assumed, left out and found suspect."""
-    from condsim.io.reading import inspect_files
+    from condsim.reading.records import inspect_files
 
     result = inspect_files(files, reading, stations)
     if as_json:

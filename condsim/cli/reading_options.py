@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from condsim.io.options import OPTION_HELP, ReadOptions
-from condsim.io.read_report import Report
+from condsim.reading.options import OPTION_HELP, ReadOptions
+from condsim.reading.report import Report
 
 Command = Callable[..., Any]
 _TYPES: dict[str, Any] = {"missing": list[str] | None, "completeness": float, "minima": bool}

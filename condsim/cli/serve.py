@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 
 
 def _login_option(name: str, text: str) -> Any:

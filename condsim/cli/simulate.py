@@ -9,7 +9,7 @@ import typer
 
 from condsim.cli.arguments import StationFile, check_output
 from condsim.cli.reading_options import printable, with_reading_options
-from condsim.io.options import ReadOptions
+from condsim.reading.options import ReadOptions
 
 
 def _option(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
@@ -84,7 +84,7 @@ def command(
     from condsim.cli import simulate_inputs as inputs
     from condsim.cli.simulate_outputs import check_extras, describe, write_extras
     from condsim.cli.simulate_run import run_to_netcdf
-    from condsim.io.exports.maps import checked_levels
+    from condsim.writing.exports.maps import checked_levels
 
     rasters = [inputs.raster_entry(entry) for entry in raster or []]
     read = [*files, stations, region, Path(model or inputs.MODEL_FILE), *(path for _, path in rasters)]

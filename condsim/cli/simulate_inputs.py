@@ -7,21 +7,21 @@ from typing import Any
 
 from condsim.cli.arguments import split_list, station_id
 from condsim.cli.reading_options import print_report
-from condsim.errors import InputError
-from condsim.io.model_file import read_model
-from condsim.io.options import AmbiguityError, ReadOptions
-from condsim.io.rasters import read_raster
-from condsim.io.read_report import some
-from condsim.io.reading import read_files
-from condsim.io.regions import read_region
-from condsim.io.study import SUFFIX, study_from_bytes
-from condsim.io.tables.vocabulary import identifier
-from condsim.margins import GEV, Gumbel, Margins, UnitFrechet
+from condsim.core.errors import InputError
+from condsim.margins.base import GEV, Gumbel, Margins, UnitFrechet
 from condsim.models import MODELS
-from condsim.study import Study
-from condsim.study_edits import choose_year, include_near, include_only
-from condsim.study_layers import add_raster, raster_doubts
-from condsim.study_setup import adopt_model, study_from_data
+from condsim.reading.options import AmbiguityError, ReadOptions
+from condsim.reading.rasters import read_raster
+from condsim.reading.records import read_files
+from condsim.reading.regions import read_region
+from condsim.reading.report import some
+from condsim.reading.tables.vocabulary import identifier
+from condsim.study.edits import choose_year, include_near, include_only
+from condsim.study.layers import add_raster, raster_doubts
+from condsim.study.setup import adopt_model, study_from_data
+from condsim.study.study import Study
+from condsim.writing.model_file import read_model
+from condsim.writing.study_file import SUFFIX, study_from_bytes
 
 MODEL_FILE = "model.json"
 _STANDARD_MARGINS = {"unit-frechet": UnitFrechet, "gumbel": Gumbel}

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from condsim.cli.arguments import check_output
-from condsim.errors import InputError
-from condsim.io import exports
-from condsim.io.atomic import write_atomically
-from condsim.io.read_report import counted
-from condsim.simulation import Simulation
-from condsim.study import Study
-from condsim.summary import Summary
+from condsim.core.atomic import write_atomically
+from condsim.core.errors import InputError
+from condsim.reading.report import counted
+from condsim.simulation.simulation import Simulation
+from condsim.study.study import Study
+from condsim.summaries.summary import Summary
+from condsim.writing import exports
 
 _SUFFIXES = (".tif", ".tiff", ".csv", ".png", ".html", ".py")
 

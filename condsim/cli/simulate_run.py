@@ -15,12 +15,12 @@ import xarray as xr
 from rich import progress
 from rich.console import Console
 
-from condsim.errors import ConvergenceWarning, InputError
-from condsim.io.atomic import remove_drafts
-from condsim.io.exports import write_netcdf
-from condsim.io.exports.maps import grid_of
-from condsim.simulation import Simulation
-from condsim.summary import Summary
+from condsim.core.atomic import remove_drafts
+from condsim.core.errors import ConvergenceWarning, InputError
+from condsim.simulation.simulation import Simulation
+from condsim.summaries.summary import Summary
+from condsim.writing.exports import write_netcdf
+from condsim.writing.exports.maps import grid_of
 
 _BYTES_A_VALUE = 10  # a field's value and its storm
 _LOG_SECONDS = 10

@@ -11,8 +11,8 @@ import typer
 
 from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list, station_id
 from condsim.cli.reading_options import printable, with_reading_options
-from condsim.errors import InputError
-from condsim.io.options import ReadOptions
+from condsim.core.errors import InputError
+from condsim.reading.options import ReadOptions
 
 
 @with_reading_options
@@ -46,10 +46,10 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
+    from condsim.core.atomic import write_atomically
     from condsim.inference import Stopped, cross_validate, in_crs
-    from condsim.io.atomic import write_atomically
-    from condsim.io.exports import csv_bytes
-    from condsim.io.model_file import read_model
+    from condsim.writing.exports import csv_bytes
+    from condsim.writing.model_file import read_model
 
     if output is not None:
         check_output(output, [*files, stations, model])

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from condsim.examples.catalogue import EXAMPLES
+from condsim.geo.projection import LONLAT, from_km
 from condsim.inference import Fit
-from condsim.io.exports import csv_bytes, geotiff_bytes
-from condsim.io.model_file import model_to_json
-from condsim.io.study import SUFFIX, study_to_bytes
-from condsim.projection import LONLAT, from_km
-from condsim.study import Study
+from condsim.study.study import Study
+from condsim.writing.exports import csv_bytes, geotiff_bytes
+from condsim.writing.model_file import model_to_json
+from condsim.writing.study_file import SUFFIX, study_to_bytes
 
 
 def example_files(name: str, study: Study) -> dict[str, bytes]:

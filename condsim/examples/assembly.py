@@ -7,11 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from condsim.inference import Fit, fit
-from condsim.io.options import ReadOptions
-from condsim.io.reading import read_files
-from condsim.study import Study
-from condsim.study_edits import choose_year, include_near
-from condsim.study_setup import study_from_data
+from condsim.reading.options import ReadOptions
+from condsim.reading.records import read_files
+from condsim.study.edits import choose_year, include_near
+from condsim.study.setup import study_from_data
+from condsim.study.study import Study
 
 
 def records_from_files(files: Any, stations: Any = None, **options: Any) -> xr.Dataset:

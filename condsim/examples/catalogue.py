@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from condsim.study import Study
+    from condsim.study.study import Study
 
 OPENING = "colorado"
 

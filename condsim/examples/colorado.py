@@ -1,4 +1,4 @@
-"""The bundled example. data/README.md says how its files and its model were made."""
+"""The bundled example. condsim/data/README.md says how its files and its model were made."""
 
 from dataclasses import replace
 from importlib.resources import files
@@ -7,9 +7,9 @@ import xarray as xr
 
 from condsim.examples.assembly import around_station, fitted_study, records_from_files
 from condsim.inference.events import in_crs
-from condsim.io.model_file import model_from_json
-from condsim.io.rasters import read_raster
-from condsim.study import Study
+from condsim.reading.rasters import read_raster
+from condsim.study.study import Study
+from condsim.writing.model_file import model_from_json
 
 DENVER = "052220"
 # The whole network takes many times longer, and a first click should answer at once.

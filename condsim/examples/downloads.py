@@ -8,7 +8,7 @@ from typing import Any
 import pooch
 import requests
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 
 FOLDER_SETTING = "CONDSIM_DATA"
 SPATIAL_EXTREMES = (

@@ -4,7 +4,7 @@ import xarray as xr
 
 from condsim.examples.assembly import fitted_study, records_from_files
 from condsim.examples.downloads import fetch
-from condsim.study import Study
+from condsim.study.study import Study
 
 
 def records(_name: str) -> xr.Dataset:

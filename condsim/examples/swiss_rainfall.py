@@ -8,7 +8,7 @@ import xarray as xr
 from condsim.examples.assembly import around_station, fitted_study, records_from_files
 from condsim.examples.downloads import fetch
 from condsim.models import BrownResnick
-from condsim.study import Study
+from condsim.study.study import Study
 
 ZURICH = "363"
 # The paper fitted 51 of the gauges and does not say which, so its estimates cannot be fitted again.

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 from condsim.examples.assembly import fitted_study, records_from_tables
 from condsim.examples.downloads import fetch
-from condsim.io.rdata_file import read_rdata
-from condsim.io.sources import open_sources
+from condsim.geo.projection import LONLAT, to_km
 from condsim.models import Schlather
-from condsim.projection import LONLAT, to_km
-from condsim.study import Study
+from condsim.reading.rdata_file import read_rdata
+from condsim.reading.sources import open_sources
+from condsim.study.study import Study
 
 CRS = "EPSG:21781"
 STATIONS = "ARO RAG BAS BER CHD DAV ENG GSB OTL LUG MVE NEU KOP SAE SMA".split()  # noqa: SIM905

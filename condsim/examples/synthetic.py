@@ -6,11 +6,11 @@ import xarray as xr
 
 from condsim.examples.assembly import records_from_tables, study_of_year
 from condsim.examples.catalogue import TABLE_1
-from condsim.margins import Gumbel
+from condsim.inference.severity import notable_year
+from condsim.margins.base import Gumbel
 from condsim.models import BrownResnick, Model, Schlather
-from condsim.severity import notable_year
-from condsim.simulation import simulate
-from condsim.study import Study
+from condsim.simulation.simulation import simulate
+from condsim.study.study import Study
 
 SIDE_KM = 100 * 2**0.5
 STATIONS = 15

@@ -7,7 +7,7 @@ import xarray as xr
 
 from condsim.examples.assembly import fitted_study, records_from_files
 from condsim.examples.downloads import fetch
-from condsim.study import Study
+from condsim.study.study import Study
 
 MARGIN_KM = 100
 

@@ -1,19 +1,19 @@
 """Fitting models to station records, and checking whether to trust them."""
 
-from condsim.executors import Stopped
 from condsim.inference.events import anomaly_map, covariate_gaps, in_crs, return_level_map, select_event
-from condsim.inference.fitted_margins import RankMargins, StationGEV
 from condsim.inference.fitting import FitWarning, fit
 from condsim.inference.group_checks import group_maxima
 from condsim.inference.madogram import extremal_coefficients
 from condsim.inference.margin_checks import margin_flags, station_check
 from condsim.inference.ranking import fit_models, ranking_table
 from condsim.inference.result import Fit
-from condsim.inference.sample import covariate_names
 from condsim.inference.scores import Validation
 from condsim.inference.uncertainty import parameter_uncertainty
 from condsim.inference.validation import cross_validate
 from condsim.inference.warming import warm_up
+from condsim.margins.fitted_margins import RankMargins, StationGEV
+from condsim.margins.sample import covariate_names
+from condsim.parallel.executors import Stopped
 
 __all__ = [
     "Fit",

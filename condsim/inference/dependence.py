@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import kve
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 from condsim.inference.pair_densities import brown_resnick_pairs, extremal_t_pairs
 from condsim.inference.pairs import Pairs
 from condsim.models import MODELS, Model, model_from_dict

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from condsim.checks import finite_number, float_array
-from condsim.errors import DataWarning, InputError
-from condsim.grid import Grid
-from condsim.inference.sample import as_sample
-from condsim.margins import Margins
+from condsim.core.checks import finite_number, float_array
+from condsim.core.errors import DataWarning, InputError
+from condsim.geo.grid import Grid
+from condsim.margins.base import Margins
+from condsim.margins.sample import as_sample
 
 
 def select_event(
@@ -54,7 +54,7 @@ def in_crs(records: xr.Dataset, crs: str | None) -> xr.Dataset:
     own = records.attrs.get("crs")
     if not own or crs is None or own == crs:
         return records
-    from condsim.projection import from_km, to_km
+    from condsim.geo.projection import from_km, to_km
 
     x, y = to_km(*from_km(records["x"].values, records["y"].values, own), own, crs)
     return records.assign_coords(x=("station", x), y=("station", y)).assign_attrs(crs=crs)

@@ -10,19 +10,19 @@ import pandas as pd
 import xarray as xr
 from scipy.linalg import block_diag
 
-from condsim.checks import finite_number
-from condsim.errors import ConvergenceWarning, InputError
+from condsim.core.checks import finite_number
+from condsim.core.errors import ConvergenceWarning, InputError
+from condsim.core.optimiser import Optimum
 from condsim.inference.dependence import DEFAULT_CORRELATION, NAMES, Dependence
-from condsim.inference.first_stage import FirstStage, by_rank, by_station
 from condsim.inference.likelihood import PairwiseLikelihood
 from condsim.inference.notes import estimate_notes, size_notes
-from condsim.inference.optimiser import Optimum
 from condsim.inference.pairs import usable_pairs
 from condsim.inference.result import Fit
-from condsim.inference.sample import FEWEST_YEARS, Sample, as_sample
 from condsim.inference.sandwich import Sandwich, error_freedom, sandwich
 from condsim.inference.screening import screen
-from condsim.inference.trend import SURFACES, TrendSurfaces, check_covariates, independent
+from condsim.margins.first_stage import FirstStage, by_rank, by_station
+from condsim.margins.sample import FEWEST_YEARS, Sample, as_sample
+from condsim.margins.trend import SURFACES, TrendSurfaces, check_covariates, independent
 
 SHORTEST_RECORD = {"trend": 1, "station": 10, "ranks": FEWEST_YEARS}
 Covariates = Sequence[str] | None

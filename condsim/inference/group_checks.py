@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial.distance import cdist
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 from condsim.inference.margin_checks import frechet_values
-from condsim.inference.sample import Sample, as_sample, check_station_count
-from condsim.margins import Margins
+from condsim.margins.base import Margins
+from condsim.margins.sample import Sample, as_sample, check_station_count
 from condsim.models import Model
 
 _POOL = 4000
@@ -29,7 +29,7 @@ def group_maxima(
     The simulated records have the same gaps as the real ones. By default the groups are 5 neighbours, 5
     scattered stations, and 20 scattered stations.
     """
-    from condsim.simulation import simulate
+    from condsim.simulation.simulation import simulate
 
     sample = as_sample(records)
     check_station_count(sample)

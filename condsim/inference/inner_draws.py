@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from condsim.executors import open_executor
-from condsim.simulation import Simulation
-from condsim.workers import ordered_map
+from condsim.parallel.executors import open_executor
+from condsim.parallel.workers import ordered_map
+from condsim.simulation.simulation import Simulation
 
 
 def inner_draws(simulation: Simulation, stop: Event | None) -> tuple[np.ndarray, bool]:

@@ -6,12 +6,12 @@ from threading import Event
 
 import numpy as np
 
+from condsim.core.optimiser import Optimum, maximise, measure_curvature
 from condsim.inference.dependence import Dependence
-from condsim.inference.first_stage import FirstStage
-from condsim.inference.optimiser import Optimum, maximise, measure_curvature
 from condsim.inference.pairs import Pairs
-from condsim.inference.stopping import check_stop
-from condsim.inference.trend import TrendSurfaces
+from condsim.margins.first_stage import FirstStage
+from condsim.margins.trend import TrendSurfaces
+from condsim.parallel.stopping import check_stop
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 from scipy.stats import rankdata
 
-from condsim.checks import whole_number
-from condsim.errors import InputError
+from condsim.core.checks import whole_number
+from condsim.core.errors import InputError
 from condsim.inference.pairs import all_pairs
-from condsim.inference.sample import FEWEST_YEARS, Sample, as_sample, check_station_count
+from condsim.margins.sample import FEWEST_YEARS, Sample, as_sample, check_station_count
 from condsim.models import Model
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 import xarray as xr
 from scipy.special import betaincinv
 
-from condsim.errors import InputError
-from condsim.inference.fitted_margins import RankMargins, StationGEV
-from condsim.inference.gev_likelihood import fit_station, reduced_variate, transform
-from condsim.inference.sample import Sample, as_sample
-from condsim.margins import Margins
+from condsim.core.errors import InputError
+from condsim.margins.base import Margins
+from condsim.margins.fitted_margins import RankMargins, StationGEV
+from condsim.margins.gev_likelihood import fit_station, reduced_variate, transform
+from condsim.margins.sample import Sample, as_sample
 
 FLAG_LEVEL = 0.01
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from condsim.inference.pairs import Pairs
-from condsim.inference.sample import Sample
 from condsim.inference.sandwich import Sandwich
+from condsim.margins.sample import Sample
 
 
 def _advice(name: str, value: float, pairs: Pairs) -> str:

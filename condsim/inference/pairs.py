@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from condsim.errors import InputError
-from condsim.inference.sample import Sample, name_some
-from condsim.sites import SAME_PLACE_KM
+from condsim.core.errors import InputError
+from condsim.geo.sites import SAME_PLACE_KM
+from condsim.margins.sample import Sample, name_some
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from condsim.errors import ConvergenceWarning, InputError
+from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.inference.dependence import DEFAULT_CORRELATION
 from condsim.inference.fitting import fit, fit_sample
 from condsim.inference.result import Fit
-from condsim.inference.sample import as_sample
-from condsim.inference.stopping import Progress
+from condsim.margins.sample import as_sample
+from condsim.parallel.stopping import Progress
 
 _DEFAULTS = {
     name: p.default for name, p in signature(fit).parameters.items() if name not in ("records", "stop")

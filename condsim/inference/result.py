@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from condsim.errors import InputError
-from condsim.grid import Grid
+from condsim.core.errors import InputError
+from condsim.geo.grid import Grid
 from condsim.inference.dependence import LOGGED, NAMES
 from condsim.inference.events import warn_of_covariate_gaps
-from condsim.inference.trend import SURFACES
-from condsim.margins import GEV, Margins, margins_from_dict
+from condsim.margins.base import GEV, Margins, margins_from_dict
+from condsim.margins.trend import SURFACES
 from condsim.models import Model, model_from_dict
 
 if TYPE_CHECKING:
-    from condsim.simulation import Simulation
+    from condsim.simulation.simulation import Simulation
 
 _TITLES = {
     "brown-resnick": "Brown–Resnick",
@@ -111,7 +111,7 @@ class Fit:
         self, targets: Any, event: pd.DataFrame | None = None, n: int = 1000, seed: int | None = None
     ) -> "Simulation":
         """A simulation in physical units, given an event: a table of stations with a ``value`` column."""
-        from condsim.simulation import Simulation
+        from condsim.simulation.simulation import Simulation
 
         values, grid = event_values(event), targets if isinstance(targets, Grid) else None
         self._check_crs("event", None if event is None else event.attrs.get("crs"))
@@ -124,7 +124,7 @@ class Fit:
     def _check_crs(self, owner: str, crs: str | None) -> None:
         if not crs or self.crs in (None, crs):
             return
-        from condsim.projection import parse_crs
+        from condsim.geo.projection import parse_crs
 
         if parse_crs(crs) != parse_crs(self.crs):
             raise InputError(

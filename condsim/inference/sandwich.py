@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from condsim.inference.first_stage import FirstStage
+from condsim.core.optimiser import Optimum, difference_step
 from condsim.inference.likelihood import PairwiseLikelihood
-from condsim.inference.optimiser import Optimum, difference_step
+from condsim.margins.first_stage import FirstStage
 
 _MOST_LEVERAGE = 0.75  # keeps the covariance finite where one year dominates
 

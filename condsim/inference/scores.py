@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from condsim.checks import whole_number
-from condsim.errors import InputError
+from condsim.core.checks import whole_number
+from condsim.core.errors import InputError
 
 METHODS = CONDITIONAL, KRIGING, MARGINS = "Conditional simulation", "Kriging", "Margins alone"
 _NUMBERS = ("x", "y", "observed", "median", "lower", "upper", "crps", "rank")

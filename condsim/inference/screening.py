@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from condsim.errors import InputError
-from condsim.inference.gev_likelihood import reduced_variate
-from condsim.inference.sample import FEWEST_YEARS, Sample, check_station_count, name_some
+from condsim.core.errors import InputError
+from condsim.margins.gev_likelihood import reduced_variate
+from condsim.margins.sample import FEWEST_YEARS, Sample, check_station_count, name_some
 
 
 def usable_stations(sample: Sample, shortest: int) -> tuple[Sample, list[str]]:

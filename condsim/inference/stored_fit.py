@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, Field, FiniteFloat, PositiveInt, StrictBool, ValidationError, model_validator
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 
 
 class _Covariance(BaseModel):

@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from condsim import limits
-from condsim.checks import whole_number
-from condsim.errors import ConvergenceWarning, InputError
-from condsim.grid import Grid
+from condsim.core import limits
+from condsim.core.checks import whole_number
+from condsim.core.errors import ConvergenceWarning, InputError
+from condsim.geo.grid import Grid
 from condsim.inference.dependence import LOGGED, SMOOTH_BOUNDS
 from condsim.inference.events import active_cells, as_map
 from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.result import Fit, event_values
-from condsim.inference.stopping import Progress, check_stop
-from condsim.margins import Margins
+from condsim.margins.base import Margins
 from condsim.models import Model
-from condsim.simulation import Simulation
+from condsim.parallel.stopping import Progress, check_stop
+from condsim.simulation.simulation import Simulation
 
 _TRIES_PER_SET = 200
 _UNSETTLED_BY_CHANCE = 0.25  # R-hat is noisy in a run of a few dozen draws

@@ -11,22 +11,22 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial.distance import cdist
 
-from condsim.checks import whole_number
-from condsim.errors import InputError
-from condsim.executors import Stopped
-from condsim.inference.fitted_margins import InterpolatedMargins
+from condsim.core.checks import whole_number
+from condsim.core.errors import InputError
+from condsim.geo.sites import SAME_PLACE_KM, coordinates
 from condsim.inference.fitting import fit_sample
 from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.kriging import Kriging, frechet_of_scores, normal_scores
 from condsim.inference.margin_checks import frechet_values
-from condsim.inference.sample import Sample, as_sample, name_some
 from condsim.inference.scores import CONDITIONAL, KRIGING, MARGINS, Validation, score_draws
 from condsim.inference.screening import usable_stations
-from condsim.inference.stopping import Progress, check_stop
-from condsim.margins import Margins
+from condsim.margins.base import Margins
+from condsim.margins.fitted_margins import InterpolatedMargins
+from condsim.margins.sample import Sample, as_sample, name_some
 from condsim.models import Model
-from condsim.simulation import Simulation
-from condsim.sites import SAME_PLACE_KM, coordinates
+from condsim.parallel.executors import Stopped
+from condsim.parallel.stopping import Progress, check_stop
+from condsim.simulation.simulation import Simulation
 
 _FEWEST_DRAWS = 40  # fewer cannot place a 95% interval
 

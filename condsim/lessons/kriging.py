@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special, stats
 
 from condsim.lessons.rain import CLIMATE, MODEL, STATIONS, station_rainfall, station_values, to_rainfall
-from condsim.monte_carlo import Estimate, estimate_mean
-from condsim.simulation import simulate
+from condsim.simulation.simulation import simulate
+from condsim.summaries.monte_carlo import Estimate, estimate_mean
 
 LINE = np.linspace(0, 200, 81)
 POINT = 110.0  # where the two are compared in words

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 from condsim.models import BrownResnick, Schlather
-from condsim.monte_carlo import Estimate, estimate_quantile
-from condsim.simulation import simulate
+from condsim.simulation.simulation import simulate
+from condsim.summaries.monte_carlo import Estimate, estimate_quantile
 
 LEVELS = np.array([0.025, 0.5, 0.975])
 GUMBEL_QUANTILES = stats.gumbel_r.ppf(LEVELS)

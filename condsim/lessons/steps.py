@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from condsim.lessons.anatomy import Move, dissect, gibbs_moves, spectral_storms
 from condsim.lessons.rain import FAMILIES, LINE, MODEL, STATIONS, station_values, to_rainfall
-from condsim.sampling.anatomy import Move, dissect, gibbs_moves, spectral_storms
-from condsim.simulation import sample_partitions, simulate
+from condsim.simulation.simulation import sample_partitions, simulate
 
 STORM_COUNT = 60
 MOVE_COUNT = 2000

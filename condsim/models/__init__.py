@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from inspect import signature
 from typing import Any
 
-from condsim.errors import InputError
+from condsim.core.errors import InputError
 from condsim.models.base import Model
 from condsim.models.brown_resnick import BrownResnick
 from condsim.models.extremal_t import ExtremalT, Schlather

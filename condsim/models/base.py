@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from condsim.checks import Floats, finite_number, float_array
-from condsim.errors import InputError
+from condsim.core.checks import Floats, finite_number, float_array
+from condsim.core.errors import InputError
+from condsim.geo.sites import SAME_PLACE_KM, coordinates, site_table
 from condsim.models import laws
 from condsim.models.conditioning import KnownStorm
-from condsim.sites import SAME_PLACE_KM, coordinates, site_table
 
 # A nugget with a standard deviation of 1e-5, which keeps the smoothest models' matrices positive definite.
 _JITTER = 1e-10

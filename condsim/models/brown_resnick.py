@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from condsim.checks import Floats
+from condsim.core.checks import Floats
 from condsim.models import laws
 from condsim.models.base import Model
 

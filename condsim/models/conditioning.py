@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import gammaln
 
-from condsim.checks import Floats, Integers
+from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 
 

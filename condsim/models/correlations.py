@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln, kve
 
-from condsim.checks import Floats
+from condsim.core.checks import Floats
 
 
 def powered_exponential(t: Floats, smooth: float) -> Floats:

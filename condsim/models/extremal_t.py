@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr
 
-from condsim.checks import Floats
-from condsim.errors import InputError
+from condsim.core.checks import Floats
+from condsim.core.errors import InputError
 from condsim.models.base import Model
 from condsim.models.correlations import CORRELATIONS
 

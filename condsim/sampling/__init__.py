@@ -1,16 +1,1 @@
-"""Step 1 (partitions), step 2 (storms), step 3 (background), and the fields they draw on."""
-
-
-def warm_up() -> None:
-    """Compile the kernels, or load them from their cache, so that the first real run starts at once."""
-    import numpy as np
-
-    from condsim.grid import Grid
-    from condsim.histograms import Histograms
-    from condsim.models import BrownResnick
-    from condsim.simulation import simulate
-
-    grid = Grid(np.arange(21.0), np.arange(21.0))
-    draws = simulate(BrownResnick(10, 1), grid, [[0.5, 0.5], [9.5, 3.5]], [1.0, 2.0], n=4, seed=0, workers=1)
-    histograms = Histograms(np.sort(draws["field"].to_numpy()[:, 0], axis=0))
-    histograms.exceedance(histograms.quantiles(np.array([0.5]))[0])
+"""The paper's three steps: partitions, storms and background, over Gaussian fields."""

@@ -10,7 +10,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from condsim.checks import Floats
+from condsim.core.checks import Floats
 
 # Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
@@ -35,7 +35,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 @cache
 def _routines_checksum() -> int:
     package = Path(__file__).parents[1]
-    sources = [path.read_bytes() for path in sorted(package.glob("sampling/*.py"))]
+    sources = [path.read_bytes() for path in sorted(package.glob("sampling/**/*.py"))]
     shared = [source for source in sources if b"@routine" in source]
     return zlib.crc32(b"".join([*shared, (package / "models" / "laws.py").read_bytes()]))
 

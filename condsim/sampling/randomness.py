@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from condsim.checks import whole_number
+from condsim.core.checks import whole_number
 
 
 class Stream(IntEnum):

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from condsim.checks import Floats, Integers
-from condsim.errors import InputError
-from condsim.sampling.background import Progress, add_background
-from condsim.sampling.fields import FieldGenerator, FieldSupply
-from condsim.sampling.generators import field_generator
-from condsim.sampling.layout import Layout
-from condsim.sampling.screening import build_screen
-from condsim.sampling.storms import StormExtender, raise_maxima
+from condsim.core.checks import Floats, Integers
+from condsim.core.errors import InputError
+from condsim.sampling.background.extremal_functions import Progress, add_background
+from condsim.sampling.background.screening import build_screen
+from condsim.sampling.fields.base import FieldGenerator, FieldSupply
+from condsim.sampling.fields.generators import field_generator
+from condsim.sampling.fields.layout import Layout
+from condsim.sampling.storms.extension import StormExtender, raise_maxima
 
 # A batch makes about one proposal for each target and draw, times 1/z where the event is low.
 _MOST_PROPOSALS = 10**9

@@ -14,8 +14,8 @@ from collections import defaultdict
 
 import numpy as np
 import psutil
-from condsim.dashboard.state import VIEW_NAMES
 
+from condsim.dashboard.state import VIEW_NAMES
 from tests.benchmarks.remote_tab import RemoteTab, changes
 from tests.browser.server import running_server
 

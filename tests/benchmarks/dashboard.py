@@ -12,7 +12,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from condsim.examples import OPENING, load_example
-from condsim.io.study import study_to_bytes
+from condsim.writing.study_file import study_to_bytes
 from tests.browser.server import launch_chromium, running_server
 from tests.browser.tab import Tab
 from tests.browser.zurich import zurich_study

@@ -14,7 +14,7 @@ def in_fresh_process(cores, function, *arguments):
 
 
 def _warm_call(cores, function, *arguments):
-    from condsim.sampling import warm_up
+    from condsim.study.warming import warm_up
 
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])

@@ -5,11 +5,11 @@ import time
 import numpy as np
 
 import condsim
-from condsim.sampling import warm_up
-from condsim.sampling.augmented import Augmented
-from condsim.sampling.burn_in import _starts
-from condsim.sampling.diagnostics import partition_traces, worst_diagnostics
-from condsim.simulation import Simulation
+from condsim.sampling.partitions.augmented import Augmented
+from condsim.sampling.partitions.burn_in import _starts
+from condsim.sampling.partitions.diagnostics import partition_traces, worst_diagnostics
+from condsim.simulation.simulation import Simulation
+from condsim.study.warming import warm_up
 from tests.benchmarks.measuring import print_header, print_row
 from tests.sampling.calibration import SIDE_KM
 from tests.sampling.test_calibration import HARD

@@ -33,7 +33,7 @@ def write_daily(path, stations):
 
 
 def measure(path):
-    from condsim.io.reading import read_files
+    from condsim.reading.records import read_files
 
     before, start, cpu_start = peak_bytes(), time.perf_counter(), time.process_time()
     records = read_files(path).records

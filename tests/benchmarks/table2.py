@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 import condsim
-from condsim.sampling.augmented import Augmented
-from condsim.sampling.dense_fields import MirroredFields
+from condsim.sampling.fields.dense import MirroredFields
+from condsim.sampling.partitions.augmented import Augmented
 from condsim.sampling.sampler import Sampler
 from tests.benchmarks.measuring import in_fresh_process, print_header, print_row
 from tests.benchmarks.peer import peer_installed, time_peer

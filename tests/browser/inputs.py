@@ -8,7 +8,7 @@ from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 import condsim
-from condsim.projection import LONLAT, from_km
+from condsim.geo.projection import LONLAT, from_km
 from tests.browser.results import MARKUP
 
 EDITOR_MS = 10_000

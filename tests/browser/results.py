@@ -9,8 +9,8 @@ import xarray as xr
 from playwright.sync_api import expect
 
 import condsim
-from condsim.io.study import study_to_bytes
-from condsim.study import Study, station_table
+from condsim.study.study import Study, station_table
+from condsim.writing.study_file import study_to_bytes
 
 MARKUP = "<img src=http://example.invalid/x.png> & <b>co</b>"
 

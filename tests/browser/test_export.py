@@ -12,7 +12,7 @@ import shapely
 import xarray as xr
 from playwright.sync_api import expect
 
-from condsim.io.study import study_from_bytes, study_to_bytes
+from condsim.writing.study_file import study_from_bytes, study_to_bytes
 from tests.browser.results import MARKUP, download, made_up_study, open_study, upload
 
 

@@ -3,8 +3,9 @@ import re
 
 import matplotlib.image
 import numpy as np
-from condsim.dashboard.views.maps_parts.map_sets import MAP_SETS, QUANTILES, UNCERTAINTY
 from playwright.sync_api import expect
+
+from condsim.dashboard.views.maps.map_sets import MAP_SETS, QUANTILES, UNCERTAINTY
 
 MEDIAN = "map-1-field", "image"
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from condsim import GEV, BrownResnick
-from condsim.study import Study, station_table
+from condsim.study.study import Study, station_table
 
 
 def zurich_study(shared):

@@ -3,7 +3,8 @@ from functools import partial
 import pytest
 
 import condsim
-from condsim.inference import likelihood, optimiser
+from condsim.core import optimiser
+from condsim.inference import likelihood
 from tests.cli.fit_commands import run as run
 from tests.inference.records import changed, simulated, write_csv
 

@@ -4,8 +4,7 @@ import sys
 import pytest
 
 from condsim.cli import main
-
-from ..io.reading.samples import MAXIMA, STATIONS
+from tests.reading.records.samples import MAXIMA, STATIONS
 
 
 @pytest.fixture

@@ -13,9 +13,9 @@ import shapely
 import xarray as xr
 
 import condsim
-from condsim.io.study import study_to_bytes
+from condsim.writing.study_file import study_to_bytes
 from tests.cli.shell import shell as shell
-from tests.io.exports.runs import finished, small_study
+from tests.writing.exports.runs import finished, small_study
 
 MODEL = "--model brown-resnick --range 25 --smooth 1"
 EVENT = f"simulate event.csv --crs EPSG:21781 {MODEL} --loc 30 --scale 10 --cells 12 -n 50"

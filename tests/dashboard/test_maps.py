@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 import shapely
-from condsim.dashboard.state import State
-from condsim.dashboard.views.maps import MapsView
-from condsim.dashboard.views.maps_parts.map_sets import MAP_SETS, UNCERTAINTY
 
 import condsim
-from condsim.io.study import study_from_bytes
+from condsim.dashboard.state import State
+from condsim.dashboard.views.maps.map_sets import MAP_SETS, UNCERTAINTY
+from condsim.dashboard.views.maps.view import MapsView
+from condsim.writing.study_file import study_from_bytes
 from tests.dashboard.test_state import finish
-from tests.io.test_study import SAMPLE
-from tests.test_study import small_study
+from tests.study.test_study import small_study
+from tests.writing.test_study_file import SAMPLE
 
 STUDIES = {
     "unit Fréchet": small_study(),

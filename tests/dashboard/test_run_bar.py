@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import pytest
+
 from condsim.dashboard.run_bar import progress_text
 
 

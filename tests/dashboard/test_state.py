@@ -2,11 +2,11 @@ import threading
 
 import panel_material_ui as pmui
 import pytest
-from condsim.dashboard.state import State
 
 from condsim import InputError
-from condsim.study import Study
-from tests.test_study import small_study
+from condsim.dashboard.state import State
+from condsim.study.study import Study
+from tests.study.test_study import small_study
 
 ENDLESS = 200_000
 

@@ -1,4 +1,5 @@
 import shapely
+
 from condsim.dashboard.tiles import tiles_for
 
 

@@ -1,4 +1,4 @@
-from condsim.dashboard.views.validation_results import TOO_NARROW, advice
+from condsim.dashboard.views.validation.results import TOO_NARROW, advice
 
 
 def test_narrow_intervals_are_warned_of_unless_chance_explains_them():

@@ -1,8 +1,8 @@
 import pytest
+
 from condsim.dashboard.app import opening_study, view_class
 from condsim.dashboard.state import VIEW_NAMES, State
-
-from condsim.study import Study
+from condsim.study.study import Study
 
 
 @pytest.mark.parametrize("name", VIEW_NAMES)

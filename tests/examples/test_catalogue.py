@@ -6,8 +6,8 @@ import pytest
 
 import condsim
 from condsim.examples import EXAMPLES, OPENING, example_records
-from condsim.io.study import study_from_bytes, study_to_bytes
-from condsim.resampling import raster_at
+from condsim.geo.resampling import raster_at
+from condsim.writing.study_file import study_from_bytes, study_to_bytes
 
 SYNTHETIC = [name for name, example in EXAMPLES.items() if example.kind == "synthetic"]
 

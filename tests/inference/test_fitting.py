@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import condsim
-from condsim.inference import FitWarning, Stopped, fit_models, likelihood, optimiser, ranking_table
+from condsim.core import optimiser
+from condsim.inference import FitWarning, Stopped, fit_models, likelihood, ranking_table
 from condsim.inference.sandwich import error_freedom
 from tests.inference.records import TRUE_MARGINS, TRUE_MODEL, as_records, changed, scatter, simulated
 

@@ -4,8 +4,8 @@ import pytest
 from condsim.inference.dependence import Dependence
 from condsim.inference.likelihood import PairwiseLikelihood
 from condsim.inference.pairs import usable_pairs
-from condsim.inference.sample import as_sample
-from condsim.inference.trend import TrendSurfaces
+from condsim.margins.sample import as_sample
+from condsim.margins.trend import TrendSurfaces
 
 FAMILIES = [("brown-resnick", "powered-exponential")] + [
     (model, correlation)

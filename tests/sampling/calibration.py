@@ -3,7 +3,7 @@
 import numpy as np
 
 import condsim
-from condsim.workers import ordered_map
+from condsim.parallel.workers import ordered_map
 from tests.tolerance import assert_uniform
 
 STATISTICS = [

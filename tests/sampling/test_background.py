@@ -5,7 +5,8 @@ import pytest
 
 import condsim
 from condsim import BrownResnick, ExtremalT, Grid, Schlather
-from condsim.sampling import generators, screening
+from condsim.sampling.background import screening
+from condsim.sampling.fields import generators
 from tests.sampling.reference import CASES, INTEGRATION_ERROR, model_of
 from tests.tolerance import assert_shares
 

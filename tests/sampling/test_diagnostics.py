@@ -3,8 +3,8 @@ import pytest
 from scipy.signal import lfilter
 
 import condsim
-from condsim.sampling.augmented import Augmented
-from condsim.sampling.diagnostics import partition_traces, split_diagnostics
+from condsim.sampling.partitions.augmented import Augmented
+from condsim.sampling.partitions.diagnostics import partition_traces, split_diagnostics
 
 
 def test_the_autocorrelation_time_of_an_autoregression_is_found():

@@ -5,12 +5,13 @@ import pytest
 from scipy import stats
 
 from condsim import BrownResnick, ExtremalT, Schlather
-from condsim.sampling import dense_fields, embedded_fields
-from condsim.sampling.dense_fields import MirroredFields, PointFields
-from condsim.sampling.embedded_fields import EmbeddedFields, candidate_tori
-from condsim.sampling.generators import field_generator
-from condsim.sampling.layout import Lattice, Layout
-from condsim.sampling.noise import white_noise
+from condsim.sampling.fields import dense as dense_fields
+from condsim.sampling.fields import embedded as embedded_fields
+from condsim.sampling.fields.dense import MirroredFields, PointFields
+from condsim.sampling.fields.embedded import EmbeddedFields, candidate_tori
+from condsim.sampling.fields.generators import field_generator
+from condsim.sampling.fields.layout import Lattice, Layout
+from condsim.sampling.fields.noise import white_noise
 from tests.tolerance import SIGMAS, assert_shares, assert_uniform
 
 MODELS = [

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from condsim.models.conditioning import FreeLaw
-from condsim.sampling.orthant import Orthant
+from condsim.sampling.partitions.orthant import Orthant
 from tests.tolerance import assert_uniform
 
 

@@ -4,8 +4,8 @@ import pytest
 
 import condsim
 from condsim.models import laws
-from condsim.sampling.augmented import Augmented
-from condsim.sampling.diagnostics import split_diagnostics
+from condsim.sampling.partitions.augmented import Augmented
+from condsim.sampling.partitions.diagnostics import split_diagnostics
 from tests.sampling.reference import INTEGRATION_ERROR, assert_storm_counts, each_case, model_of
 from tests.tolerance import assert_shares
 
@@ -58,7 +58,7 @@ def test_the_local_moves_alone_keep_the_law(case):
 
 @each_case
 def test_the_particle_move_alone_keeps_the_law_with_very_few_particles(case, monkeypatch):
-    monkeypatch.setattr("condsim.sampling.augmented._LOCAL_SWEEPS", 0)
+    monkeypatch.setattr("condsim.sampling.partitions.augmented._LOCAL_SWEEPS", 0)
     chain = Augmented(*stations_of(case))
     start = chain.start(np.zeros(len(case["values"]), np.int16))._replace(particles=3)
     labels = chain.advance(start, 20_000, 3, np.random.default_rng(1), with_storms=False).labels

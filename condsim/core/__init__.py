@@ -1,0 +1,1 @@
+"""Errors, limits, argument checks and small tools that every floor uses."""

@@ -1,0 +1,87 @@
+"""A regular grid of targets."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from condsim.core import limits
+from condsim.core.checks import Floats, float_array, whole_number
+from condsim.core.errors import InputError
+from condsim.geo.sites import coordinates, site_table
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cell centres on two evenly spaced axes, in km.
+
+    `mask` (True where to simulate) and each of `covariates` have shape (len(y), len(x)).
+    `crs` is the projected CRS that the axes belong to, or None for a plane.
+    """
+
+    x: Floats
+    y: Floats
+    _: KW_ONLY
+    crs: str | None = None
+    mask: Any = None
+    covariates: Mapping[str, Any] = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        x, y = float_array(self.x, "The grid's x"), float_array(self.y, "The grid's y")
+        limits.check_limit(x.size * y.size, limits.GRID_CELLS, "grid cells", "Use a coarser grid.")
+        object.__setattr__(self, "x", _even_axis(x, "x"))
+        object.__setattr__(self, "y", _even_axis(y, "y"))
+        if self.crs is not None and not isinstance(self.crs, str):
+            object.__setattr__(self, "crs", self.crs.to_string())
+        layers = {name: self._layer(layer, name) for name, layer in (self.covariates or {}).items()}
+        object.__setattr__(self, "covariates", layers)
+        if self.mask is not None:
+            object.__setattr__(self, "mask", self._layer(self.mask, "mask") > 0)
+            if not self.mask.any():
+                raise InputError("The mask leaves no cell of the grid. Check that the region overlaps it.")
+
+    @classmethod
+    def around(cls, xy: Any, cells: int = 50, margin: float = 0.05, crs: str | None = None) -> "Grid":
+        """A `cells` × `cells` grid over the points, widened by `margin` times their extent."""
+        cells = whole_number(cells, "cells", 2)
+        limits.check_limit(cells**2, limits.GRID_CELLS, "grid cells", "Use a coarser grid.")
+        points = coordinates(site_table(xy, "station"))
+        if not len(points):
+            raise InputError("There are no stations to lay a grid around. Add at least one.")
+        low, high = points.min(axis=0), points.max(axis=0)
+        extent = (high - low).max() or 100.0
+        # One station, or a row of them, still gets an area.
+        half = np.maximum(high - low, extent / 4) / 2 + margin * extent
+        x, y = (np.linspace(c - h, c + h, cells) for c, h in zip((low + high) / 2, half, strict=True))
+        return cls(x, y, crs=crs)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y), len(self.x)
+
+    def sites(self) -> pd.DataFrame:
+        """Every cell, masked or not, row by row, with its x, y and covariates."""
+        x, y = np.meshgrid(self.x, self.y)
+        layers = {**self.covariates, "x": x, "y": y}
+        return pd.DataFrame({name: layer.ravel() for name, layer in layers.items()}).rename_axis("cell")
+
+    def _layer(self, values: Any, name: str) -> Floats:
+        layer = float_array(values, f"The grid's {name}")
+        if layer.shape != self.shape:
+            raise InputError(f"The grid's {name} has shape {layer.shape}; it must be (y, x) = {self.shape}.")
+        return layer
+
+
+def _even_axis(axis: Floats, name: str) -> Floats:
+    if axis.ndim != 1 or not axis.size or not np.isfinite(axis).all():
+        raise InputError(f"The grid's {name} must be a 1-D array of finite numbers, as numpy.linspace gives.")
+    if axis.size > 1:
+        step = abs(axis[-1] - axis[0]) / (axis.size - 1)
+        # The slack admits axes that were rounded or stored in single precision.
+        if step < 1e-5 or np.abs(axis - np.linspace(axis[0], axis[-1], axis.size)).max() > 0.01 * step:
+            raise InputError(
+                f"The grid's {name} is not evenly spaced. Use numpy.linspace, or pass the targets as an (m, 2) array."
+            )
+    return axis

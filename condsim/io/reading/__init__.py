@@ -1,6 +1,0 @@
-"""From any mix of files to stations and records."""
-
-from condsim.io.reading.files import inspect_files, read_files, read_records, read_stations
-from condsim.io.reading.result import Reading, TablePreview
-
-__all__ = ["Reading", "TablePreview", "inspect_files", "read_files", "read_records", "read_stations"]

@@ -1,0 +1,1 @@
+"""The law of the extreme at each site, and its estimation."""

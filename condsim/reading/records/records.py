@@ -1,0 +1,132 @@
+"""From series and station lists to one Dataset of block maxima."""
+
+import geopandas as gpd
+import numpy as np
+import xarray as xr
+
+from condsim.core import limits
+from condsim.core.errors import InputError
+from condsim.reading.options import ReadOptions
+from condsim.reading.records.blocks import Observations, block_maxima
+from condsim.reading.records.matching import Hits, Matcher, spelling
+from condsim.reading.records.repeats import drop_repeats
+from condsim.reading.records.seasons import Season
+from condsim.reading.records.series import Series
+from condsim.reading.records.station_lists import StationList
+from condsim.reading.records.value_columns import are_made_up
+from condsim.reading.report import Report, counted, some
+from condsim.reading.tables.dates import NO_TIME
+from condsim.reading.tables.vocabulary import without_units
+
+
+def match_by_order(series: Series, stations: StationList, report: Report) -> None:
+    """A bare matrix with a column for each listed station."""
+    labels, ids = series.labels, stations.ids
+    if are_made_up(labels) and len(labels) == len(ids) and not set(labels) & set(ids):
+        series.labels = list(ids)
+        report.suspect("the columns have no ids, and are taken in the list's order.", series.plan.table.name)
+
+
+def name_stations(
+    series: list[Series], lists: list[StationList], matcher: Matcher, report: Report
+) -> dict[str, Hits]:
+    """The stations that have values, and where they are listed. Each series' labels become their ids."""
+    wanted: dict[str, Hits] = {}
+    names: dict[tuple[int, int], str] = {}
+    empty: dict[str, None] = {}
+    respelled: dict[str, None] = {}
+    for one in series:
+        filled = np.bincount(one.owner, minlength=len(one.labels)) > 0
+        for number, label in enumerate(one.labels):
+            hits = matcher.find(label)
+            if not hits and one.named_after_file:
+                hits = matcher.find_lone(one.plan.table)
+            station = without_units(label) if one.plan.station_columns else label
+            if hits:
+                first = min(hits.items())
+                listed = lists[first[0]].ids[first[1]]
+                same_number = label.isdigit() and spelling(label) == spelling(listed)
+                station = names.setdefault(first, label if same_number else listed)
+                respelled |= {f"{label} is {listed}": None} if label != listed else {}
+            one.labels[number] = station
+            if filled[number]:
+                wanted.setdefault(station, hits)
+            elif label:
+                empty[station] = None
+    limits.check_limit(len(wanted), limits.FILE_STATIONS, "stations", "Keep fewer stations.")
+    if not wanted:
+        raise InputError(f"{some(one.plan.table.name for one in series)}: every value is missing.")
+    if respelled:
+        report.assume(
+            f"Stations are matched to the list by another spelling or by name: {some(respelled, 3)}."
+        )
+    if unsure := [station for station, hits in wanted.items() if not hits and station in matcher.ambiguous]:
+        report.suspect(f"More than one listed station could be {some(unsure)}. Use their ids in the records.")
+    if nothing := [station for station in empty if station not in wanted]:
+        report.suspect(f"{counted(len(nothing), 'station')} with no records, left out: {some(nothing)}.")
+    return wanted
+
+
+def gather_maxima(series: list[Series], ids: list[str], options: ReadOptions, report: Report) -> Observations:
+    """One value for each station and year. A station is its position in `ids`."""
+    position = {station: number for number, station in enumerate(ids)}
+    annual: list[Observations] = []
+    dated: list[Observations] = []
+    for one in series:
+        station = np.array([position.get(label, -1) for label in one.labels], np.int32)[one.owner]
+        if one.year is not None:
+            part = Observations(station, one.year.astype(np.int64), one.value, one.time)
+        else:
+            assert one.time is not None
+            part = Observations(station, one.time.view(np.int64), one.value)
+        part = part if (station >= 0).all() else part.take(station >= 0)
+        if len(part.key):
+            (annual if one.year is not None else dated).append(part)
+    plans = [one.plan for one in series]
+    if annual:
+        report.assume(
+            f"A value given for a year is that year's {'minimum' if options.minima else 'maximum'}."
+        )
+    if annual and not dated and options.season:
+        report.assume(
+            f"The values are yearly already, so the season {Season.parse(options.season)} only names them."
+        )
+    if dated:
+        timed = drop_repeats(Observations.join(dated), True, ids, plans, options, report)
+        annual.append(block_maxima(timed, ids, options, report))
+    return drop_repeats(Observations.join(annual), False, ids, plans, options, report)
+
+
+def build_records(
+    maxima: Observations,
+    stations: gpd.GeoDataFrame,
+    crs: str | None,
+    series: list[Series],
+    options: ReadOptions,
+) -> xr.Dataset:
+    years, row = np.unique(maxima.key, return_inverse=True)
+    shape = len(years), len(stations)
+    limits.check_limit(
+        16 * shape[0] * shape[1], limits.UNPACKED_BYTES, "bytes of records", "Keep fewer years."
+    )
+    values = np.full(shape, np.nan)
+    values[row, maxima.station] = maxima.value
+    coords = {name: ("station", stations[name].to_numpy()) for name in stations.columns if name != "geometry"}
+    records = xr.Dataset(
+        {"value": (("year", "station"), values)},
+        coords={"year": years, "station": np.array(stations.index, object), **coords},
+    )
+    if maxima.date is not None:
+        dates = np.full(shape, NO_TIME)
+        dates[row, maxima.station] = maxima.date
+        records["date"] = (("year", "station"), dates)
+    units = {one.units for one in series} - {""}
+    records.attrs = {
+        "units": options.units or (units.pop() if len(units) == 1 else ""),
+        "minima": int(options.minima),
+    }
+    if crs:
+        records.attrs["crs"] = crs
+    if options.season or any(one.year is None for one in series):
+        records.attrs["season"] = str(Season.parse(options.season))
+    return records

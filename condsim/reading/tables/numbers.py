@@ -1,0 +1,169 @@
+"""Columns as numbers: decimal marks, missing codes, and degrees with minutes and seconds."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from condsim.core.errors import InputError
+from condsim.reading.options import FIXED_CHOICES, AmbiguityError, ReadOptions
+from condsim.reading.report import Report, some
+from condsim.reading.tables.angles import counts_south_or_west, read_angle
+from condsim.reading.tables.cells import Kind, read_cell
+from condsim.reading.tables.table import Table
+
+Numbers = NDArray[np.float64]
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
+_NEGATIVE_CODES = [-code for code in (*_NINES, 666, 777, 888, 6999, 7777, 8888, 9998, 32767, 32768)]
+_FILL_VALUE = 1e19
+_WORDS = (Kind.TEXT, Kind.DATE, Kind.PLACE)
+
+
+def read_values(table: Table, columns: list[int], options: ReadOptions, report: Report) -> Numbers:
+    """The measurements in `columns`, with NaN for gaps. A cell that is no number is an error."""
+    cells, present, numbers = _look_up(table, columns, options, report)
+    kinds, texts = table.lexicon.kinds[present], table.lexicon.texts[present]
+    unreadable = present[np.isin(kinds, _WORDS) & ~np.isin(texts, options.missing)]
+    if unreadable.size:
+        row, column = np.argwhere(np.isin(cells, unreadable))[0]
+        text = table.lexicon.texts[cells[row, column]]
+        raise AmbiguityError(
+            f"{table.place(row, columns[column])}: {text[:40]!r} is not a number. "
+            "Correct it, or declare it a code for a missing value.",
+            "missing",
+            [text, *table.lexicon.texts[unreadable[:10]]],
+        )
+    if (annotated := texts[(kinds == Kind.ANNOTATED) & np.isfinite(numbers[present])]).size:
+        shown = some(map(repr, annotated), 3)
+        report.assume(f"flags and units beside numbers are ignored, and a trace is 0: {shown}.", table.name)
+    if bracketed := [text for text in annotated if text.startswith("(")]:
+        report.suspect(
+            f"numbers in brackets are read as estimates, not as negative: {some(bracketed, 3)}.", table.name
+        )
+    _blank_codes(numbers, present[_are_codes(numbers[present])], table, report)
+    _doubt_lone_negative(numbers, present, cells, table, report)
+    return numbers[cells]
+
+
+def _doubt_lone_negative(
+    numbers: Numbers, present: NDArray[np.intp], cells: NDArray[np.int32], table: Table, report: Report
+) -> None:
+    """-1 may be a gap, a trace or a frost, so it is kept. A frost is seldom the only one, again and again."""
+    negative = present[numbers[present] < 0]
+    if len(negative) == 1 and len(present) > 10 and (count := int((cells == negative[0]).sum())) > 2:
+        report.suspect(
+            f"{numbers[negative[0]]:g} is the only negative value, {count:,} times, and is kept. "
+            "If it stands for a gap, set missing.",
+            table.name,
+        )
+
+
+def read_covariate(table: Table, column: int, options: ReadOptions, report: Report) -> Numbers:
+    cells, present, numbers = _look_up(table, [column], options, report)
+    _blank_codes(
+        numbers, present[_are_codes(numbers[present]) & (np.abs(numbers[present]) != 999)], table, report
+    )
+    numbers[numbers == -999] = np.nan
+    if (words := present[np.isin(table.lexicon.kinds[present], _WORDS)]).size:
+        shown = some(map(repr, table.lexicon.texts[words]), 3)
+        report.suspect(f"column {table.columns[column]!r} is left blank where it says {shown}.", table.name)
+    return numbers[cells[:, 0]]
+
+
+def read_coordinate(table: Table, column: int, options: ReadOptions, report: Report) -> Numbers:
+    """Like `read_values`, but -99.9 is a longitude, and 46°47'33"N is understood."""
+    cells, present, numbers = _look_up(table, [column], options, report)
+    heading = table.columns[column]
+    for entry in present[np.isin(table.lexicon.kinds[present], (*_WORDS, Kind.ANNOTATED))]:
+        text = table.lexicon.texts[entry]
+        if text in options.missing:
+            continue
+        angle = read_angle(text, heading)
+        if angle is not None:
+            numbers[entry] = angle
+            report.assume("degrees, minutes, seconds and compass letters became decimal degrees.", table.name)
+        elif not re.fullmatch(r"[-+\d.,]+ ?k?m", text):
+            raise InputError(
+                f"{table.place(int(np.argmax(cells[:, 0] == entry)), column)}: "
+                f"{text[:40]!r} is not a coordinate. "
+                "Write a number, or degrees such as 46°47'33\"N."
+            )
+    codes = [code for code in _NEGATIVE_CODES if code <= -999]
+    _blank_codes(numbers, present[np.isin(numbers[present], codes)], table, report)
+    if (
+        table.roles[column] in ("lon", "lat")
+        and counts_south_or_west(heading)
+        and not (numbers[present] < 0).any()
+    ):
+        report.assume(f"{heading!r} counts degrees south or west.", table.name)
+        numbers = -numbers
+    return numbers[cells[:, 0]]
+
+
+def _look_up(
+    table: Table, columns: list[int], options: ReadOptions, report: Report
+) -> tuple[NDArray[np.int32], NDArray[np.intp], Numbers]:
+    """The cells, the lexicon's entries that occur in them, and each entry's number."""
+    cells = table.cells[:, columns]
+    occurs = np.zeros(len(table.lexicon.texts), bool)
+    occurs[cells] = True
+    present = np.flatnonzero(occurs)
+    kinds, numbers = table.lexicon.kinds[present], table.lexicon.numbers.copy()
+    for unclear, mark in ((Kind.POINT_OR_GROUP, "."), (Kind.COMMA_OR_GROUP, ",")):
+        entries = present[kinds == unclear]
+        if not entries.size or (table.typed and mark == "." and not _writes_commas(table)):
+            continue
+        is_angle = table.roles[columns[0]] in ("lon", "lat")
+        decimal = options.decimal or (mark if is_angle else _decimal_mark(table, kinds, mark))
+        if decimal is None:
+            row, column = np.argwhere(cells == entries[0])[0]
+            raise AmbiguityError(
+                f"{table.place(row, columns[column])}: in {table.lexicon.texts[entries[0]]!r} the {mark!r} "
+                "could mark decimals or thousands.",
+                "decimal",
+                FIXED_CHOICES["decimal"],
+            )
+        if decimal != mark:
+            numbers[entries] = np.round(numbers[entries] * 1000)
+            report.assume(f"{mark!r} separates thousands.", table.name)
+    if (kinds == Kind.COMMA).any():
+        report.assume("the decimal mark is a comma.", table.name)
+    declared = np.isin(numbers[present], [read_cell(code)[1] for code in options.missing])
+    _blank_codes(numbers, present[declared], table, report)
+    return cells, present, numbers
+
+
+def _writes_commas(table: Table) -> bool:
+    return bool((table.lexicon.kinds == Kind.COMMA).any() and not (table.lexicon.kinds == Kind.POINT).any())
+
+
+def _decimal_mark(table: Table, kinds: NDArray[np.int8], mark: str) -> str | None:
+    """What the other numbers of these columns, or else of the file, use."""
+    if table.typed and mark == ".":
+        return None  # beside text with decimal commas, 1.028 may be text too, or a stored number
+    for evidence in (kinds, table.lexicon.kinds):
+        point, comma = (evidence == Kind.POINT).any(), (evidence == Kind.COMMA).any()
+        if point != comma and not (table.typed and point):
+            return "." if point else ","
+        if point and comma:
+            return None
+    # Semicolons suggest a continental spreadsheet, where 1.878 beside 316 is in thousands.
+    continental = table.delimiter == ";" and (kinds == Kind.WHOLE).any()
+    return "." if mark == "." and not continental else None
+
+
+def _are_codes(numbers: Numbers) -> NDArray[np.bool_]:
+    """Which of these distinct numbers stand for a gap. 999.9 and -9.9 do only if they stand apart."""
+    codes = np.isin(numbers, _NEGATIVE_CODES) | (np.abs(numbers) > _FILL_VALUE)
+    high = np.isin(numbers, [code for code in _NINES if code > 99.9] + [7777, 8888, 9998, 32767, 65535])
+    low = np.isin(numbers, (-9, -9.9, -9.99))
+    others = numbers[~(codes | high | low) & np.isfinite(numbers)]
+    if others.size:
+        codes |= (high & (numbers > 1.5 * others.max())) | (low & (others.min() >= 0))
+    return codes
+
+
+def _blank_codes(numbers: Numbers, entries: NDArray[np.intp], table: Table, report: Report) -> None:
+    for code in np.unique(numbers[entries]):
+        report.assume(f"{code:.10g} stands for a missing value.", table.name)
+    numbers[entries] = np.nan

@@ -1,0 +1,1 @@
+"""Step 3: the storms that hit no station."""

@@ -1,0 +1,1 @@
+"""Unconditional Gaussian fields, on which the storms draw."""

@@ -1,0 +1,58 @@
+"""Unconditional Gaussian fields at all the sites: what the generators share."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from condsim.core.checks import Floats
+
+Matrix = NDArray[Any]
+
+
+class FieldGenerator(ABC):
+    """`seconds` is a rough cost of one field, from sizes alone; `bulk` is how many are best made at once."""
+
+    seconds: float
+    bulk: int
+    dtype: type
+
+    @abstractmethod
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        """Independent fields (count, sites)."""
+
+
+def precision_for(finest_variance: float, largest_variance: float) -> type:
+    """Single precision, where its rounding is under a thousandth of the field's finest detail."""
+    return np.float32 if finest_variance > 1e-6 * largest_variance else np.float64
+
+
+def residual_factor(covariance: Floats, scale: float) -> Floats:
+    """F with F'F = covariance, which is singular where a station sits on a cell.
+
+    Raises LinAlgError if it is negative by more than the rounding of entries of size `scale`.
+    """
+    values, vectors = np.linalg.eigh(covariance)
+    if values.size and values[0] < -1e-7 * scale:
+        raise np.linalg.LinAlgError("the stations' residual covariance is not positive")
+    return (vectors * np.sqrt(np.maximum(values, 0.0))).T
+
+
+class FieldSupply:
+    """Makes a batch's fields in bulk, and hands them out as they are needed."""
+
+    def __init__(self, generator: FieldGenerator, rng: np.random.Generator) -> None:
+        self._generator, self._rng = generator, rng
+        self._stock = np.empty((0, 0))
+        self.used = 0
+
+    def peek(self, expected: float) -> Floats:
+        """At least one field, given a guess of how many more the batch needs."""
+        if not len(self._stock):
+            self._stock = self._generator.draw(int(np.clip(expected, 1, self._generator.bulk)), self._rng)
+        return self._stock
+
+    def consume(self, count: int) -> None:
+        self._stock = self._stock[count:]
+        self.used += count

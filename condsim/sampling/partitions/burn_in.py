@@ -1,0 +1,113 @@
+"""Running chains until they have forgotten where they started, and choosing their effort and thinning."""
+
+import math
+
+import numpy as np
+
+from condsim.core.checks import Floats, Integers
+from condsim.parallel.executors import Executor
+from condsim.sampling.partitions.chains import CHAINS, Chains
+from condsim.sampling.partitions.diagnostics import partition_traces, worst_diagnostics
+from condsim.sampling.partitions.method import ChainState, PartitionMethod
+from condsim.sampling.randomness import Stream, stream
+
+_FIRST_SWEEPS = 96
+_SETTLED_R_HAT = 1.03
+_SETTLED_ESS = 128
+# Past this autocorrelation time, four times the particles pay for themselves.
+_SLOW_SWEEPS = 12
+_MOST_STARTING_STORMS = 128
+# Budgets, in the estimated seconds of `sweep_seconds`: one task, one draw, and a draw's negligible cost.
+_TASK_SECONDS = 0.25
+_DRAW_SECONDS = 0.05
+_CHEAP_SECONDS = 3e-4
+
+
+def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: int) -> Chains:
+    """Lengthen the chains until their later parts agree, or the budget is spent; add particles if they are slow.
+
+    `shared` is the executor's handle on `method`.
+    """
+    states = [method.start(labels) for labels in _starts(method.gamma, stream(seed, Stream.START))]
+    if method.independent:
+        return Chains(method.name, states)
+    pilot, efforts = _Pilot(executor, shared, method, states, seed), list(method.particle_counts[1:])
+    goal, budget = _FIRST_SWEEPS, method.burn_in_seconds()
+    while True:
+        pilot.run_to(goal)
+        r_hat, time = worst_diagnostics(pilot.later_traces())
+        greater = pilot.cost(efforts[0]) if efforts else np.inf
+        # A short pilot can miss a rare, slow mode; where particles are cheap, they guard against it.
+        wanted = time > _SLOW_SWEEPS or (not pilot.particles and greater < 5 * _CHEAP_SECONDS)
+        if wanted and pilot.spent + _FIRST_SWEEPS * greater < budget:
+            pilot.restart(efforts.pop(0))
+            goal = _FIRST_SWEEPS
+            continue
+        effective = CHAINS * pilot.later_traces()[0].shape[1] / time
+        if pilot.spent > budget or (r_hat < _SETTLED_R_HAT and effective > _SETTLED_ESS):
+            break
+        goal += goal // 2
+
+    # One autocorrelation time leaves a correlation near 0.14 between draws; two leave 0.02.
+    cost, later = pilot.cost(pilot.particles), pilot.later_traces()
+    thin = max(round(time), min(math.ceil(2 * time), int(_CHEAP_SECONDS / cost)))
+    thin = max(1, min(thin, int(_DRAW_SECONDS / cost), later[0].shape[1] // 24))
+    thinned = [trace[:, ::-thin][:, ::-1] for trace in later]
+    return Chains(method.name, pilot.states, pilot.sweeps, thin, thinned, r_hat)
+
+
+class _Pilot:
+    """The chains during their burn-in, with their traces since the number of particles last changed."""
+
+    def __init__(
+        self, executor: Executor, shared: object, method: PartitionMethod, states: list[ChainState], seed: int
+    ) -> None:
+        self._executor, self._shared, self._method, self._seed = executor, shared, method, seed
+        self.states, self.sweeps, self.spent = states, 0, 0.0
+        self.restart(0)
+
+    @property
+    def particles(self) -> int:
+        return self.states[0].particles
+
+    def restart(self, particles: int) -> None:
+        self.states = [state._replace(particles=particles) for state in self.states]
+        self._traces: list[Floats] = [np.empty((2, 0))] * CHAINS
+
+    def cost(self, particles: int) -> float:
+        storms = np.mean([state.labels.max() + 1 for state in self.states])
+        return self._method.sweep_seconds(float(storms), particles)
+
+    def later_traces(self) -> list[Floats]:
+        return [trace[:, trace.shape[1] // 3 :] for trace in self._traces]
+
+    def run_to(self, goal: int) -> None:
+        while (length := self._traces[0].shape[1]) < goal:
+            if length >= _FIRST_SWEEPS and self.spent > self._method.burn_in_seconds():
+                return
+            cost = self.cost(self.particles)
+            count = min(goal - length, math.ceil(_TASK_SECONDS / cost))
+            streams = [stream(self._seed, Stream.BURN_IN, self.sweeps, chain) for chain in range(CHAINS)]
+            tasks = [
+                self._executor.submit(_sweep, self._shared, state, count, rng)
+                for state, rng in zip(self.states, streams, strict=True)
+            ]
+            self.states, latest = map(list, zip(*map(self._executor.result, tasks), strict=True))
+            self._traces = [np.hstack(pair) for pair in zip(self._traces, latest, strict=True)]
+            self.sweeps, self.spent = self.sweeps + count, self.spent + count * cost
+
+
+def _sweep(
+    method: PartitionMethod, state: ChainState, count: int, rng: np.random.Generator
+) -> tuple[ChainState, Floats]:
+    segment = method.advance(state, count, 1, rng, with_storms=False)
+    return segment.state, partition_traces(segment.labels)
+
+
+def _starts(gamma: Floats, rng: np.random.Generator) -> list[Integers]:
+    """From one storm to very many: the stations nearest to ever more random centres."""
+    stations = len(gamma)
+    if not stations:
+        return [np.empty(0, np.int16)] * CHAINS
+    counts = np.ceil(np.geomspace(1, min(stations, _MOST_STARTING_STORMS), CHAINS) - 1e-9).astype(int)
+    return [gamma[rng.permutation(stations)[:count]].argmin(axis=0).astype(np.int16) for count in counts]

@@ -1,0 +1,188 @@
+"""The augmented chain's move on its whole state: conditional sequential Monte Carlo (Andrieu et al. 2010).
+
+In a smooth field or a dense network, local moves shift the border between two storms very slowly. This move
+builds many new states at once, adding the stations one by one from an edge of the network, with the current
+state as particle 0. Picking one by its weight leaves the chain's law unchanged for any number of particles.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from condsim.core.checks import Floats, Integers
+from condsim.models import laws
+from condsim.sampling.compiled import dot, kernel, log_normal_cdf, log_normal_pdf, normal_below, routine
+from condsim.sampling.partitions.chain_storms import Storms
+from condsim.sampling.partitions.new_storms import Births, birth_weight, plan_births, propose_birth
+from condsim.sampling.partitions.particles import (
+    MOST_STORMS,
+    Particles,
+    mean_at,
+    resample,
+    spread_at,
+    unwhiten,
+    whiten,
+)
+from condsim.sampling.storms.station_laws import StationLaws, station_laws
+
+CROSSINGS = 4
+_RATE_TRIALS = 32
+
+
+class Crossing(NamedTuple):
+    """The stations in one `order`; `law`, `births` and `rates` number them in that order."""
+
+    order: Integers
+    law: StationLaws
+    births: Births
+    rates: Floats
+
+
+def plan_crossings(gamma: Floats, y: Floats, nu: float) -> tuple[Crossing, ...]:
+    """Orders by distance from each of a few far-apart stations, so that a front crosses the network."""
+    crossings, distance = [], gamma.sum(axis=0)
+    for _ in range(CROSSINGS):
+        edge = distance.argmax()
+        distance, order = np.minimum(distance, gamma[edge]), np.argsort(gamma[edge], kind="stable")
+        law = station_laws(gamma[order[:, None], order], y[order], nu)
+        births = plan_births(law, np.arange(1, len(y) + 1))
+        # The rates only guide the proposals, so a fixed stream does no harm.
+        crossings.append(Crossing(order, law, births, _birth_rates(law, births, np.random.default_rng(0))))
+    return tuple(crossings)
+
+
+@kernel
+def _birth_rates(law: StationLaws, births: Births, rng: np.random.Generator) -> Floats:
+    """For each station, roughly the log intensity of storms that hit it and none before it."""
+    stations = len(law.y)
+    rates, storm, scratch = np.empty(stations), np.empty(stations), np.empty((2, stations))
+    for i in range(stations):
+        trials = np.empty(_RATE_TRIALS)
+        peak = laws.log_single_intensity(law.y[i], law.nu) - 1e4  # stands in where every trial fails
+        for trial in range(_RATE_TRIALS):
+            trials[trial] = propose_birth(storm, i, peak - 10.0, law, births, rng, scratch[0], scratch[1])[0]
+            peak = max(peak, trials[trial])
+        total = 0.0
+        for trial in range(_RATE_TRIALS):
+            total += math.exp(trials[trial] - peak)
+        rates[i] = peak + math.log(max(total, 1.0) / _RATE_TRIALS)
+    return rates
+
+
+@routine
+def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: np.random.Generator) -> None:
+    # States with more storms are neither left nor proposed, which keeps the move exact.
+    if storms.present[0] > MOST_STORMS:
+        return
+    (order, law, births, rates), (white, square, owner, count, log_weight) = crossing, particles
+    stations = len(order)
+    current = _set_first_particle(storms, order, law, particles)
+    for p in range(len(count)):
+        white[0, p, 0], square[p, 0], owner[p, 0], count[p], log_weight[p] = (
+            law.y[0],
+            law.y[0] ** 2,
+            0,
+            1,
+            0.0,
+        )
+
+    storm, scratch = np.empty(stations), np.empty((3, stations))
+    for i in range(1, stations):
+        resample(particles, i, rng)
+        _extend(particles, i, law, rates[i], rng, scratch)
+        for p in range(len(count)):
+            if owner[p, i] < count[p]:
+                continue
+            if count[p] == MOST_STORMS:
+                log_weight[p] = -np.inf
+                continue
+            born = white[count[p], p]
+            if p == 0:
+                scale = laws.draw_scale(dot(born, born, i + 1), i + 1, law.nu, rng)
+                weight = birth_weight(current[count[0]], scale, i, law, births, scratch[0])
+            else:
+                weight = propose_birth(storm, i, -np.inf, law, births, rng, scratch[0], scratch[1])[0]
+                whiten(storm, i + 1, law, born)
+            square[p, count[p]] = dot(born, born, i + 1)
+            log_weight[p] += weight - rates[i]
+            count[p] += 1
+
+    chosen, best = 0, -np.inf
+    for p in range(len(count)):
+        score = log_weight[p] - math.log(rng.standard_exponential())
+        if score > best:
+            chosen, best = p, score
+    storms.present[0], storms.size[:] = count[chosen], 0
+    for j in range(count[chosen]):
+        unwhiten(white[j, chosen], law, storm)
+        for i in range(stations):
+            hits = owner[chosen, i] == j
+            storms.values[j, order[i]] = law.y[i] if hits else storm[i]
+            storms.owner[order[i]] = owner[chosen, i]
+            storms.size[j] += hits
+
+
+@routine
+def _set_first_particle(storms: Storms, order: Integers, law: StationLaws, particles: Particles) -> Floats:
+    """Particle 0 is the current state, its storms numbered as they first hit. Returns their values."""
+    current, renamed, found = np.empty((storms.present[0], len(order))), np.full(storms.present[0], -1), 0
+    for i in range(len(order)):
+        storm = storms.owner[order[i]]
+        if renamed[storm] < 0:
+            renamed[storm] = found
+            for n in range(len(order)):
+                current[found, n] = storms.values[storm, order[n]]
+            whiten(current[found], len(order), law, particles.white[found, 0])
+            found += 1
+        particles.owner[0, i] = renamed[storm]
+    return current
+
+
+@routine
+def _extend(
+    particles: Particles, i: int, law: StationLaws, rate: float, rng: np.random.Generator, scratch: Floats
+) -> None:
+    """Carry every particle's storms on to station i, and choose which hits it; count[p] stands for a new one.
+
+    A storm takes the station with odds density / cdf, a new storm with odds exp(rate), and the particle's weight
+    gains Π cdf · Σ odds. An extremal-t storm's cdf is taken given a scale, drawn for this step alone.
+    """
+    white, square, owner, count, log_weight = particles
+    nu, spread, gap, scale, odds = law.nu, spread_at(i, law), scratch[0], scratch[1], scratch[2]
+    power = (nu + i + 1) / 2
+    student_constant = math.lgamma(power) - math.lgamma(power - 0.5) - 0.5 * math.log(math.pi)
+    birth_odds = rate + math.log(spread)  # densities are those of the whitened value
+    for p in range(len(count)):
+        peak, taker = birth_odds, owner[0, i] if p == 0 else count[p]
+        for j in range(count[p]):
+            gap[j] = (law.y[i] - mean_at(white[j, p], i, law)) / spread
+            if laws.is_student(nu):
+                # Where particle 0's storm stayed below the station, its value there bears on its scale.
+                seen = 1 if p == 0 and j != taker else 0
+                scale[j] = laws.draw_scale(
+                    square[p, j] + (white[j, 0, i] ** 2 if seen else 0.0), i + seen, nu, rng
+                )
+                density = student_constant - 0.5 * math.log(square[p, j])
+                density -= power * math.log1p(gap[j] ** 2 / square[p, j])
+            else:
+                scale[j], density = 1.0, log_normal_pdf(gap[j])
+            below = log_normal_cdf(gap[j] / scale[j])
+            log_weight[p] += below
+            odds[j] = density - below
+            peak = max(peak, odds[j])
+        total = math.exp(birth_odds - peak)
+        for j in range(count[p]):
+            odds[j] = math.exp(odds[j] - peak) if odds[j] > peak - 700.0 else 0.0
+            total += odds[j]
+        log_weight[p] += peak + math.log(total)
+
+        pick = rng.random() * total if p else -1.0
+        for j in range(count[p]):
+            if 0 <= pick < odds[j]:
+                taker, white[j, p, i] = j, gap[j]
+            elif p:
+                white[j, p, i] = scale[j] * normal_below(gap[j] / scale[j], rng)
+            pick -= odds[j]
+            square[p, j] += white[j, p, i] ** 2
+        owner[p, i] = taker

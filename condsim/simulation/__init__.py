@@ -1,0 +1,1 @@
+"""An event and its checks, batches, checkpoints and results."""

@@ -1,0 +1,97 @@
+"""A simulation as a stream of tasks: set-up, burn-in, then partitions and fields batch by batch."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from condsim.core.checks import Floats, Integers
+from condsim.core.errors import InputError
+from condsim.models import Model
+from condsim.parallel.executors import Executor
+from condsim.sampling.partitions.burn_in import burn_in
+from condsim.sampling.partitions.chains import CHAINS, Chains, advance, partition_method
+from condsim.sampling.partitions.diagnostics import Diagnostics, partition_traces
+from condsim.sampling.partitions.method import ChainState, PartitionMethod, Segment
+from condsim.sampling.randomness import Stream, stream
+from condsim.simulation.event import Event
+
+
+class Batch(NamedTuple):
+    """Draws `first` onwards. `field` and `source` are (draw, target); `state` is the chain's after the last."""
+
+    number: int
+    first: int
+    labels: Integers
+    field: Floats
+    source: Integers
+    state: ChainState
+
+
+def guarded(build: Callable[..., Any], *arguments: Any) -> Any:
+    """Run a step that factorises covariances."""
+    try:
+        return build(*arguments)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "The model's covariance is numerically singular at these sites. Lower smooth, add a small nugget, "
+            "or check that the coordinates and the range are both in km."
+        ) from None
+
+
+def _build_method(model: Model, xy: Floats, y: Floats, name: str) -> PartitionMethod:
+    return partition_method(name, model._gamma_between(xy, xy), y, model._nu)
+
+
+class PartitionStream:
+    """Step 1. Batch b continues chain b mod CHAINS, so the chains advance side by side."""
+
+    def __init__(self, executor: Executor, model: Model, event: Event, method: str, seed: int) -> None:
+        self._executor, self._seed = executor, seed
+        self._method = executor.submit(guarded, _build_method, model, event.xy, event.y, method)
+
+    def burn_in(self) -> Chains:
+        return burn_in(self._executor, self._method, self._executor.result(self._method), self._seed)
+
+    def segments(self, chains: Chains, sizes: list[int], first: int, with_storms: bool) -> Iterator[Segment]:
+        """From batch `first` on, given each chain's state just before it."""
+        self._executor.wait(self._method)
+
+        def submit(number: int, state: ChainState) -> Any:
+            rng = stream(self._seed, Stream.PARTITIONS, number)
+            return self._executor.submit(
+                advance, self._method, state, sizes[number], chains.thin, rng, with_storms
+            )
+
+        numbers = range(first, len(sizes))
+        tasks = deque(submit(number, chains.states[number % CHAINS]) for number in numbers[:CHAINS])
+        for number in numbers:
+            segment = self._executor.result(tasks.popleft())
+            if number + CHAINS < len(sizes):
+                tasks.append(submit(number + CHAINS, segment.state))
+            yield segment
+
+
+class Monitor:
+    """Follows the chains' diagnostics as batches arrive."""
+
+    def __init__(self, chains: Chains, total: int) -> None:
+        self._chains, self._total = chains, total
+        self._traces: list[list[Floats]] = [[] for _ in range(CHAINS)]
+        self._draws, self._latest = 0, Diagnostics(chains.name, 0)
+
+    def add(self, number: int, labels: Integers) -> Diagnostics:
+        self._traces[number % CHAINS].append(partition_traces(labels))
+        self._draws += len(labels)
+        # Recomputing at geometric intervals keeps the total cost linear in the number of draws.
+        if self._draws >= min(self._total, 1.5 * self._latest.draws):
+            self._latest = self._chains.diagnostics(self._traces)
+        return self._latest._replace(draws=self._draws)
+
+
+def batch_sizes(total: int, size: int) -> list[int]:
+    """The first batches are small, so that something shows at once and every chain takes part."""
+    opening = [max(1, size // 4)] * CHAINS
+    edges = np.cumsum([0, *opening, *[size] * (total // size + 1)])
+    return [int(count) for count in np.diff(np.minimum(edges, total)) if count]

@@ -1,0 +1,64 @@
+"""The conditional distribution function, for few stations and targets."""
+
+from typing import Any
+
+import numpy as np
+
+from condsim.core import limits
+from condsim.core.checks import Floats, float_array
+from condsim.core.errors import InputError
+from condsim.margins.base import Margins
+from condsim.models import Model, laws
+from condsim.sampling.partitions.blocks import BlockWeights
+from condsim.sampling.partitions.enumeration import MOST_STATIONS, PartitionSums
+from condsim.simulation.batches import guarded
+from condsim.simulation.simulation import Simulation
+
+_MOST_TARGETS = 50
+_POINTS = 8192
+
+
+def conditional_cdf(
+    model: Model,
+    targets: Any,
+    levels: Any,
+    stations: Any = None,
+    values: Any = None,
+    *,
+    margins: Margins | None = None,
+) -> float:
+    """P(no target is more extreme than its level | the stations' values), with one level for all or one each.
+
+    This is exp{V(z) − V(z, a)} · N(z, a) / N(z), where V is the exponent measure, and N sums the products of
+    block weights over the partitions of the stations. The integrals are good to about 0.001.
+    """
+    problem = Simulation(model, targets, stations, values, margins=margins)
+    event, wanted = problem._event, problem._site >= 0
+    limits.check_limit(len(event.y), MOST_STATIONS, "stations for conditional_cdf", "Use simulate.")
+    limits.check_limit(int(wanted.sum()), _MOST_TARGETS, "targets for conditional_cdf", "Use simulate.")
+    levels = float_array(levels, "The levels").ravel()
+    if len(levels) not in (1, len(wanted)) or np.isnan(levels).any():
+        raise InputError(f"Give one level for all the targets, or one for each of the {len(wanted)}.")
+    z = problem.margins._frechet(np.broadcast_to(levels, wanted.shape)[wanted], problem._sites[wanted])
+
+    count, ceiling = len(event.y), np.full(len(problem._layout.sites), np.inf)
+    np.minimum.at(ceiling, problem._site[wanted], z)
+    if (ceiling <= 0).any() or (ceiling[:count] < event.z[event.distinct]).any():
+        return 0.0
+    y = np.concatenate([event.y, laws.to_working(ceiling[count:], model._nu)])
+    binding = np.isfinite(y)
+    if binding.sum() == count:
+        return 1.0
+    gamma = problem._layout.gamma.rows[np.ix_(binding, binding)]
+    joint = guarded(_log_mass, gamma, y[binding], count, model._nu)
+    return min(
+        1.0, float(np.exp(joint - guarded(_log_mass, gamma[:count, :count], event.y, count, model._nu)))
+    )
+
+
+def _log_mass(gamma: Floats, y: Floats, stations: int, nu: float) -> float:
+    """log N − V, where sites past the stations lie outside every block."""
+    weights = BlockWeights(gamma, y, nu, _POINTS)
+    # V = Σ P(the storm through site i stays below the others) / z_i
+    below = np.exp([weights.log_weight(1 << i) - weights.log_ceiling(1 << i) for i in range(len(y))])
+    return PartitionSums(weights, stations).log_total - float((below / laws.from_working(y, nu)).sum())

@@ -1,0 +1,1 @@
+"""One study, its edits, and the path from files to answers."""

@@ -1,0 +1,230 @@
+"""Edits of a study's stations. Each returns the fields that change, and leaves the study as it was."""
+
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+
+from condsim.core import limits
+from condsim.core.errors import InputError
+from condsim.geo.resampling import raster_at
+from condsim.geo.sites import SAME_PLACE_KM
+from condsim.margins.base import UnitFrechet
+from condsim.study.study import Study, bounds_around, station_table
+
+Changes = dict[str, Any]
+
+_RARE_YEARS = 1e6
+_HALF_THE_GLOBE_KM = 20_000
+OWN_COLUMNS = ("x", "y", "value", "included", "name")
+_NAMED_AT_MOST = 5
+
+
+def covariate_columns(stations: pd.DataFrame) -> list[str]:
+    return [name for name in stations.select_dtypes("number") if name not in OWN_COLUMNS]
+
+
+def name_stations(ids: Sequence[str]) -> str:
+    """The subject of a sentence: "Station 7", or "Stations 7, 8 and 16"."""
+    names = [str(name) for name in ids[:_NAMED_AT_MOST]]
+    if len(ids) > len(names):
+        names.append(f"{len(ids) - len(names):,} more")
+    return f"Station {names[0]}" if len(names) == 1 else f"Stations {', '.join(names[:-1])} and {names[-1]}"
+
+
+def add_station(study: Study, x: float, y: float, value: float = np.nan) -> Changes:
+    """The new station is the last row, and takes the first free id of S1, S2, …"""
+    stations = study.stations
+    limits.check_limit(len(stations) + 1, limits.FILE_STATIONS, "stations", "Delete some first.")
+    name = next(name for number in count(1) if (name := f"S{number}") not in stations.index)
+    cells = {"x": x, "y": y, "value": value, **_mapped_covariates(study, x, y)}
+    row = station_table(pd.DataFrame(cells, index=[name]))
+    return {"stations": station_table(pd.concat([stations, row])) if len(stations) else row}
+
+
+def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Changes:
+    """Set columns of one station. Its records follow its place, name and covariates."""
+    stations, records = study.stations.copy(), study.records
+    before = stations.loc[station]
+    x, y = (cells.get(axis, before[axis]) for axis in "xy")
+    if not np.isfinite([x, y]).all():
+        raise InputError(f"Station {station} needs both coordinates. Type a number, or delete it.")
+    if study.crs is not None and np.hypot(x - before["x"], y - before["y"]) > _HALF_THE_GLOBE_KM:
+        raise InputError(
+            f"That would move station {station} off the Earth. Coordinates are in km, not metres."
+        )
+    # A covariate that was read off a raster follows the station; a measured one stays.
+    was, now = _mapped_covariates(study, before["x"], before["y"]), _mapped_covariates(study, x, y)
+    following = [name for name in was if pd.isna(before.get(name)) or before[name] == was[name]]
+    for column, value in ({name: now[name] for name in following} | dict(cells)).items():
+        if column != "name":
+            stations[column] = stations[column].astype(float) if column in stations else np.nan
+        stations.loc[station, column] = value
+        if records is not None and _has_record(study, station) and column in records.coords:
+            updated = records[column].to_pandas().astype(stations[column].dtype)
+            updated[station] = value
+            records = records.assign_coords({column: ("station", updated.to_numpy())})
+    return {"stations": stations, "records": records}
+
+
+def with_covariate(study: Study, name: str, values: pd.Series) -> Changes:
+    """Set a whole column, for the event and for a fit alike."""
+    if (records := study.records) is not None:
+        records = records.assign_coords({name: ("station", values[records["station"].to_numpy()].to_numpy())})
+    return {"stations": study.stations.assign(**{name: values}), "records": records}
+
+
+def drop_value(study: Study, station: str, year: int) -> Changes:
+    """Make a gap of a faulty value in the records, and in the event if it is of that year."""
+    records, stations = study.records, study.stations.copy()
+    assert records is not None
+    values = records["value"].where((records["station"] != station) | (records["year"] != year))
+    if values.isnull().all():
+        raise InputError(f"That is the last value in the records. Delete station {station} instead.")
+    if year == study.year:
+        stations.loc[station, "value"] = np.nan
+    return {"stations": stations, "records": records.assign(value=values)}
+
+
+def edited_values(study: Study) -> pd.Index:
+    """The event's stations whose value is not the one recorded in the chosen year."""
+    if study.records is None or study.year not in study.records.indexes["year"]:
+        return pd.Index([])
+    typed = study.event["value"].dropna()
+    recorded = study.records["value"].sel(year=study.year).to_pandas().reindex(typed.index)
+    return typed.index[typed != recorded]
+
+
+def rename_station(study: Study, station: str, name: str) -> Changes:
+    name = name.strip()
+    if not name or (name != station and name in study.stations.index):
+        raise InputError(f"Station {station} needs an id that no other station has. Type another.")
+    if _has_record(study, station):
+        raise InputError(f"Station {station} keeps its id, which ties it to its record.")
+    return {"stations": study.stations.rename(index={station: name})}
+
+
+def delete_stations(study: Study, ids: Sequence[str]) -> Changes:
+    """Their records go too, so that a later fit does not see them."""
+    changes = {"stations": study.stations.drop(index=list(ids))}
+    if study.records is None:
+        return changes
+    records = study.records.drop_sel(station=list(ids), errors="ignore")
+    if not records["value"].notnull().any():
+        return {**changes, "records": None, "year": None}
+    return {**changes, "records": records}
+
+
+def include_stations(study: Study, ids: Sequence[str], included: bool = True) -> Changes:
+    stations = study.stations.copy()
+    stations.loc[list(ids), "included"] = included
+    return {"stations": stations}
+
+
+def include_only(study: Study, ids: Sequence[str]) -> Changes:
+    return {"stations": study.stations.assign(included=study.stations.index.isin(ids))}
+
+
+def include_near(study: Study, x: float, y: float, within: float) -> Changes:
+    """Keep just the stations at most `within` km from the point."""
+    distance = np.hypot(study.stations["x"] - x, study.stations["y"] - y)
+    if not (distance <= within).any():
+        nearest = f" The nearest is {distance.idxmin()}, at {distance.min():.3g} km." if len(distance) else ""
+        raise InputError(f"No station is within {within:g} km of that point.{nearest} Widen the distance.")
+    return include_only(study, distance.index[distance <= within])
+
+
+def included_records(study: Study) -> xr.Dataset:
+    """The records of the included stations."""
+    assert study.records is not None
+    records = study.records.drop_sel(
+        station=study.stations.index[~study.stations["included"]], errors="ignore"
+    )
+    if not records["value"].notnull().any():
+        raise InputError("No included station has a record. Include some under Data.")
+    return records
+
+
+def choose_year(study: Study, year: int) -> Changes:
+    """Take the stations' values from one year of the records."""
+    if study.records is None or year not in study.records["year"]:
+        raise InputError(f"The records do not hold the year {year}.")
+    values = study.records["value"].sel(year=year).to_pandas().reindex(study.stations.index)
+    return {"stations": study.stations.assign(value=values), "year": int(year)}
+
+
+def draw_event(study: Study, seed: int | None = None) -> Changes:
+    """Give the included stations the values of one unconditional draw, in the margins' units."""
+    from condsim.simulation.simulation import simulate
+
+    chosen = study.stations[study.stations["included"]]
+    if chosen.empty:
+        raise InputError("There are no stations to draw an event at. Add or include some first.")
+    limits.check_limit(len(chosen), limits.EVENT_STATIONS, "stations in an event", "Exclude some.")
+    for name in study.margins.covariates:
+        lacking = chosen.index[chosen[name].isna()] if name in chosen else chosen.index
+        if len(lacking):
+            raise InputError(f"{name_stations(lacking)}: the margins need {name!r}. Type it in the table.")
+    sites = chosen.drop(columns=["value", "included"])
+    draw = simulate(study.model, sites, n=1, seed=seed, margins=study.margins, workers=1)
+    values = pd.Series(draw["field"].to_numpy()[0].astype(float), index=chosen.index)
+    return {"stations": study.stations.assign(value=values), "year": None}
+
+
+def event_problems(study: Study) -> list[str]:
+    """What would stop this event from being simulated, each with its stations and its remedy."""
+    event, problems = study.event, []
+    if len(event) > limits.EVENT_STATIONS:
+        return [f"An event can have {limits.EVENT_STATIONS:,} stations, not {len(event):,}. Exclude some."]
+    if study.region is not None and len(event):
+        around = shapely.box(*bounds_around(study.stations))
+        if study.region.distance(around) > around.length / 4:
+            problems.append(
+                "The region lies far from every station. Check its coordinate system, or remove it."
+            )
+    if len(empty := event.index[event["value"].isna()]):
+        problems.append(f"{name_stations(empty)}: no value yet. Type one, draw an event, or exclude them.")
+    known = event[event["value"].notna()]
+    place = [(known[axis] / SAME_PLACE_KM).round() for axis in "xy"]
+    clashing = known.index[known["value"].groupby(place).transform("nunique") > 1]
+    if len(clashing):
+        problems.append(f"{name_stations(clashing)}: different values at one place. Move or exclude one.")
+    if len(known):
+        try:
+            z = study.margins.to_frechet(known["value"].to_numpy(), known)
+        except InputError as error:
+            return [*problems, str(error)]
+        if len(lacking := known.index[np.isnan(z)]):
+            needed = " and ".join(study.margins.covariates)
+            problems.append(f"{name_stations(lacking)}: the margins need {needed}. Type it in the table.")
+    return problems
+
+
+def doubtful_values(study: Study) -> str:
+    """A warning of values that the margins allow but all but rule out, such as a missing code, or else ""."""
+    known = study.event[study.event["value"].notna()]
+    if known.empty or isinstance(study.margins, UnitFrechet):
+        return ""
+    try:
+        z = study.margins.to_frechet(known["value"].to_numpy(), known)
+    except InputError:  # event_problems names these
+        return ""
+    odd = known.index[(z < 1 / np.log(_RARE_YEARS)) | (z > _RARE_YEARS)]
+    if odd.empty:
+        return ""
+    return (
+        f"{name_stations(odd)}: by the margins, such a value comes less than once in a million years. "
+        "Look for a typing error, a missing-value code or other units."
+    )
+
+
+def _mapped_covariates(study: Study, x: float, y: float) -> dict[str, float]:
+    return {name: float(raster_at(raster, [x], [y], study.crs)[0]) for name, raster in study.rasters.items()}
+
+
+def _has_record(study: Study, station: str) -> bool:
+    return study.records is not None and station in study.records.indexes["station"]

@@ -1,0 +1,158 @@
+"""Start a study from files, and bring a saved model or a new event into one."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+import xarray as xr
+
+from condsim.core.errors import InputError
+from condsim.geo.projection import from_km, to_km
+from condsim.inference.severity import notable_year
+from condsim.margins.base import GEV, Margins
+from condsim.models import BrownResnick
+from condsim.study.edits import choose_year, covariate_columns
+from condsim.study.layers import add_raster
+from condsim.study.study import Study, bounds_around, station_table
+
+_GUESS = "guessed_margins"
+
+
+def study_from_data(
+    title: str, stations: pd.DataFrame | None, records: xr.Dataset | None, crs: str | None, units: str = ""
+) -> Study:
+    """A study that can be simulated at once: a severe year, and a rough model that `is_guess` tells apart."""
+    study = Study(title=title, stations=station_table(stations), crs=crs)
+    if records is not None:
+        study = replace(study, stations=_stations_of(records), records=records)
+        study = replace(study, **choose_year(study, notable_year(records)))
+    west, south, east, north = bounds_around(study.stations)
+    study.model = BrownResnick(range=_rounded(max(east - west, north - south) / 4, 2), smooth=1)
+    return replace(study, **guess_margins(study, units)) if _known_values(study).size else study
+
+
+def guess_margins(study: Study, units: str = "") -> dict[str, Any]:
+    """The fields that change for a GEV to start from, which admits the study's values if it has any."""
+    attrs, values = {} if study.records is None else study.records.attrs, _known_values(study)
+    units, minima = attrs.get("units") or units, bool(attrs.get("minima"))
+    guess = _rough_margins(values, units, minima) if values.size else GEV(0, 1, units=units)
+    return {"margins": guess, "settings": {**study.settings, _GUESS: [guess.loc, guess.scale]}}
+
+
+def is_guess(study: Study) -> bool:
+    """Whether the margins are still those that `guess_margins` made up."""
+    margins = study.margins
+    return isinstance(margins, GEV) and study.settings.get(_GUESS) == [margins.loc, margins.scale]
+
+
+def lies_within(study: Study, stations: pd.DataFrame, crs: str | None) -> bool:
+    """Whether the middle of `stations`, in km of `crs`, is in the area that the study covers."""
+    is_blank = study.stations.empty and study.region is None and not study.rasters
+    if is_blank or (crs is None) != (study.crs is None):
+        return False
+    x, y = _moved(stations["x"].median(), stations["y"].median(), crs, study.crs)
+    west, south, east, north = study.bounds if study.stations.empty else bounds_around(study.stations)
+    return bool(west <= x <= east and south <= y <= north)
+
+
+def with_event(study: Study, title: str, stations: pd.DataFrame, crs: str | None) -> Study:
+    """The same model, margins and records with other stations. The former stations stay, excluded."""
+    _check_same_kind(crs, study.crs, "these stations", "the present model")
+    event = _table_moved(station_table(stations), crs, study.crs)
+    former = study.stations.drop(index=event.index, errors="ignore").assign(included=False, value=np.nan)
+    if study.records is not None:
+        event = event.combine_first(study.stations.reindex(event.index).drop(columns="value"))
+        event = pd.concat([event, former]) if len(former) else event
+    return replace(study, title=title, stations=station_table(event), year=None, extent=None)
+
+
+def with_layers_of(former: Study, study: Study) -> Study:
+    """`study` with the region, catchments and rasters of `former`, less any raster that misses it."""
+    study = replace(study, **_shapes_moved(former, study.crs))
+    for name, raster in former.rasters.items():
+        with suppress(InputError):
+            column = name if name in covariate_columns(study.stations) else None
+            study = replace(study, **add_raster(study, raster, column))
+    return study
+
+
+def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
+    """The fields that change on opening a saved model. The study moves to the CRS of the model's x and y."""
+    changes = {"stations": study.stations, "model": fit.model, "margins": fit.margins}
+    if fit.crs == study.crs or not _depends_on_place(fit.margins):
+        return changes
+    if study.stations.empty:
+        return {**changes, "crs": fit.crs, "extent": None}
+    _check_same_kind(study.crs, fit.crs, "the stations", "this model")
+    if (records := study.records) is not None:
+        x, y = _moved(records["x"], records["y"], study.crs, fit.crs)
+        records = records.assign_coords(x=("station", x), y=("station", y)).assign_attrs(crs=fit.crs)
+    return {
+        **changes,
+        "crs": fit.crs,
+        "stations": _table_moved(study.stations, study.crs, fit.crs),
+        "records": records,
+        "extent": study.extent and _shape_moved(shapely.box(*study.extent), study.crs, fit.crs).bounds,
+        **_shapes_moved(study, fit.crs),
+    }
+
+
+def _known_values(study: Study) -> np.ndarray:
+    values = (study.stations if study.records is None else study.records)["value"].to_numpy()
+    return values[np.isfinite(values)]
+
+
+def _stations_of(records: xr.Dataset) -> pd.DataFrame:
+    columns = [name for name, item in records.coords.items() if item.dims == ("station",)]
+    table = pd.DataFrame({name: records[name].to_numpy() for name in columns})
+    return station_table(table.set_index("station"))
+
+
+def _rough_margins(values: np.ndarray, units: str, minima: bool) -> GEV:
+    """One Gumbel law for every place, by moments. It has no end point, so it admits every value."""
+    values = -values if minima else values
+    scale = values.std() * np.sqrt(6) / np.pi or abs(values[0]) / 4 or 1.0
+    loc = values.mean() - np.euler_gamma * scale
+    return GEV(loc=_rounded(loc, 5), scale=_rounded(scale, 3), shape=0.0, units=units, minima=minima)
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def _depends_on_place(margins: Margins) -> bool:
+    if isinstance(margins, GEV):
+        return any(trend.get(axis) for trend in (margins.loc, margins.scale, margins.shape) for axis in "xy")
+    return margins.kind not in ("unit-frechet", "gumbel")
+
+
+def _check_same_kind(crs: str | None, other: str | None, owner: str, other_owner: str) -> None:
+    if (crs is None) != (other is None):
+        flat, placed = (owner, other_owner) if crs is None else (other_owner, owner)
+        raise InputError(
+            f"There is a coordinate system for {placed} but none for {flat}, so they cannot be matched. "
+            "Upload the stations again, and choose the coordinate system in the preview."
+        )
+
+
+def _moved(x: Any, y: Any, crs: str | None, target: str | None) -> tuple[Any, Any]:
+    return (x, y) if crs == target else to_km(*from_km(x, y, crs), crs, target)
+
+
+def _shape_moved(shape: Any, crs: str | None, target: str | None) -> Any:
+    return shapely.transform(shape, lambda xy: np.column_stack(_moved(xy[:, 0], xy[:, 1], crs, target)))
+
+
+def _shapes_moved(study: Study, target: str | None) -> dict[str, Any]:
+    return {
+        "region": None if study.region is None else _shape_moved(study.region, study.crs, target),
+        "catchments": {name: _shape_moved(one, study.crs, target) for name, one in study.catchments.items()},
+    }
+
+
+def _table_moved(stations: pd.DataFrame, crs: str | None, target: str | None) -> pd.DataFrame:
+    x, y = _moved(stations["x"], stations["y"], crs, target)
+    return stations.assign(x=x, y=y)

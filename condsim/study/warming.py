@@ -1,0 +1,18 @@
+"""Compiling ahead of the first run."""
+
+import numpy as np
+
+from condsim import inference
+from condsim.geo.grid import Grid
+from condsim.models import BrownResnick
+from condsim.simulation.simulation import simulate
+from condsim.summaries.histograms import Histograms
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from their cache, so that the first real run starts at once."""
+    grid = Grid(np.arange(21.0), np.arange(21.0))
+    draws = simulate(BrownResnick(10, 1), grid, [[0.5, 0.5], [9.5, 3.5]], [1.0, 2.0], n=4, seed=0, workers=1)
+    histograms = Histograms(np.sort(draws["field"].to_numpy()[:, 0], axis=0))
+    histograms.exceedance(histograms.quantiles(np.array([0.5]))[0])
+    inference.warm_up()

@@ -1,0 +1,140 @@
+"""CF NetCDF, written a batch at a time. docs/exports.md lists its contents."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, Any
+
+import numpy as np
+import xarray as xr
+
+from condsim.core.errors import InputError
+from condsim.core.version import __version__
+from condsim.geo.grid import Grid
+from condsim.geo.projection import LONLAT, from_km, km_per_unit, parse_crs
+from condsim.margins.base import Gumbel, UnitFrechet
+from condsim.simulation.simulation import Simulation
+from condsim.summaries.summary import Summary
+from condsim.writing.exports.hdf5_target import hdf5_target
+from condsim.writing.exports.maps import LEVELS, checked_levels, grid_of, summary_maps
+
+FORMAT = "condsim-draws"
+VERSION = 1
+_FIELDS = ("field", "source")
+_SLICE_VALUES = 1_000_000
+
+
+def write_netcdf(
+    path: str | os.PathLike[str] | IO[bytes],
+    simulation: Simulation,
+    draws: xr.Dataset | Iterable[xr.Dataset] | None = None,
+    *,
+    keep_draws: bool = True,
+    levels: Sequence[float] = LEVELS,
+    title: str = "",
+    credit: str = "",
+) -> Summary:
+    """Run a simulation on a Grid into a NetCDF file, in memory that does not grow with the draws.
+
+    `draws` may give them instead: a Dataset, or all of `simulation.batches(...)`. Without `keep_draws` the
+    file holds only the maps and the partitions. An existing file is replaced once the new one is complete.
+    """
+    import h5netcdf
+
+    grid, levels, summary = grid_of(simulation), checked_levels(levels), Summary(simulation)
+    count = draws.sizes["draw"] if isinstance(draws, xr.Dataset) else simulation.n
+    batches = _slices(draws) if isinstance(draws, xr.Dataset) else draws or simulation.batches()
+    with hdf5_target(path) as target, h5netcdf.File(target, "w") as file:
+        writer = _Writer(file, grid)
+        writer.add_stations(simulation)
+        for batch in batches:
+            writer.add_draws(batch if keep_draws else batch.drop_vars(_FIELDS), summary.n, count)
+            target.check()
+            summary.add(batch)
+        if summary.n != count or not count:
+            raise InputError(f"Only {summary.n:,} of the {simulation.n:,} draws were given. Give them all.")
+        for name, layer in summary_maps(simulation, summary, levels).items():
+            writer.add(str(name), layer.dims, layer.to_numpy(), layer.attrs)
+        about = {"Conventions": "CF-1.10", "title": title or "Conditional simulation", "credit": credit}
+        version = {"source": f"condsim {__version__}", "format": FORMAT, "format_version": VERSION}
+        _describe(file, about | version | {"draws": count} | batch.attrs)
+    return summary
+
+
+def _slices(draws: xr.Dataset) -> Iterator[xr.Dataset]:
+    """Draws may be on disk, and are never loaded whole."""
+    step = max(1, _SLICE_VALUES // (draws.sizes["y"] * draws.sizes["x"]))
+    return (draws.isel(draw=slice(first, first + step)) for first in range(0, draws.sizes["draw"], step))
+
+
+class _Writer:
+    """Coordinates are written in the CRS's own unit, since that is what a GIS expects; on a plane, in km."""
+
+    def __init__(self, file: Any, grid: Grid) -> None:
+        self._file, self._crs = file, grid.crs
+        km = km_per_unit(grid.crs)
+        self._length = {1.0: "km", 0.001: "m"}.get(km, f"{1000 * km:.15g} m")
+        for name, axis in (("y", grid.y), ("x", grid.x)):
+            file.dimensions[name] = len(axis)
+            attrs = {"standard_name": f"projection_{name}_coordinate", "axis": name.upper()}
+            self.add(name, (name,), axis * (1 / km), attrs | {"units": self._length})
+        if grid.crs:
+            # pyproj warns where CF has no name for a parameter, but crs_wkt holds them all.
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                self.add("crs", (), np.int32(0), parse_crs(grid.crs).to_cf())
+
+    def add(self, name: str, dims: tuple[Any, ...], values: Any, attrs: dict[str, Any]) -> None:
+        self._create(name, dims, np.asarray(values).dtype, attrs)[...] = values
+
+    def add_stations(self, simulation: Simulation) -> None:
+        import h5py
+
+        stations, units = simulation.stations, simulation.margins.units
+        if not len(stations):
+            return
+        self._file.dimensions["station"] = len(stations)
+        ids = self._create("station", ("station",), h5py.string_dtype(), {"long_name": "station id"})
+        ids[:] = np.array([_storable(str(name)) for name in stations.index], object)
+        x, y = from_km(stations["x"], stations["y"], self._crs)
+        columns = {"x": (x, self._length), "y": (y, self._length), "value": (simulation.values, units)}
+        if self._crs:
+            lon, lat = from_km(stations["x"], stations["y"], self._crs, LONLAT)
+            columns |= {"lon": (lon, "degrees_east"), "lat": (lat, "degrees_north")}
+        for name, (values, unit) in columns.items():
+            self.add(f"station_{name}", ("station",), values, {"long_name": f"station {name}", "units": unit})
+
+    def add_draws(self, batch: xr.Dataset, first: int, count: int) -> None:
+        if not first:
+            self._file.dimensions["draw"] = count
+            self.add("draw", ("draw",), np.arange(count, dtype=np.int32), {"long_name": "number of the draw"})
+        for name, values in batch.data_vars.items():
+            if not values.size:
+                continue
+            if not first:
+                self._create(str(name), values.dims, values.dtype, {"long_name": "draw"} | values.attrs)
+            self._file[name][first : first + len(values)] = values.to_numpy()
+
+    def _create(self, name: str, dims: tuple[Any, ...], dtype: Any, attrs: dict[str, Any]) -> Any:
+        is_map = dims[-2:] == ("y", "x")
+        gap = np.nan if is_map and dtype.kind == "f" else None
+        variable = self._file.create_variable(name, dims, dtype, fillvalue=gap)
+        if attrs.get("units") in (UnitFrechet.units, Gumbel.units):
+            attrs = attrs | {"units": "1", "comment": f"on the {attrs['units']} scale"}
+        _describe(variable, attrs | ({"grid_mapping": "crs"} if is_map and self._crs else {}))
+        return variable
+
+
+def _describe(owner: Any, attrs: dict[str, Any]) -> None:
+    for name, value in attrs.items():
+        if isinstance(value, int) and abs(value) >= 2**63:
+            value = str(value)
+        if isinstance(value, str):
+            value = _storable(value)
+            # Older tools read only character attributes, which have to be short and ASCII.
+            value = np.bytes_(value) if value.isascii() and len(value) < 10_000 else value
+        if np.ndim(value) or value not in ("", b""):
+            owner.attrs[name] = value
+
+
+def _storable(text: str) -> str:
+    return text.replace("\0", "").encode(errors="replace").decode()

@@ -1,0 +1,131 @@
+"""A Python script that repeats a run. Users' text enters it only as string literals, through `repr`."""
+
+import base64
+import pprint
+import textwrap
+import zlib
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from condsim.core.version import __version__
+from condsim.geo.grid import Grid
+from condsim.margins.base import GEV, Gumbel, UnitFrechet
+from condsim.study.study import Study
+
+_WIDTH = 100
+_SCRIPT = '''\
+"""Repeat a conditional simulation made with condsim {version}, and save it as NetCDF.
+
+Run it as: python THIS_FILE [OUTPUT.nc]
+Another version of condsim may give other draws from the same seed.
+"""
+
+{packing_imports}import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import condsim
+{unpack}
+title = {title!r}
+credit = {credit!r}
+
+model = {model}
+
+margins = {margins}
+
+# x and y are in km of the grid's CRS.
+stations = pd.DataFrame(
+    [
+{rows}
+    ],
+    columns={columns!r},
+).set_index("station")
+
+grid = {grid}
+
+simulation = condsim.Simulation(
+    model, grid, stations, n={draws}, seed={seed}, method={method!r}, margins=margins
+)
+
+if __name__ == "__main__":
+    output = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_suffix(".nc").name
+    summary = condsim.write_netcdf(output, simulation, title=title, credit=credit)
+    print(f"Wrote {{summary.n:,}} draws to {{output}}")
+'''
+_UNPACK = '''
+
+def unpack(text):
+    """A map that was packed into text, with every digit kept."""
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f8").reshape({shape})
+
+'''
+
+
+def run_script(study: Study, draws: int | None = None) -> str:
+    """It needs no other file. `draws` is how many a stopped run had made."""
+    simulation = study.simulation()  # so that bad input is reported now
+    grid, event = study.grid(), study.event
+    columns = ["x", "y", *(name for name in study.margins.covariates if name in event), "value"]
+    rows = zip(event.index, event[columns].to_numpy(float).tolist(), strict=True)
+    packed = grid.mask is not None or bool(grid.covariates)
+    return _SCRIPT.format(
+        version=__version__,
+        packing_imports="import base64\nimport zlib\n" * packed,
+        unpack=_UNPACK.format(shape=grid.shape) * packed,
+        title=str(study.title),
+        credit=str(study.credit),
+        model=_construction(study.model),
+        margins=_margins(study),
+        rows="\n".join(f"        ({str(name)!r}, {', '.join(map(_number, row))})," for name, row in rows),
+        columns=["station", *map(str, columns)],
+        grid=_grid(grid),
+        draws=int(draws or simulation.n),
+        seed=simulation.seed,
+        method=str(study.method),
+    )
+
+
+def _number(value: float) -> str:
+    return repr(value) if np.isfinite(value) else "np.nan"
+
+
+def _call(function: str, arguments: dict[str, str]) -> str:
+    lines = [textwrap.indent(f"{name}={code},", "    ") for name, code in arguments.items()]
+    return "\n".join([f"{function}(", *lines, ")"]) if lines else f"{function}()"
+
+
+def _construction(instance: Any) -> str:
+    arguments = {field.name: repr(getattr(instance, field.name)) for field in fields(instance)}
+    return _call(f"condsim.{type(instance).__name__}", arguments)
+
+
+def _margins(study: Study) -> str:
+    if isinstance(study.margins, GEV | Gumbel | UnitFrechet):
+        return _construction(study.margins)
+    stored = {"model": study.model.to_dict(), "margins": study.margins.to_dict()}
+    text = pprint.pformat(stored, width=_WIDTH, compact=True, sort_dicts=False)
+    return f"condsim.Fit.from_dict(\n{textwrap.indent(text, '    ')}\n).margins"
+
+
+def _grid(grid: Grid) -> str:
+    arguments = {
+        name: f"[\n{textwrap.indent(textwrap.fill(', '.join(map(repr, axis.tolist())), _WIDTH), '    ')}\n]"
+        for name, axis in (("x", grid.x), ("y", grid.y))
+    }
+    arguments["crs"] = pprint.pformat(grid.crs, width=_WIDTH)
+    if grid.mask is not None:
+        arguments["mask"] = _packed(grid.mask)
+    if grid.covariates:
+        layers = "".join(f"{str(name)!r}: {_packed(layer)},\n" for name, layer in grid.covariates.items())
+        arguments["covariates"] = f"{{\n{textwrap.indent(layers, '    ')}}}"
+    return _call("condsim.Grid", arguments)
+
+
+def _packed(layer: np.ndarray) -> str:
+    text = base64.b64encode(zlib.compress(layer.astype("<f8").tobytes())).decode()
+    lines = "".join(f'    "{text[start : start + _WIDTH]}"\n' for start in range(0, len(text), _WIDTH))
+    return f"unpack(\n{lines})"

@@ -1,1 +1,0 @@
-"""The files that the Export view offers, and their way to the browser."""
