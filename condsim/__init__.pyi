@@ -6,6 +6,7 @@ from .core.errors import InputError as InputError
 from .core.version import __version__ as __version__
 from .examples import load_example as load_example
 from .geo.grid import Grid as Grid
+from .geo.places import in_crs as in_crs
 from .geo.resampling import raster_on_grid as raster_on_grid
 from .inference import Fit as Fit
 from .inference import FitWarning as FitWarning
@@ -17,7 +18,6 @@ from .inference import extremal_coefficients as extremal_coefficients
 from .inference import fit as fit
 from .inference import fit_models as fit_models
 from .inference import group_maxima as group_maxima
-from .inference import in_crs as in_crs
 from .inference import margin_flags as margin_flags
 from .inference import parameter_uncertainty as parameter_uncertainty
 from .inference import ranking_table as ranking_table

@@ -47,7 +47,8 @@ def command(
     from rich.progress import Progress
 
     from condsim.core.atomic import write_atomically
-    from condsim.inference import Stopped, cross_validate, in_crs
+    from condsim.geo.places import in_crs
+    from condsim.inference import Stopped, cross_validate
     from condsim.writing.exports import csv_bytes
     from condsim.writing.model_file import read_model
 

@@ -61,10 +61,10 @@ class Autosave:
 
     def tick(self) -> None:
         if time.monotonic() >= self._next_save:
-            self._save()
+            self.save()
 
     def close(self) -> None:
-        self._save()
+        self.save()
         del _open_tabs[self.token]
 
     def restore(self, found: dict[str, Any]) -> None:
@@ -92,7 +92,7 @@ class Autosave:
     def _mark_unsaved(self, *_: Any) -> None:
         self._unsaved = True
 
-    def _save(self) -> None:
+    def save(self) -> None:
         if self._unsaved:
             self._unsaved, self._next_save = False, time.monotonic() + SAVE_EVERY_SECONDS
             _DISK.submit(_write, self.token, self.state.study)
@@ -101,7 +101,7 @@ class Autosave:
 def save_open_tabs() -> None:
     """Write what is still unsaved, and wait for it. For a server that is shutting down."""
     for tab in _open_tabs.values():
-        tab._save()
+        tab.save()
     _DISK.submit(lambda: None).result()
 
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 import xarray as xr
 
 from condsim.examples.assembly import around_station, fitted_study, records_from_files
-from condsim.inference.events import in_crs
+from condsim.geo.places import in_crs
 from condsim.reading.rasters import read_raster
 from condsim.study.study import Study
 from condsim.writing.model_file import model_from_json

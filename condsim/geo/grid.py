@@ -10,11 +10,12 @@ import pandas as pd
 from condsim.core import limits
 from condsim.core.checks import Floats, float_array, whole_number
 from condsim.core.errors import InputError
+from condsim.geo.places import Placed, crs_of, in_crs
 from condsim.geo.sites import coordinates, site_table
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class Grid(Placed):
     """Cell centres on two evenly spaced axes, in km.
 
     `mask` (True where to simulate) and each of `covariates` have shape (len(y), len(x)).
@@ -47,7 +48,9 @@ class Grid:
         """A `cells` × `cells` grid over the points, widened by `margin` times their extent."""
         cells = whole_number(cells, "cells", 2)
         limits.check_limit(cells**2, limits.GRID_CELLS, "grid cells", "Use a coarser grid.")
-        points = coordinates(site_table(xy, "station"))
+        stations = site_table(xy, "station")
+        crs = crs.to_string() if crs is not None and not isinstance(crs, str) else crs or crs_of(stations)
+        points = coordinates(in_crs(stations, crs))
         if not len(points):
             raise InputError("There are no stations to lay a grid around. Add at least one.")
         low, high = points.min(axis=0), points.max(axis=0)
@@ -65,7 +68,9 @@ class Grid:
         """Every cell, masked or not, row by row, with its x, y and covariates."""
         x, y = np.meshgrid(self.x, self.y)
         layers = {**self.covariates, "x": x, "y": y}
-        return pd.DataFrame({name: layer.ravel() for name, layer in layers.items()}).rename_axis("cell")
+        cells = pd.DataFrame({name: layer.ravel() for name, layer in layers.items()}).rename_axis("cell")
+        cells.attrs["crs"] = self.crs
+        return cells
 
     def _layer(self, values: Any, name: str) -> Floats:
         layer = float_array(values, f"The grid's {name}")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from condsim.core.checks import Floats, float_array
 from condsim.core.errors import InputError
+from condsim.geo.places import crs_of
 
 SAME_PLACE_KM = 1e-6
 
@@ -17,11 +18,13 @@ def site_table(sites: Any, kind: str) -> pd.DataFrame:
     `kind` is "station" or "target", and becomes the name of the index.
     """
     if isinstance(sites, pd.DataFrame):
+        sites = _with_km(sites) if hasattr(type(sites), "crs") else sites
         if "x" not in sites:
             raise InputError(
                 f"The table of {kind}s needs the columns x and y, in km; read_stations makes one."
             )
         table = pd.DataFrame(sites.drop(columns="geometry", errors="ignore"))
+        table.attrs = sites.attrs | ({"crs": crs} if (crs := crs_of(sites)) else {})
         table["x"] = float_array(table["x"], f"The {kind}s' x")
         table["y"] = float_array(table["y"], f"The {kind}s' y") if "y" in table else 0.0
     else:
@@ -42,10 +45,23 @@ def site_table(sites: Any, kind: str) -> pd.DataFrame:
     return table
 
 
+def _with_km(points: Any) -> pd.DataFrame:
+    """A GeoDataFrame whose x and y have no known CRS, or that has none, takes them from its points."""
+    if crs_of(points) or points.crs is None or not (points.geom_type == "Point").all():
+        return points
+    from condsim.geo.projection import to_km, working_crs
+
+    crs = working_crs(points.crs, points.geometry.x, points.geometry.y)
+    x, y = to_km(points.geometry.x, points.geometry.y, points.crs, crs)
+    table = points.assign(x=x, y=y)
+    table.attrs["crs"] = crs
+    return table
+
+
 def is_line(sites: Any) -> bool:
     """Whether `sites`, as the user gave them, have one coordinate each."""
     if isinstance(sites, pd.DataFrame):
-        return "y" not in sites
+        return "y" not in sites and "geometry" not in sites
     return np.ndim(sites) < 2 or np.shape(sites)[1] == 1
 
 

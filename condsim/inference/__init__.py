@@ -1,6 +1,6 @@
 """Fitting models to station records, and checking whether to trust them."""
 
-from condsim.inference.events import anomaly_map, covariate_gaps, in_crs, return_level_map, select_event
+from condsim.inference.events import anomaly_map, covariate_gaps, return_level_map, select_event
 from condsim.inference.fitting import FitWarning, fit
 from condsim.inference.group_checks import group_maxima
 from condsim.inference.madogram import extremal_coefficients
@@ -30,7 +30,6 @@ __all__ = [
     "fit",
     "fit_models",
     "group_maxima",
-    "in_crs",
     "margin_flags",
     "parameter_uncertainty",
     "ranking_table",

@@ -13,6 +13,7 @@ from condsim.core.errors import DataWarning, InputError
 from condsim.geo.grid import Grid
 from condsim.margins.base import Margins
 from condsim.margins.sample import as_sample
+from condsim.simulation.frame import check_grid
 
 
 def select_event(
@@ -49,17 +50,6 @@ def select_event(
     return event
 
 
-def in_crs(records: xr.Dataset, crs: str | None) -> xr.Dataset:
-    """The records with x and y in a fit's CRS. Other stations get another local projection when read."""
-    own = records.attrs.get("crs")
-    if not own or crs is None or own == crs:
-        return records
-    from condsim.geo.projection import from_km, to_km
-
-    x, y = to_km(*from_km(records["x"].values, records["y"].values, own), own, crs)
-    return records.assign_coords(x=("station", x), y=("station", y)).assign_attrs(crs=crs)
-
-
 def active_cells(grid: Grid) -> np.ndarray:
     return np.ones(grid.shape, dtype=bool) if grid.mask is None else grid.mask
 
@@ -94,6 +84,7 @@ def as_map(values: np.ndarray, grid: Grid, name: str, units: str) -> xr.DataArra
 
 def return_level_map(margins: Margins, grid: Grid, years: float) -> xr.DataArray:
     """The level passed once in ``years`` years on average. NaN where masked or a covariate is missing."""
+    check_grid(grid, margins)
     levels = margins.return_level(finite_number(years, "years"), grid.sites()[active_cells(grid).ravel()])
     warn_of_covariate_gaps(margins, grid)
     return as_map(levels, grid, "return_level", margins.units).assign_attrs(years=years)
@@ -104,6 +95,7 @@ def anomaly_map(median: Any, margins: Margins, grid: Grid) -> xr.DataArray:
     layer = float_array(median, "The median map")
     if layer.shape not in (grid.shape, (1, *grid.shape)):
         raise InputError(f"The median map has shape {layer.shape}, but the grid's (y, x) is {grid.shape}.")
+    check_grid(grid, margins)
     cells = active_cells(grid)
     usual = margins.quantile(0.5, grid.sites()[cells.ravel()])
     return as_map(layer.reshape(grid.shape)[cells] - usual, grid, "anomaly", margins.units)

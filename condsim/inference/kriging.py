@@ -29,7 +29,7 @@ class Kriging:
         """Between two different stations."""
         return (1 - self.nugget) * np.exp(-((distance / self.range) ** self.smooth))
 
-    def _matrix(self, distance: np.ndarray) -> np.ndarray:
+    def matrix(self, distance: np.ndarray) -> np.ndarray:
         return self.correlation(distance) + self.nugget * np.eye(len(distance))
 
     def predict(
@@ -37,7 +37,7 @@ class Kriging:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The mean and standard deviation of each target's score."""
         cross = self.correlation(cdist(stations, targets))
-        weights = cho_solve(cho_factor(self._matrix(cdist(stations, stations))), cross)
+        weights = cho_solve(cho_factor(self.matrix(cdist(stations, stations))), cross)
         return scores @ weights, np.sqrt(np.maximum(1 - (weights * cross).sum(axis=0), 0))
 
     @classmethod
@@ -59,7 +59,7 @@ class Kriging:
         def cost(point: np.ndarray) -> float:
             total = 0.0
             for distance, parts in pieces:
-                matrix = build(point)._matrix(distance)
+                matrix = build(point).matrix(distance)
                 for seen, values in parts:
                     root = np.linalg.cholesky(matrix[seen])
                     white = solve_triangular(root, values, lower=True, check_finite=False)

@@ -40,7 +40,7 @@ def extremal_coefficients(
         {
             "first": sample.sites.index[pairs.first],
             "second": sample.sites.index[pairs.second],
-            "distance": np.hypot(*(lags if model is None else model._isotropic(lags)).T),
+            "distance": np.hypot(*(lags if model is None else model.isotropic(lags)).T),
             "madogram": madogram,
             "years": years,
         }

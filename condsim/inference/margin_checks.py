@@ -21,7 +21,7 @@ def frechet_values(sample: Sample, margins: Margins) -> np.ndarray:
     if bool(margins.minima) != sample.minima:
         kinds = ("minima", "maxima") if sample.minima else ("maxima", "minima")
         raise InputError("The records are {} but the margins are for {}. Make them agree.".format(*kinds))
-    return margins._frechet(sample.values.T, sample.sites).T
+    return margins.frechet_unchecked(sample.values.T, sample.sites).T
 
 
 def station_check(records: xr.Dataset, margins: Margins, station: str) -> pd.DataFrame:

@@ -54,6 +54,10 @@ class Fit:
     n_pairs: int
     error_freedom: dict[str, float] = field(default_factory=dict)  # of each standard error
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "model", self.model.placed(self.crs))
+        object.__setattr__(self, "margins", self.margins.placed(self.crs))
+
     @classmethod
     def by_hand(cls, model: Model, margins: Margins, crs: str | None = None) -> "Fit":
         """A model that the user typed in, so that it can be saved and used like a fitted one."""
@@ -98,14 +102,14 @@ class Fit:
         """The model and margins with some parameters changed."""
         model = model_from_dict(self.model.to_dict() | {n: v for n, v in params.items() if n in NAMES})
         if not isinstance(self.margins, GEV):
-            return model, self.margins
+            return model.placed(self.crs), self.margins
         trends: dict[str, Any] = {
             surface: {
                 term: params.get(f"{surface}_{term}", v) for term, v in getattr(self.margins, surface).items()
             }
             for surface in SURFACES
         }
-        return model, replace(self.margins, **trends)
+        return model.placed(self.crs), replace(self.margins, **trends).placed(self.crs)
 
     def simulation(
         self, targets: Any, event: pd.DataFrame | None = None, n: int = 1000, seed: int | None = None
@@ -114,23 +118,10 @@ class Fit:
         from condsim.simulation.simulation import Simulation
 
         values, grid = event_values(event), targets if isinstance(targets, Grid) else None
-        self._check_crs("event", None if event is None else event.attrs.get("crs"))
-        self._check_crs("grid", grid.crs if grid else None)
         simulation = Simulation(self.model, targets, event, values, n, seed, margins=self.margins)
         if grid:
             warn_of_covariate_gaps(self.margins, grid)
         return simulation
-
-    def _check_crs(self, owner: str, crs: str | None) -> None:
-        if not crs or self.crs in (None, crs):
-            return
-        from condsim.geo.projection import parse_crs
-
-        if parse_crs(crs) != parse_crs(self.crs):
-            raise InputError(
-                f"The {owner} is in another coordinate system than the fit, whose margins would be "
-                "misplaced. Move the records with in_crs(records, fit.crs), and lay the grid in fit.crs."
-            )
 
     def __repr__(self) -> str:
         if not self.estimated:
@@ -168,9 +159,9 @@ class Fit:
         names = estimation["covariance"]["parameters"]
         matrix = np.array(estimation["covariance"]["matrix"], dtype=float).reshape(len(names), len(names))
         estimation["covariance"] = pd.DataFrame(matrix, index=names, columns=names)
-        return replace(fit, **estimation)._following_edits()
+        return replace(fit, **estimation).following_edits()
 
-    def _following_edits(self) -> "Fit":
+    def following_edits(self) -> "Fit":
         """People edit the model and margins in a file by hand; those are what a simulation uses."""
         current = dict(self.model.to_dict())
         if isinstance(self.margins, GEV):

@@ -44,10 +44,10 @@ def dissect(
     model: Model, targets: Any, stations: Any = None, values: Any = None, seed: int | None = None
 ) -> Anatomy:
     problem = Simulation(model, targets, stations, values, 1, seed)
-    layout, site, event = problem._layout, problem._site, problem._event
+    layout, site, event = problem.plan.layout, problem.plan.site, problem.plan.event
     rng, count = stream(problem.seed, Stream.LESSON), layout.stations
     sampler = Sampler(layout, np.unique(site[site >= count]), event.y)
-    method = partition_method("auto", model._gamma_between(event.xy, event.xy), event.y, model._nu)
+    method = partition_method("auto", model.gamma_between(event.xy, event.xy), event.y, model.nu)
     labels, storms, _ = method.advance(method.start(np.zeros(count, np.int16)), 1, _SWEEPS, rng, True)
 
     supply = FieldSupply(sampler.generator, rng)
@@ -65,13 +65,13 @@ def dissect(
             kept[label] = field[0]
     showing = np.array([kept[label] for label in np.unique(maxima.source) if label in kept])
     parts = extremal, showing.reshape(-1, len(layout.sites)), maxima.top[0]
-    return Anatomy(labels[0, event.place], *(laws.from_working(part[..., site], model._nu) for part in parts))
+    return Anatomy(labels[0, event.place], *(laws.from_working(part[..., site], model.nu) for part in parts))
 
 
 def spectral_storms(model: Model, targets: Any, count: int, seed: int | None = None) -> Floats:
     """The `count` largest terms ζ_i Y_i of the process's definition; Brown–Resnick's Y is 1 at the middle target."""
     problem = Simulation(model, targets, seed=seed)
-    layout, nu, rng = problem._layout, model._nu, stream(problem.seed, Stream.LESSON)
+    layout, nu, rng = problem.plan.layout, model.nu, stream(problem.seed, Stream.LESSON)
     generator = Sampler(layout, np.empty(0, int), np.empty(0)).generator
     # A stream each, so that asking for more storms keeps the earlier ones.
     fields = np.vstack([generator.draw(1, stream(problem.seed, Stream.LESSON, i)) for i in range(count)])
@@ -79,18 +79,18 @@ def spectral_storms(model: Model, targets: Any, count: int, seed: int | None = N
         log_mean = (nu / 2 - 1) * np.log(2) + gammaln((nu + 1) / 2) - np.log(np.pi) / 2
         shapes = laws.from_working(fields, nu) * np.exp(-log_mean)
     else:
-        middle = problem._site[len(problem._site) // 2]
+        middle = problem.plan.site[len(problem.plan.site) // 2]
         shapes = np.exp(
-            fields - fields[:, [middle]] - model._gamma_between(layout.sites[[middle]], layout.sites)
+            fields - fields[:, [middle]] - model.gamma_between(layout.sites[[middle]], layout.sites)
         )
-    return shapes[:, problem._site] / rng.standard_exponential(count).cumsum()[:, None]
+    return shapes[:, problem.plan.site] / rng.standard_exponential(count).cumsum()[:, None]
 
 
 def gibbs_moves(model: Model, stations: Any, values: Any, count: int, seed: int | None = None) -> list[Move]:
     """The first moves of the paper's sampler, from a storm for each station."""
     event, rng = Event(model, stations, values, UnitFrechet()), stream(settle_seed(seed), Stream.LESSON)
     size = len(event.y)
-    weight = Gibbs(model._gamma_between(event.xy, event.xy), event.y, model._nu).weights.log_weight
+    weight = Gibbs(model.gamma_between(event.xy, event.xy), event.y, model.nu).weights.log_weight
     blocks, moves = [1 << station for station in range(size)], []
     for _ in range(count):
         station = int(rng.integers(size))

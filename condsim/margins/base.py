@@ -11,6 +11,7 @@ import pandas as pd
 
 from condsim.core.checks import Floats, finite_number, float_array
 from condsim.core.errors import InputError
+from condsim.geo.places import Placed
 from condsim.geo.sites import name_site
 
 Sites: TypeAlias = pd.DataFrame | None
@@ -18,7 +19,7 @@ Trend = float | Mapping[str, float]
 _KINDS: dict[str, type["Margins"]] = {}
 
 
-class Margins(ABC):
+class Margins(Placed, ABC):
     """The law of the block extreme at each site.
 
     `sites` is a table with x, y and the covariates; values broadcast over their last axis, one for each row.
@@ -38,8 +39,13 @@ class Margins(ABC):
         """The columns that `sites` needs beyond x and y."""
         return ()
 
+    @property
+    def varies_by_place(self) -> bool:
+        """Whether the margins depend on x and y, and so on their `crs`."""
+        return True
+
     @abstractmethod
-    def _frechet(self, values: Floats, sites: Sites) -> Floats:
+    def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
         """`to_frechet` without its check: 0 or infinity outside the support."""
 
     @abstractmethod
@@ -55,7 +61,7 @@ class Margins(ABC):
     def to_frechet(self, values: Any, sites: Sites = None) -> Floats:
         """Unit Fréchet values. Gaps stay NaN; a value outside the support raises InputError."""
         values = float_array(values, "The values")
-        z = self._frechet(values, sites)
+        z = self.frechet_unchecked(values, sites)
         outside = np.atleast_1d((z <= 0) | np.isinf(z))
         if outside.any():
             where = tuple(np.argwhere(outside)[0])
@@ -100,7 +106,7 @@ class Margins(ABC):
 
     def _chance_of_rarer(self, values: Any, sites: Sites) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            return -np.expm1(-1 / self._frechet(np.asarray(values, dtype=float), sites))
+            return -np.expm1(-1 / self.frechet_unchecked(np.asarray(values, dtype=float), sites))
 
 
 class GEVMargins(Margins):
@@ -113,7 +119,7 @@ class GEVMargins(Margins):
     def parameters(self, sites: Sites) -> tuple[Any, Any, Any]:
         """Location, scale and shape at the sites; NaN where a covariate is missing."""
 
-    def _frechet(self, values: Floats, sites: Sites) -> Floats:
+    def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
         loc, scale, shape = self.parameters(sites)
         shape = _off_zero(shape)
         standard = ((-values if self.minima else values) - loc) / scale
@@ -139,11 +145,12 @@ class UnitFrechet(GEVMargins):
 
     kind = "unit-frechet"
     units = "unit Fréchet"
+    varies_by_place = False
 
     def parameters(self, sites: Sites) -> tuple[float, float, float]:
         return 1.0, 1.0, 1.0
 
-    def _frechet(self, values: Floats, sites: Sites) -> Floats:
+    def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
         return np.maximum(values, 0.0) * _ones(sites)
 
     def from_frechet(self, z: Any, sites: Sites = None) -> Floats:
@@ -165,6 +172,7 @@ class Gumbel(GEVMargins):
 
     kind = "gumbel"
     units = "standard Gumbel"
+    varies_by_place = False
 
     def parameters(self, sites: Sites) -> tuple[Any, float, float]:
         return 0.0 * _ones(sites), 1.0, 0.0
@@ -198,6 +206,10 @@ class GEV(GEVMargins):
     def covariates(self) -> tuple[str, ...]:
         terms = dict.fromkeys([*self.loc, *self.scale, *self.shape])
         return tuple(term for term in terms if term not in ("intercept", "x", "y"))
+
+    @property
+    def varies_by_place(self) -> bool:
+        return any(trend.get(axis) for trend in (self.loc, self.scale, self.shape) for axis in "xy")
 
     def parameters(self, sites: Sites) -> tuple[Floats, Floats, Floats]:
         loc, scale, shape = (_evaluate(trend, sites) for trend in (self.loc, self.scale, self.shape))

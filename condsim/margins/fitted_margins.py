@@ -157,7 +157,7 @@ class RankMargins(InterpolatedMargins):
         values = loc + scale * self._standard(variate, near)
         return -values if self.minima else values
 
-    def _frechet(self, values: Floats, sites: Sites) -> Floats:
+    def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
         (near, loc, scale), curves = self._locate(sites), self._curves
         target = ((-values if self.minima else values) - loc) / scale
         # A curve departs furthest from the identity at a knot, which brackets the root.

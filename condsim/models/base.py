@@ -1,14 +1,15 @@
 """What all max-stable models share: parameters, distances and intensities."""
 
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, asdict, dataclass
-from typing import Any, ClassVar
+from dataclasses import KW_ONLY, asdict, dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from condsim.core.checks import Floats, finite_number, float_array
 from condsim.core.errors import InputError
+from condsim.geo.places import Placed, angle_in, same_crs
 from condsim.geo.sites import SAME_PLACE_KM, coordinates, site_table
 from condsim.models import laws
 from condsim.models.conditioning import KnownStorm
@@ -18,7 +19,7 @@ _JITTER = 1e-10
 
 
 @dataclass(frozen=True)
-class Model(ABC):
+class Model(Placed, ABC):
     """`range` (km) holds along the direction `angle`, in degrees anticlockwise from x; across it, range / `ratio`."""
 
     name: ClassVar[str]
@@ -51,11 +52,11 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def _nu(self) -> float:
+    def nu(self) -> float:
         """The family of the storms' laws; see `laws`."""
 
     @abstractmethod
-    def _variogram(self, h: Floats) -> Floats:
+    def variogram(self, h: Floats) -> Floats:
         """The Gaussian field's semivariogram at distances h > 0."""
 
     @abstractmethod
@@ -65,12 +66,12 @@ class Model(ABC):
     def extremal_coefficient(self, h: Any) -> Floats:
         """θ(h), from 1 (the same storm) to 2 (independence), at distances in km along `angle`."""
         h = np.abs(float_array(h, "The distances"))
-        return self._coefficient(np.where(h == 0, 0.0, self._variogram(h)))
+        return self._coefficient(np.where(h == 0, 0.0, self.variogram(h)))
 
     def intensity(self, sites: Any, values: Any, *, log: bool = False) -> float:
         """λ_x(z), the intensity of storms with the unit Fréchet `values` at the `sites`."""
         xy, z = coordinates(site_table(sites, "station")), float_array(values, "The values").ravel()
-        nu = self._nu
+        nu = self.nu
         if len(z) != len(xy) or not len(z):
             raise InputError(f"There are {len(z)} values for {len(xy)} sites. Give one value for each site.")
         if not (np.isfinite(z).all() and (z.any() if laws.is_student(nu) else (z > 0).all())):
@@ -78,7 +79,7 @@ class Model(ABC):
         # Extremal-t storms may be negative; z is then sign(y) |y|^ν.
         y = np.sign(z) * laws.to_working(np.abs(z), nu)
         try:
-            total = KnownStorm(self._gamma_between(xy, xy), np.arange(len(z)), y, nu).log_intensity
+            total = KnownStorm(self.gamma_between(xy, xy), np.arange(len(z)), y, nu).log_intensity
         except np.linalg.LinAlgError:
             raise InputError("Two sites are at one place, where no intensity exists. Remove one.") from None
         if nu != 1:
@@ -99,20 +100,26 @@ class Model(ABC):
     def to_dict(self) -> dict[str, Any]:
         return {"name": self.name, **asdict(self)}
 
-    def _isotropic(self, xy: Floats) -> Floats:
+    def turned_to(self, crs: str | None, near: Any) -> Self:
+        """The model with its `angle` counted from the x axis of `crs`, as it is at the point `near` there."""
+        if self.ratio == 1 or same_crs(self.crs, crs):
+            return self
+        return replace(self, angle=angle_in(self.angle, near, self.crs, crs)).placed(crs)
+
+    def isotropic(self, xy: Floats) -> Floats:
         """Points or lags (..., 2) in axes where the model is isotropic."""
         if self.ratio == 1:
             return xy
         cos, sin = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
         return xy @ np.array([[cos, -sin * self.ratio], [sin, cos * self.ratio]])
 
-    def _gamma(self, h: Floats) -> Floats:
+    def gamma(self, h: Floats) -> Floats:
         """The semivariogram that the samplers use, at distances in the isotropic axes."""
-        return np.where(h < SAME_PLACE_KM, 0.0, self._variogram(h) + _JITTER)
+        return np.where(h < SAME_PLACE_KM, 0.0, self.variogram(h) + _JITTER)
 
-    def _gamma_between(self, rows: Floats, columns: Floats) -> Floats:
-        gamma = cdist(self._isotropic(rows), self._isotropic(columns))
+    def gamma_between(self, rows: Floats, columns: Floats) -> Floats:
+        gamma = cdist(self.isotropic(rows), self.isotropic(columns))
         step = max(1, 2**18 // max(1, len(columns)))  # keeps the temporaries small
         for start in range(0, len(rows), step):
-            gamma[start : start + step] = self._gamma(gamma[start : start + step])
+            gamma[start : start + step] = self.gamma(gamma[start : start + step])
         return gamma

@@ -23,10 +23,10 @@ class BrownResnick(Model):
         return {**super().bounds(), "smooth": (0.0, 2.0)}
 
     @property
-    def _nu(self) -> float:
+    def nu(self) -> float:
         return laws.LOG_NORMAL
 
-    def _variogram(self, h: Floats) -> Floats:
+    def variogram(self, h: Floats) -> Floats:
         return self.nugget + (h / self.range) ** self.smooth
 
     def _coefficient(self, gamma: Floats) -> Floats:

@@ -25,7 +25,7 @@ class KnownStorm:
 
     def __init__(self, gamma: Floats, known: Integers, values: Floats, nu: float) -> None:
         first = int(np.abs(values).argmax())
-        self._gamma, self._nu = gamma, nu
+        self._gamma, self.nu = gamma, nu
         self._anchor, self._level = known[first], float(values[first])
         self._others = np.delete(known, first)
         self._factor = np.linalg.cholesky(self._covariance(self._others, self._others))
@@ -33,7 +33,7 @@ class KnownStorm:
 
     @cached_property
     def log_intensity(self) -> float:
-        count, nu, square = len(self._white), self._nu, float(self._white @ self._white)
+        count, nu, square = len(self._white), self.nu, float(self._white @ self._white)
         total = laws.log_single_intensity(self._level, nu) - np.log(np.diag(self._factor)).sum()
         if not laws.is_student(nu):
             return float(total - (square + count * np.log(2 * np.pi)) / 2)
@@ -45,18 +45,18 @@ class KnownStorm:
         cross = self._whiten(self._covariance(self._others, free))
         mean = self._mean(free) + self._white @ cross
         covariance = self._covariance(free, free) - cross.T @ cross
-        if not laws.is_student(self._nu):
+        if not laws.is_student(self.nu):
             return FreeLaw(mean, covariance, 0.0)
         square = self._level**2 + self._white @ self._white
-        return FreeLaw(mean, square * covariance, self._nu + 1 + len(self._white))
+        return FreeLaw(mean, square * covariance, self.nu + 1 + len(self._white))
 
     def _mean(self, sites: Integers) -> Floats:
-        return laws.storm_mean(self._level, self._gamma[self._anchor, sites], self._nu)
+        return laws.storm_mean(self._level, self._gamma[self._anchor, sites], self.nu)
 
     def _covariance(self, rows: Integers, columns: Integers) -> Floats:
         away = self._gamma[self._anchor]
         return laws.anchored_covariance(
-            away[rows, None], away[columns], self._gamma[rows][:, columns], self._nu
+            away[rows, None], away[columns], self._gamma[rows][:, columns], self.nu
         )
 
     def _whiten(self, values: Floats) -> Floats:

@@ -40,10 +40,10 @@ class ExtremalT(Model):
         return {**super()._reached_bounds(), "smooth": self.bounds()["smooth"][1], "dof": 0.1}
 
     @property
-    def _nu(self) -> float:
+    def nu(self) -> float:
         return self.dof
 
-    def _variogram(self, h: Floats) -> Floats:
+    def variogram(self, h: Floats) -> Floats:
         smooth_part = CORRELATIONS[self.correlation].variogram(h / self.range, self.smooth)
         return self.nugget + (1 - self.nugget) * smooth_part
 

@@ -73,7 +73,7 @@ class Sampler:
     def continue_background(
         self, maxima: Maxima, progress: Progress, fields: Floats, rng: np.random.Generator
     ) -> int:
-        gamma, nu = self.layout.gamma, self.layout.model._nu
+        gamma, nu = self.layout.gamma, self.layout.model.nu
         used = add_background(*maxima, progress, self.y, fields, self.screen, gamma, nu, _MOST_PROPOSALS, rng)
         if progress.cursor[2] >= _MOST_PROPOSALS:
             raise TooLow("The event is too far below what the margins expect for exact simulation to finish.")

@@ -41,7 +41,7 @@ def guarded(build: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def _build_method(model: Model, xy: Floats, y: Floats, name: str) -> PartitionMethod:
-    return partition_method(name, model._gamma_between(xy, xy), y, model._nu)
+    return partition_method(name, model.gamma_between(xy, xy), y, model.nu)
 
 
 class PartitionStream:

@@ -33,26 +33,28 @@ def conditional_cdf(
     block weights over the partitions of the stations. The integrals are good to about 0.001.
     """
     problem = Simulation(model, targets, stations, values, margins=margins)
-    event, wanted = problem._event, problem._site >= 0
+    event, wanted = problem.plan.event, problem.plan.site >= 0
     limits.check_limit(len(event.y), MOST_STATIONS, "stations for conditional_cdf", "Use simulate.")
     limits.check_limit(int(wanted.sum()), _MOST_TARGETS, "targets for conditional_cdf", "Use simulate.")
     levels = float_array(levels, "The levels").ravel()
     if len(levels) not in (1, len(wanted)) or np.isnan(levels).any():
         raise InputError(f"Give one level for all the targets, or one for each of the {len(wanted)}.")
-    z = problem.margins._frechet(np.broadcast_to(levels, wanted.shape)[wanted], problem._sites[wanted])
+    z = problem.margins.frechet_unchecked(
+        np.broadcast_to(levels, wanted.shape)[wanted], problem.plan.sites[wanted]
+    )
 
-    count, ceiling = len(event.y), np.full(len(problem._layout.sites), np.inf)
-    np.minimum.at(ceiling, problem._site[wanted], z)
+    count, ceiling = len(event.y), np.full(len(problem.plan.layout.sites), np.inf)
+    np.minimum.at(ceiling, problem.plan.site[wanted], z)
     if (ceiling <= 0).any() or (ceiling[:count] < event.z[event.distinct]).any():
         return 0.0
-    y = np.concatenate([event.y, laws.to_working(ceiling[count:], model._nu)])
+    y = np.concatenate([event.y, laws.to_working(ceiling[count:], model.nu)])
     binding = np.isfinite(y)
     if binding.sum() == count:
         return 1.0
-    gamma = problem._layout.gamma.rows[np.ix_(binding, binding)]
-    joint = guarded(_log_mass, gamma, y[binding], count, model._nu)
+    gamma = problem.plan.layout.gamma.rows[np.ix_(binding, binding)]
+    joint = guarded(_log_mass, gamma, y[binding], count, model.nu)
     return min(
-        1.0, float(np.exp(joint - guarded(_log_mass, gamma[:count, :count], event.y, count, model._nu)))
+        1.0, float(np.exp(joint - guarded(_log_mass, gamma[:count, :count], event.y, count, model.nu)))
     )
 
 

@@ -35,7 +35,7 @@ class Drawer:
     def draw(self, number: int, first: int, segment: Segment, rng: np.random.Generator) -> Batch:
         top, source = self.sampler.draw(segment.labels, segment.storms, rng)
         wanted = self.site >= 0
-        z = laws.from_working(top.take(self.site[wanted], axis=1), self.sampler.layout.model._nu)
+        z = laws.from_working(top.take(self.site[wanted], axis=1), self.sampler.layout.model.nu)
         field, source = self.margins.from_frechet(z, self.wanted_sites), source.take(self.site, axis=1)
         if not wanted.all():
             values, field = field, np.full(source.shape, np.nan)

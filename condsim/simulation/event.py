@@ -30,8 +30,8 @@ class Event:
             self.values = _checked_values(self.stations, values)
         self.z = _frechet_values(self.stations, self.values, margins) if len(self.values) else self.values
         with np.errstate(over="ignore"):
-            y = laws.to_working(self.z, model._nu)
-        extreme = np.abs(np.log(self.z)) > np.log(_LARGEST_WORKING_VALUE) * min(model._nu or 1.0, 1.0)
+            y = laws.to_working(self.z, model.nu)
+        extreme = np.abs(np.log(self.z)) > np.log(_LARGEST_WORKING_VALUE) * min(model.nu or 1.0, 1.0)
         if extreme.any():
             raise InputError(self.explain_extreme(int(extreme.argmax())))
         self.distinct, self.place = np.unique(self._first_at_each_place(), return_inverse=True)

@@ -22,7 +22,7 @@ class Run(Job):
         self.simulation, self.summary = simulation, Summary(simulation)
         self.done, self.total = 0, simulation.n
         self.seconds_left: float | None = None
-        self._store = DrawStore(*simulation._shape, spill=True) if keep else None
+        self._store = DrawStore(*simulation.plan.shape, spill=True) if keep else None
         self._diagnostics = Diagnostics(simulation.method, 0)
         self._start(self._draw)
 
@@ -31,7 +31,7 @@ class Run(Job):
         store, diagnostics = self._store, self._diagnostics
         if store is None:
             raise InputError("This run's draws were not kept. Simulate again, keeping the draws.")
-        return self.simulation._dataset(*store.first(diagnostics.draws), diagnostics)
+        return self.simulation.plan.dataset(*store.first(diagnostics.draws), diagnostics)
 
     def close(self) -> None:
         self.stop()
@@ -42,10 +42,10 @@ class Run(Job):
         executor.between_tasks = self._offer_turn
         summary, store, opening = self.summary, self._store, None
         try:
-            for batch, diagnostics in self.simulation._stream(executor):
+            for batch, diagnostics in self.simulation.plan.stream(executor):
                 if store:
                     store.put(batch)
-                summary.add(self.simulation._batch_dataset(batch, diagnostics))
+                summary.add(self.simulation.plan.batch_dataset(batch, diagnostics))
                 self._diagnostics, self.done = diagnostics, summary.n
                 # The rate is taken from the first batch on, which leaves out the set-up.
                 opening = opening or (time.monotonic(), self.done)

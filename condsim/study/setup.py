@@ -10,9 +10,9 @@ import shapely
 import xarray as xr
 
 from condsim.core.errors import InputError
-from condsim.geo.projection import from_km, to_km
+from condsim.geo.places import in_crs, shape_in, xy_in
 from condsim.inference.severity import notable_year
-from condsim.margins.base import GEV, Margins
+from condsim.margins.base import GEV
 from condsim.models import BrownResnick
 from condsim.study.edits import choose_year, covariate_columns
 from condsim.study.layers import add_raster
@@ -53,7 +53,7 @@ def lies_within(study: Study, stations: pd.DataFrame, crs: str | None) -> bool:
     is_blank = study.stations.empty and study.region is None and not study.rasters
     if is_blank or (crs is None) != (study.crs is None):
         return False
-    x, y = _moved(stations["x"].median(), stations["y"].median(), crs, study.crs)
+    x, y = xy_in(stations["x"].median(), stations["y"].median(), crs, study.crs)
     west, south, east, north = study.bounds if study.stations.empty else bounds_around(study.stations)
     return bool(west <= x <= east and south <= y <= north)
 
@@ -82,20 +82,18 @@ def with_layers_of(former: Study, study: Study) -> Study:
 def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
     """The fields that change on opening a saved model. The study moves to the CRS of the model's x and y."""
     changes = {"stations": study.stations, "model": fit.model, "margins": fit.margins}
-    if fit.crs == study.crs or not _depends_on_place(fit.margins):
-        return changes
+    if fit.crs == study.crs or not fit.margins.varies_by_place:
+        west, south, east, north = study.bounds
+        return changes | {"model": fit.model.turned_to(study.crs, ((west + east) / 2, (south + north) / 2))}
     if study.stations.empty:
         return {**changes, "crs": fit.crs, "extent": None}
     _check_same_kind(study.crs, fit.crs, "the stations", "this model")
-    if (records := study.records) is not None:
-        x, y = _moved(records["x"], records["y"], study.crs, fit.crs)
-        records = records.assign_coords(x=("station", x), y=("station", y)).assign_attrs(crs=fit.crs)
     return {
         **changes,
         "crs": fit.crs,
         "stations": _table_moved(study.stations, study.crs, fit.crs),
-        "records": records,
-        "extent": study.extent and _shape_moved(shapely.box(*study.extent), study.crs, fit.crs).bounds,
+        "records": in_crs(study.records, fit.crs),
+        "extent": study.extent and shape_in(shapely.box(*study.extent), study.crs, fit.crs).bounds,
         **_shapes_moved(study, fit.crs),
     }
 
@@ -123,12 +121,6 @@ def _rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _depends_on_place(margins: Margins) -> bool:
-    if isinstance(margins, GEV):
-        return any(trend.get(axis) for trend in (margins.loc, margins.scale, margins.shape) for axis in "xy")
-    return margins.kind not in ("unit-frechet", "gumbel")
-
-
 def _check_same_kind(crs: str | None, other: str | None, owner: str, other_owner: str) -> None:
     if (crs is None) != (other is None):
         flat, placed = (owner, other_owner) if crs is None else (other_owner, owner)
@@ -138,21 +130,13 @@ def _check_same_kind(crs: str | None, other: str | None, owner: str, other_owner
         )
 
 
-def _moved(x: Any, y: Any, crs: str | None, target: str | None) -> tuple[Any, Any]:
-    return (x, y) if crs == target else to_km(*from_km(x, y, crs), crs, target)
-
-
-def _shape_moved(shape: Any, crs: str | None, target: str | None) -> Any:
-    return shapely.transform(shape, lambda xy: np.column_stack(_moved(xy[:, 0], xy[:, 1], crs, target)))
-
-
 def _shapes_moved(study: Study, target: str | None) -> dict[str, Any]:
     return {
-        "region": None if study.region is None else _shape_moved(study.region, study.crs, target),
-        "catchments": {name: _shape_moved(one, study.crs, target) for name, one in study.catchments.items()},
+        "region": None if study.region is None else shape_in(study.region, study.crs, target),
+        "catchments": {name: shape_in(one, study.crs, target) for name, one in study.catchments.items()},
     }
 
 
 def _table_moved(stations: pd.DataFrame, crs: str | None, target: str | None) -> pd.DataFrame:
-    x, y = _moved(stations["x"], stations["y"], crs, target)
+    x, y = xy_in(stations["x"], stations["y"], crs, target)
     return stations.assign(x=x, y=y)

@@ -25,8 +25,8 @@ class Summary:
 
     def __init__(self, simulation: Simulation) -> None:
         self.n = 0
-        self._event, self._axes = simulation._event, simulation._axes
-        self._wanted, self._units = simulation._site >= 0, simulation.margins.units
+        self._event, self._axes = simulation.plan.event, simulation.plan.axes
+        self._wanted, self._units = simulation.plan.site >= 0, simulation.margins.units
         self._held: list[Floats] = [np.empty((0, self._wanted.sum()))]  # the first is sorted
         self._histograms: Histograms | None = None
         self._counts = np.zeros(len(self._event.values) + 1, np.int64)

@@ -20,8 +20,8 @@ LOCAL_SWEEPS = 10_000
 
 def local_moves_alone(model, xy, values):
     """R-hat over the second halves of four chains."""
-    event, rng = Simulation(model, xy, xy, values)._event, np.random.default_rng(1)
-    chain = Augmented(model._gamma_between(xy, xy), event.y, model._nu)
+    event, rng = Simulation(model, xy, xy, values).plan.event, np.random.default_rng(1)
+    chain = Augmented(model.gamma_between(xy, xy), event.y, model.nu)
     starts = map(chain.start, _starts(chain.gamma, rng))
     runs = [chain.advance(start, LOCAL_SWEEPS, 1, rng, with_storms=False).labels for start in starts]
     return worst_diagnostics([partition_traces(labels[LOCAL_SWEEPS // 2 :]) for labels in runs])[0]

@@ -65,14 +65,14 @@ def test_a_simulation_says_where_a_covariate_is_missing(records, event):
     np.testing.assert_array_equal(np.isnan(next(simulation.batches()).field[0]), np.isnan(altitude))
 
 
-def test_records_in_another_projection_are_refused_until_they_are_moved(records, fits):
+def test_records_in_another_projection_are_moved_to_the_fits(records, fits):
     fit = replace(fits["trend"], crs="EPSG:21781")
     other = records.assign_coords(x=records.x + 2600, y=records.y + 1100).assign_attrs(crs="EPSG:2056")
-    with pytest.raises(condsim.InputError, match="event is in another coordinate system"):
+    with pytest.raises(condsim.InputError, match="targets have no coordinate system"):
         fit.simulation(GRID, select_event(other, 1960))
-    moved = select_event(condsim.in_crs(other, fit.crs), 1960)
+    moved, grid = select_event(other, 1960), replace(GRID, crs=fit.crs)
     # The new Swiss grid is the old one shifted by (2000, 1000) km, to within a few metres.
-    assert fit.simulation(GRID, moved).stations["x"].to_numpy() == pytest.approx(
+    assert fit.simulation(grid, moved).stations["x"].to_numpy() == pytest.approx(
         select_event(records, 1960)["x"] + 600, abs=0.01
     )
 

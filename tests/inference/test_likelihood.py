@@ -50,5 +50,5 @@ def test_the_likelihood_is_that_of_the_model_that_simulates(records, model, corr
     dependence, pair, tie = likelihood.dependence, likelihood.pairs.take([3]), likelihood.split(point)[0]
     _, by_value, _ = dependence.log_likelihood(tie, np.full((15, 1), -20.0), pair)
     built = dependence.build(tie)
-    distance = np.hypot(*built._isotropic(np.array([pair.dx[0], pair.dy[0]])))
+    distance = np.hypot(*built.isotropic(np.array([pair.dx[0], pair.dy[0]])))
     assert by_value.sum() / np.exp(20) == pytest.approx(built.extremal_coefficient(distance), rel=1e-6)

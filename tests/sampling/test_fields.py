@@ -67,7 +67,7 @@ def test_the_covariance_is_the_models(kind, model, monkeypatch):
     covariance = responses.T @ responses
     variance = np.diag(covariance)
     gamma = (variance[:, None] + variance) / 2 - covariance
-    assert gamma == pytest.approx(model._gamma_between(layout.sites, layout.sites), rel=1e-4, abs=2e-5)
+    assert gamma == pytest.approx(model.gamma_between(layout.sites, layout.sites), rel=1e-4, abs=2e-5)
     if not isinstance(model, BrownResnick):
         assert variance == pytest.approx(1, rel=1e-5)
 

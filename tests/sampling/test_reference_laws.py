@@ -39,7 +39,7 @@ def test_every_method_gives_the_exact_law_closely(case, method, n):
 
 def stations_of(case):
     model, xy = model_of(case), np.array(case["stations"])
-    return model._gamma_between(xy, xy), laws.to_working(np.array(case["values"]), model._nu), model._nu
+    return model.gamma_between(xy, xy), laws.to_working(np.array(case["values"]), model.nu), model.nu
 
 
 def check_counts(counts, case):

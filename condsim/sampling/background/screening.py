@@ -28,7 +28,7 @@ class Screen(NamedTuple):
 
 def build_screen(layout: Layout, targets: Integers, field_seconds: float) -> Screen:
     stations = layout.stations
-    xy = layout.model._isotropic(layout.sites - layout.sites[0])
+    xy = layout.model.isotropic(layout.sites - layout.sites[0])
     order = targets[maximin_order(xy[targets], xy[:stations])]
     sequence = np.concatenate([np.arange(stations), order]).astype(np.int32)
     # Screening to depth q costs q³ and saves whole fields, so the depth grows with a field's cost.
@@ -38,7 +38,7 @@ def build_screen(layout: Layout, targets: Integers, field_seconds: float) -> Scr
     stored = min(depth, int(np.sqrt(_STORED_FACTOR_BYTES / 4 / max(1, len(order)))))
     factors = np.empty((len(order), stored * (stored + 1) // 2))
     screen = Screen(order.astype(np.int32), sequence[ranks[stations:]], count[stations:], factors, stored)
-    _store_factors(screen, layout.gamma, layout.model._nu)
+    _store_factors(screen, layout.gamma, layout.model.nu)
     return screen
 
 

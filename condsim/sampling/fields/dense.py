@@ -45,9 +45,9 @@ class PointFields(FieldGenerator):
 
     def __init__(self, layout: Layout) -> None:
         model, rows = layout.model, layout.gamma.rows
-        to_origin = model._gamma_between(np.median(layout.points, axis=0)[None], layout.points)[0]
+        to_origin = model.gamma_between(np.median(layout.points, axis=0)[None], layout.points)[0]
         level = float(np.median(to_origin)) + 1e-6
-        covariance = laws.field_covariance(to_origin[:, None], to_origin, rows, level, model._nu)
+        covariance = laws.field_covariance(to_origin[:, None], to_origin, rows, level, model.nu)
         factor = np.linalg.cholesky(covariance)
         self.dtype = precision_for(np.diag(factor).min() ** 2, np.diag(covariance).max())
         self._triangle, self._size = _Triangle(factor, self.dtype), len(factor)
@@ -65,7 +65,7 @@ class MirroredFields(FieldGenerator):
     """A lattice, block by block, and then the stations given the lattice."""
 
     def __init__(self, layout: Layout, lattice: Lattice) -> None:
-        model, nu, points = layout.model, layout.model._nu, layout.points
+        model, nu, points = layout.model, layout.model.nu, layout.points
         rows, columns = lattice.shape
         even = replace(lattice, shape=(rows + rows % 2, columns + columns % 2))
         cells, mirrors = even.cells(), mirror_count(model)
@@ -74,13 +74,13 @@ class MirroredFields(FieldGenerator):
         signs = hadamard(mirrors)
 
         origin = cells.mean(axis=0)[None]
-        to_origin, points_to_origin = (model._gamma_between(origin, sites)[0] for sites in (cells, points))
+        to_origin, points_to_origin = (model.gamma_between(origin, sites)[0] for sites in (cells, points))
         level, first = float(to_origin.mean()), to_origin[orbits[0]]
         # lags[i, j, k, l] is γ between the cells (i, j) and (k, l).
         lags = sliding_window_view(even.lag_table(model), even.shape)[::-1, ::-1]
         images = _images(lags[: len(index) // 2, : index.shape[1] * 2 // mirrors], mirrors)
         away = points_to_origin[:, None]
-        cross = laws.field_covariance(away, to_origin, model._gamma_between(points, cells), level, nu)
+        cross = laws.field_covariance(away, to_origin, model.gamma_between(points, cells), level, nu)
         residual = laws.field_covariance(away, away.T, layout.gamma.rows[:, : len(points)], level, nu)
         largest = float(laws.field_covariance(to_origin, to_origin, np.zeros(1), level, nu).max())
         largest = max(largest, np.diag(residual).max(initial=0.0))

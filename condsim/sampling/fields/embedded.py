@@ -37,10 +37,10 @@ class Torus:
     def coefficients(self) -> tuple[float, float, float]:
         """a, b, and the weight of the tail (reach − r)³ / r, matched in value and derivatives at r = h/D = 1."""
         step, excess = 1e-3, self.reach - 1
-        before, value, after = self.model._gamma(self.diameter * np.array([1 - step, 1, 1 + step]))
+        before, value, after = self.model.gamma(self.diameter * np.array([1 - step, 1, 1 + step]))
         slope, bend = (after - before) / (2 * step), (after - 2 * value + before) / step**2
         tail_slope, tail_bend = -(3 * excess**2 + excess**3), 6 * excess + 6 * excess**2 + 2 * excess**3
-        if laws.is_student(self.model._nu):
+        if laws.is_student(self.model.nu):
             tail, square = (-slope / tail_slope if excess else 0.0), 0.0
         else:
             tail = (slope - bend) / (tail_bend - tail_slope) if excess else 0.0
@@ -52,13 +52,13 @@ class Torus:
         constant, square, tail = self.coefficients()
         r, total = h / self.diameter, np.zeros(h.shape)
         near, fading = r <= 1, (r > 1) & (r < self.reach)
-        total[near] = constant + square * r[near] ** 2 - self.model._gamma(h[near])
+        total[near] = constant + square * r[near] ** 2 - self.model.gamma(h[near])
         total[fading] = tail * (self.reach - r[fading]) ** 3 / r[fading]
         return total
 
     @property
     def level(self) -> float:
-        return 1 - self.coefficients()[0] if laws.is_student(self.model._nu) else 0.0
+        return 1 - self.coefficients()[0] if laws.is_student(self.model.nu) else 0.0
 
     def covariance_with(self, offset: Floats) -> Floats:
         """Between every cell of the torus and the point at `offset` from the lattice's corner."""
@@ -76,14 +76,14 @@ class Torus:
 
 def _half_widths(model: Model, radius: float) -> Floats:
     """How far along x and y an isotropic distance reaches."""
-    return radius * np.linalg.norm(np.linalg.inv(model._isotropic(np.eye(2))), axis=0)
+    return radius * np.linalg.norm(np.linalg.inv(model.isotropic(np.eye(2))), axis=0)
 
 
 def candidate_tori(layout: Layout, lattice: Lattice) -> Iterator[Torus]:
     """The tori that fit in memory, smallest first."""
     last = np.add(lattice.corner, np.multiply(lattice.step, np.subtract(lattice.shape[::-1], 1)))
     extent = np.ptp(np.vstack([layout.points, lattice.corner, last]), axis=0)
-    diameter = float(np.linalg.norm(layout.model._isotropic(extent * [[1, 1], [1, -1]]), axis=1).max())
+    diameter = float(np.linalg.norm(layout.model.isotropic(extent * [[1, 1], [1, -1]]), axis=1).max())
     for reach in _REACHES:
         # No wrapped copy of K reaches back to the sites once the period is their extent plus K's support.
         cells = np.ceil((extent + _half_widths(layout.model, reach * diameter)) / np.abs(lattice.step)) + 1
@@ -114,7 +114,7 @@ class EmbeddedFields(FieldGenerator):
         inverse = np.divide(1, size * amplitude, out=np.zeros_like(amplitude), where=resolved)
         for row, point in zip(self._weights, points, strict=True):
             row[:] = (_hartley(torus.covariance_with(point)) * inverse).ravel()
-        isotropic = layout.model._isotropic(points)
+        isotropic = layout.model.isotropic(points)
         residual = torus.covariance(np.linalg.norm(isotropic[:, None] - isotropic, axis=2)) + torus.level
         for start in range(0, size, 2**14):  # summed in double precision, a slice at a time
             part = self._weights[:, start : start + 2**14].astype(float)
@@ -122,7 +122,7 @@ class EmbeddedFields(FieldGenerator):
         self._residual = residual_factor(residual, variance)
 
         slope = np.sqrt(2 * torus.coefficients()[1]) / torus.diameter
-        self._plane = slope * layout.model._isotropic(layout.sites - torus.lattice.corner).T.copy()
+        self._plane = slope * layout.model.isotropic(layout.sites - torus.lattice.corner).T.copy()
         self.seconds = size * (6e-9 + 4e-11 * len(points))
         self.bulk = int(np.clip(2**22 // size, 4, 32))
 

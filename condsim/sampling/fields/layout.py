@@ -34,12 +34,12 @@ class Lattice:
     def lag_table(self, model: Model) -> Floats:
         """γ at every lag, with the zero lag in the middle."""
         rows, columns = (np.arange(1.0 - count, count) for count in self.shape)
-        return model._gamma(lag_lengths(model, columns * self.step[0], rows * self.step[1]))
+        return model.gamma(lag_lengths(model, columns * self.step[0], rows * self.step[1]))
 
 
 def lag_lengths(model: Model, x: Floats, y: Floats) -> Floats:
     """The isotropic length of every lag (x[j], y[i])."""
-    (xu, xv), (yu, yv) = model._isotropic(np.eye(2))
+    (xu, xv), (yu, yv) = model.isotropic(np.eye(2))
     return np.sqrt((x * xu + y[:, None] * yu) ** 2 + (x * xv + y[:, None] * yv) ** 2)
 
 
@@ -72,7 +72,7 @@ class Layout:
 
     @cached_property
     def gamma(self) -> Gamma:
-        rows = self.model._gamma_between(self.points, self.sites)
+        rows = self.model.gamma_between(self.points, self.sites)
         lag = np.zeros(len(self.sites), np.int32)
         if not self.lattice:
             return Gamma(rows, np.zeros(1), lag, 1)

@@ -11,7 +11,7 @@ class BlockWeights:
     """w(B) = λ(y_B) · P(the storm through y_B stays below y elsewhere), on the working scale, cached."""
 
     def __init__(self, gamma: Floats, y: Floats, nu: float, points: int) -> None:
-        self._gamma, self._y, self._nu, self._points = gamma, y, nu, points
+        self._gamma, self._y, self.nu, self._points = gamma, y, nu, points
         self._ceilings: dict[int, float] = {}
         self._weights: dict[int, float] = {0: 0.0}
         self._orthants: dict[int, Orthant] = {}
@@ -51,7 +51,7 @@ class BlockWeights:
 
     def _storm(self, block: int) -> tuple[KnownStorm, Integers]:
         members = self._members(block)
-        storm = KnownStorm(self._gamma, np.flatnonzero(members), self._y[members], self._nu)
+        storm = KnownStorm(self._gamma, np.flatnonzero(members), self._y[members], self.nu)
         return storm, np.flatnonzero(~members)
 
 

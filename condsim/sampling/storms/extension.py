@@ -16,10 +16,10 @@ from condsim.sampling.storms.station_laws import anchored_at
 
 class StormExtender:
     def __init__(self, layout: Layout) -> None:
-        count, self._nu = layout.stations, layout.model._nu
+        count, self.nu = layout.stations, layout.model.nu
         self._rows = layout.gamma.rows[:count]
         # The last station is the anchor, which puts the weights in the stations' order.
-        others, covariance = anchored_at(self._rows[:, :count], count - 1, self._nu)
+        others, covariance = anchored_at(self._rows[:, :count], count - 1, self.nu)
         self._others, self._factor = others.astype(np.int32), pack(np.linalg.cholesky(covariance))
 
     def extend(self, storms: Floats, supply: FieldSupply, rng: np.random.Generator) -> Iterator[Floats]:
@@ -28,9 +28,7 @@ class StormExtender:
             fields = supply.peek(len(storms))[: len(storms)]
             count = len(fields)
             supply.consume(count)
-            weights = _weigh(
-                storms[:count], fields, self._others, self._rows[-1], self._factor, self._nu, rng
-            )
+            weights = _weigh(storms[:count], fields, self._others, self._rows[-1], self._factor, self.nu, rng)
             fields += weights @ self._rows
             yield fields
             storms = storms[count:]
