@@ -30,7 +30,7 @@ def study_from_data(
         study = replace(study, stations=_stations_of(records), records=records)
         study = replace(study, **choose_year(study, notable_year(records)))
     west, south, east, north = bounds_around(study.stations)
-    study.model = BrownResnick(range=_rounded(max(east - west, north - south) / 4, 2), smooth=1)
+    study = replace(study, model=BrownResnick(_rounded(max(east - west, north - south) / 4, 2), smooth=1))
     return replace(study, **guess_margins(study, units)) if _known_values(study).size else study
 
 

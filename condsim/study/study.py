@@ -52,7 +52,7 @@ def bounds_around(stations: pd.DataFrame) -> Bounds:
     return west, south, east, north
 
 
-@dataclass
+@dataclass(frozen=True)
 class Study:
     """Coordinates and geometries are in km of the working CRS, `crs`, which is None for a plane."""
 

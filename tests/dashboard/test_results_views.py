@@ -72,7 +72,7 @@ def test_four_hundred_stations():
 def test_minima_are_answered_from_below():
     study = made_up_study(4, draws=20, catchments=BASIN)
     study.stations["value"] *= -1
-    study.margins = replace(study.margins, units="°C", minima=True)
+    study = replace(study, margins=replace(study.margins, units="°C", minima=True))
     view = shown(CatchmentView, study)
     assert "the year's minimum averaged about -" in view.answer.sentence.text
     assert view.answer.table.rows[""].str.startswith(("Areal minimum", "Area below")).sum() == 2
@@ -103,7 +103,7 @@ def test_stale_results_are_exported_with_the_inputs_that_made_them():
 
 def test_a_masked_plane_without_units_exports_in_every_format():
     study = replace(made_up_study(1, draws=5), crs=None, records=None, margins=condsim.UnitFrechet())
-    study.region = shapely.Point(690, 240).buffer(20)
+    study = replace(study, region=shapely.Point(690, 240).buffer(20))
     view = shown(ExportView, study)
     view.options.years.value = 10
     starts = [b"<!", b"\x89PNG", b"II", b"\xef\xbb\xbfx_km", b"\x89HDF", b'"""']

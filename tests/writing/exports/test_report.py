@@ -38,9 +38,10 @@ def test_users_text_stays_text_and_nothing_is_fetched(run):
 
 def test_a_fitted_study_reports_its_fit_and_checks():
     study = replace(condsim.load_example("colorado"), cells=8, draws=20)
-    study.validation = condsim.cross_validate(
+    validation = condsim.cross_validate(
         study.records.isel(station=slice(6)), study.model, study.margins, folds=2, years=[1965, 1966], n=40
     )
+    study = replace(study, validation=validation)
     run = finished(study)
     page = Page(report_html(study, run.simulation, run.summary))
     assert len(page.addresses) == 4
