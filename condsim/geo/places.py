@@ -54,6 +54,21 @@ def _crs_of_geometry(table: Any, crs: Any) -> str | None:
     return crs_string(crs) if agree.any() else None
 
 
+def located(places: Any) -> Any:
+    """A GeoDataFrame that has no x and y in a known CRS takes them from its points. Other places stay."""
+    if not isinstance(places, pd.DataFrame) or not hasattr(type(places), "crs") or crs_of(places):
+        return places
+    if places.crs is None or not (places.geom_type == "Point").all():
+        return places
+    from condsim.geo.projection import to_km, working_crs
+
+    crs = working_crs(places.crs, places.geometry.x, places.geometry.y)
+    x, y = to_km(places.geometry.x, places.geometry.y, places.crs, crs)
+    table = places.assign(x=x, y=y)
+    table.attrs["crs"] = crs
+    return table
+
+
 def same_crs(first: str | None, second: str | None) -> bool:
     """Whether x and y can be shared as they are, which holds too where either CRS is unknown."""
     if not first or not second or first == second:
@@ -115,10 +130,10 @@ def in_crs(records: Places, crs: str | None) -> Places:
         >>> condsim.in_crs(gauges, "EPSG:2056").round().values.tolist()
         [[2600.0, 1200.0]]
     """
-    places: Any = records
+    places: Any = located(records)
     own = crs_of(places)
     if same_crs(own, crs):
-        return records
+        return places
     if not hasattr(places, "attrs"):
         raise InputError("A grid cannot be moved, as its cells would turn. Lay a new one in that CRS.")
     x, y = xy_in(places["x"].values, places["y"].values, own, crs)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from condsim.core.checks import Floats, float_array
 from condsim.core.errors import InputError
-from condsim.geo.places import crs_of
+from condsim.geo.places import crs_of, located
 
 SAME_PLACE_KM = 1e-6
 
@@ -18,7 +18,7 @@ def site_table(sites: Any, kind: str) -> pd.DataFrame:
     `kind` is "station" or "target", and becomes the name of the index.
     """
     if isinstance(sites, pd.DataFrame):
-        sites = _with_km(sites) if hasattr(type(sites), "crs") else sites
+        sites = located(sites)
         if "x" not in sites:
             raise InputError(
                 f"The table of {kind}s needs the columns x and y, in km; read_stations makes one."
@@ -42,19 +42,6 @@ def site_table(sites: Any, kind: str) -> pd.DataFrame:
             f"{name_site(table, int(unplaced.argmax()))} has a missing or infinite coordinate. "
             f"Give its x and y, or remove the {kind}."
         )
-    return table
-
-
-def _with_km(points: Any) -> pd.DataFrame:
-    """A GeoDataFrame whose x and y have no known CRS, or that has none, takes them from its points."""
-    if crs_of(points) or points.crs is None or not (points.geom_type == "Point").all():
-        return points
-    from condsim.geo.projection import to_km, working_crs
-
-    crs = working_crs(points.crs, points.geometry.x, points.geometry.y)
-    x, y = to_km(points.geometry.x, points.geometry.y, points.crs, crs)
-    table = points.assign(x=x, y=y)
-    table.attrs["crs"] = crs
     return table
 
 

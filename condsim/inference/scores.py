@@ -100,6 +100,17 @@ class Validation:
         sentences.append(f"Its 95% intervals held {ours['covered'].mean():.1%} of the hidden values.")
         return " ".join(sentences)
 
+    @property
+    def caution(self) -> str:
+        """A warning if the 95% intervals fall short by more than chance explains; otherwise empty."""
+        covered = self._of(CONDITIONAL)["covered"]
+        if covered.mean() >= 0.95 - max(0.05, 3 * np.sqrt(0.95 * 0.05 / len(covered))):
+            return ""
+        return (
+            f"The 95% intervals held only {covered.mean():.0%} of the hidden values, so the maps are surer than "
+            "they should be. Try other margins or a nugget, then validate again."
+        )
+
     def __repr__(self) -> str:
         table = self.scores.rename_axis(None).to_string(float_format="{:.3f}".format)
         return "\n".join([table, self.verdict, *(f"Note: {note}" for note in self.notes)])

@@ -1,5 +1,6 @@
 """Cross-validation: hide stations, predict them from the others, and score that beside two baselines."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from scipy.spatial.distance import cdist
 from condsim.core.checks import whole_number
 from condsim.core.errors import InputError
 from condsim.geo.sites import SAME_PLACE_KM, coordinates
-from condsim.inference.fitting import fit_sample
+from condsim.inference.fitting import FitWarning, fit_sample
 from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.kriging import Kriging, frechet_of_scores, normal_scores
 from condsim.inference.margin_checks import frechet_values
@@ -120,7 +121,10 @@ def cross_validate(
     if finished < len(tasks):
         notes.append(f"Stopped early: the scores cover the years up to {tasks[finished - 1].year}.")
     predictions = pd.concat(tables[:finished], ignore_index=True)
-    return Validation(predictions, margins.units, finished == len(tasks), list(dict.fromkeys(notes)))
+    result = Validation(predictions, margins.units, finished == len(tasks), list(dict.fromkeys(notes)))
+    if result.caution:
+        warnings.warn(result.caution, FitWarning, stacklevel=2)
+    return result
 
 
 def _hidden_sets(count: int, folds: int, given: np.ndarray | None, seed: int) -> list[np.ndarray]:

@@ -1,5 +1,6 @@
 import json
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ def test_scores_are_unbiased_with_few_draws():
 
 def test_the_kriging_baseline_is_calibrated_on_gaussian_data():
     xy, truth, random = scatter(100)[["x", "y"]].to_numpy(), Kriging(40, 1.3, 0.1), np.random.default_rng(0)
-    scores = np.linalg.cholesky(truth._matrix(cdist(xy, xy))) @ random.normal(size=(100, 2200))
+    scores = np.linalg.cholesky(truth.matrix(cdist(xy, xy))) @ random.normal(size=(100, 2200))
     training = scores[:, :200].copy()
     training[:10, :50] = np.nan
     mean, deviation = Kriging.fit(xy, training).predict(xy[1:], scores[1:, 200:].T, xy[:1])
@@ -64,6 +65,13 @@ def test_a_validation_survives_json(quick):
     pd.testing.assert_frame_equal(copy.scores, quick.scores)
     with pytest.raises(condsim.InputError, match="damaged"):
         Validation.from_dict(quick.to_dict() | {"predictions": {"year": [1]}})
+
+
+def test_intervals_that_are_too_narrow_are_warned_of(records, quick):
+    too_sure = replace(TRUE_MODEL, range=1e4)
+    with pytest.warns(condsim.FitWarning, match="surer than they should be"):
+        cross_validate(records, too_sure, TRUE_MARGINS, given=["S0", "S1"], years=range(1950, 1956), n=40)
+    assert not quick.caution
 
 
 def test_a_faulty_gauge_comes_out_worst(records):

@@ -13,7 +13,6 @@ from condsim.dashboard.legend import legend_below
 from condsim.dashboard.state import State
 from condsim.dashboard.station_chooser import station_labels
 from condsim.dashboard.widgets import Table, Text, card, chart, even_row, number, plot_pane
-from condsim.inference.scores import CONDITIONAL
 from condsim.study.study import bounds_around
 
 METHODS = {"Conditional simulation": theme.ACCENT, "Kriging": theme.ORANGE, "Margins alone": theme.GREY}
@@ -27,16 +26,6 @@ RANKS_NOTE = (
     "Flat is right, a U is overconfident, and a slope is a bias."
 )
 WORST_NOTE = "A station predicted badly may stand alone, have a climate of its own, or have faulty records."
-TOO_NARROW = (
-    "The intervals are too narrow, so the maps are surer than they should be. "
-    "Under Model, try a smooth trend or local noise (a nugget), then cross-validate again."
-)
-
-
-def advice(coverage: float, count: int) -> str:
-    """A warning, if the 95% intervals of `count` predictions fall short by more than chance explains."""
-    shortfall = max(0.05, 3 * np.sqrt(0.95 * 0.05 / count))
-    return TOO_NARROW if coverage < 0.95 - shortfall else ""
 
 
 class ValidationResults:
@@ -110,9 +99,7 @@ class ValidationResults:
         }
         self._scores.set(pd.DataFrame(rows))
         self._verdict.set(validation.verdict)
-        self._advice.set(
-            advice(scores.at[CONDITIONAL, "coverage"], len(validation.predictions) // len(scores))
-        )
+        self._advice.set(validation.caution)
         self._notes.set("\n".join(validation.notes))
 
     def _show_ranks(self, shares: pd.DataFrame) -> None:
