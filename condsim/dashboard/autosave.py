@@ -20,7 +20,7 @@ import panel as pn
 import param
 
 from condsim.core.atomic import write_atomically
-from condsim.dashboard.state import STUDY_FIELDS, VIEW_NAMES, State
+from condsim.dashboard.state import VIEW_NAMES, State
 from condsim.study.study import Study
 from condsim.writing.study_file import SUFFIX, study_from_bytes, study_to_bytes
 
@@ -56,7 +56,7 @@ class Autosave:
         self._unsaved = False
         self._next_save = 0.0
         self.memory.param.watch(self._on_found, "found")
-        state.param.watch(self._mark_unsaved, list(STUDY_FIELDS))
+        state.param.watch(self._mark_unsaved, "study")
         _open_tabs[self.token] = self
 
     def tick(self) -> None:

@@ -11,7 +11,7 @@ from condsim.dashboard import theme
 from condsim.dashboard.glossary import HELP
 from condsim.dashboard.jobs import ACTIVE
 from condsim.dashboard.run_settings import MoreSettings
-from condsim.dashboard.state import RUN_INPUTS, State
+from condsim.dashboard.state import State
 from condsim.dashboard.widgets import LINE, Markup, Text, button, filled, number_input
 
 MODEL_NAMES = {"brown-resnick": "Brown–Resnick", "schlather": "Schlather", "extremal-t": "extremal-t"}
@@ -60,9 +60,9 @@ class RunBar:
         self.buttons = [self.simulate, self.stop]
 
         self.inputs = {
-            "draws": number_input("Draws", state.draws, 105, step=500, description=HELP["draws"]),
-            "cells": number_input("Grid cells", state.cells, 115, step=10, description=HELP["cells"]),
-            "seed": number_input("Seed", state.seed, 95, description=HELP["seed"]),
+            "draws": number_input("Draws", state.study.draws, 105, step=500, description=HELP["draws"]),
+            "cells": number_input("Grid cells", state.study.cells, 115, step=10, description=HELP["cells"]),
+            "seed": number_input("Seed", state.study.seed, 95, description=HELP["seed"]),
         }
         for widget in self.inputs.values():
             widget.param.watch(self._store_inputs, "value")
@@ -90,11 +90,11 @@ class RunBar:
             sizing_mode="stretch_width",
             styles={"border-bottom": LINE, "padding": "8px 6px 0 12px", "flex": "none"},
         )  # fmt: skip
-        state.param.watch(self._show_study, ["title", "opened", *RUN_INPUTS])
+        state.watch(self._show_study, "study", "opened", *self.inputs)
         state.param.watch(self._show_buttons, "running")
         state.param.watch(self._read_progress, "run")
         state.param.watch(self._show_progress, "stale")
-        self._show_study()
+        self._show_study(set())
         self._read_progress()
 
     def tick(self) -> None:
@@ -122,7 +122,7 @@ class RunBar:
     def _store_inputs(self, event: Any) -> None:
         name = next(name for name, widget in self.inputs.items() if widget is event.obj)
         if event.new is not None:
-            setattr(self.state, name, int(event.new))
+            self.state.update(**{name: int(event.new)})
 
     def _fold(self, event: Any) -> None:
         if self._more_settings is None:
@@ -130,18 +130,19 @@ class RunBar:
             self.strip.insert(1, self._more_settings.layout)
         self._more_settings.layout.visible = event.new
 
-    def _show_study(self, *events: Any) -> None:
-        state, changed = self.state, {event.name for event in events}
+    def _show_study(self, changed: set[str]) -> None:
+        state = self.state
         for name, widget in self.inputs.items():
             if changed & {name, "opened"}:
-                widget.value = getattr(state, name)
+                widget.value = getattr(state.study, name)
         count = len(state.study.event)
         parts = [
-            f"{count:,} station{'' if count == 1 else 's'}" + (f" in {state.year}" if state.year else ""),
-            f"{MODEL_NAMES.get(state.model.name, state.model.name)} model",
-            state.margins.units,
+            f"{count:,} station{'' if count == 1 else 's'}"
+            + (f" in {state.study.year}" if state.study.year else ""),
+            f"{MODEL_NAMES.get(state.study.model.name, state.study.model.name)} model",
+            state.study.margins.units,
         ]
-        self.title.set(state.title)
+        self.title.set(state.study.title)
         self.summary.set(" · ".join(filter(None, parts)))
         self.problem.set("")
 

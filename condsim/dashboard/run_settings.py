@@ -28,33 +28,31 @@ class MoreSettings:
             description=HELP["method"],
         )  # fmt: skip
         self.sides = [number_input(f"{side} edge (km)", 0.0, 125) for side in SIDES]
-        self.automatic = button(
-            state, "Automatic area", lambda: setattr(state, "extent", None), align="center"
-        )
+        self.automatic = button(state, "Automatic area", lambda: state.update(extent=None), align="center")
         self.tiles = pmui.Switch(label="Web map tiles", description=HELP["tiles"], align="center", margin=5)
         self.size = Text(kind="note", align="center")
         self.layout = pn.Row(
             self.method, *self.sides, self.automatic, self.tiles, self.size, sizing_mode="stretch_width"
         )
         self._show()
-        on_change(state, [self.method], lambda: setattr(state, "method", self.method.value))
+        on_change(state, [self.method], lambda: state.update(method=self.method.value))
         on_change(state, [self.tiles], lambda: setattr(state, "tiles", self.tiles.value))
         on_change(state, self.sides, self._store_extent)
-        state.param.watch(self._show, ["method", "cells", *BaseMap.WATCHES])
+        state.watch(self._show, "method", "cells", *BaseMap.WATCHES)
 
     def _store_extent(self) -> None:
         if not self._showing:
-            self.state.extent = tuple(float(filled(side)) for side in self.sides)
+            self.state.update(extent=tuple(float(filled(side)) for side in self.sides))
 
     def _show(self, *_: Any) -> None:
         state, study = self.state, self.state.study
         self._showing = True
         for side, value in zip(self.sides, study.bounds, strict=True):
-            side.value = value if state.extent else round(value, 1)
+            side.value = value if state.study.extent else round(value, 1)
         self._showing = False
-        self.method.value = state.method
-        self.automatic.disabled = state.extent is None
-        self.tiles.param.update(value=state.tiles, disabled=state.crs is None)
+        self.method.value = state.study.method
+        self.automatic.disabled = state.study.extent is None
+        self.tiles.param.update(value=state.tiles, disabled=state.study.crs is None)
         try:
             x, y = study.axes()
         except ValueError:  # Simulate says why

@@ -4,12 +4,11 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import wraps
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import param
 from bokeh.document import Document
 
@@ -18,16 +17,12 @@ from condsim.dashboard.jobs import ACTIVE, Jobs, shared_pool
 from condsim.inference import covariate_gaps
 from condsim.study.edits import doubtful_values
 from condsim.study.runs import Run
-from condsim.study.study import Study, station_table
+from condsim.study.study import Study
 
 log = logging.getLogger("condsim")
 
 VIEW_NAMES = ("Data", "Model", "Maps", "Storms", "Catchment", "Validation", "Export", "Learn")
 STUDY_FIELDS = tuple(field.name for field in fields(Study))
-RUN_INPUTS = (
-    *("stations", "year", "crs", "model", "margins"),
-    *("cells", "extent", "region", "rasters", "draws", "seed", "method"),
-)
 UNDO_STEPS = 100
 FRAME_SECONDS = (0.3, 2.0)
 
@@ -35,29 +30,8 @@ FRAME_SECONDS = (0.3, 2.0)
 class State(param.Parameterized):
     """Values are replaced, never changed in place: assigning is what tells the views."""
 
-    # The fields of condsim.study.Study, which are saved.
-    title = param.String()
-    credit = param.String()
-    stations = param.DataFrame(doc="Indexed by station; x, y, value, included, then name and covariates.")
-    records = param.Parameter()
-    year = param.Parameter(doc="The year of the records that the values come from, if they do.")
-    crs = param.Parameter()
-    model = param.Parameter()
-    margins = param.Parameter()
-    fit = param.Parameter()
-    ranking = param.List(doc="Fits, the best first.")
-    validation = param.Parameter()
-    cells = param.Integer(50, doc="Cells along the longer side of the map.")
-    extent = param.Parameter(doc="West, south, east and north in km; None follows the region or event.")
-    region = param.Parameter(doc="A shapely geometry in km that masks the grid.")
-    rasters = param.Dict(doc="Covariate name to raster.")
-    catchments = param.Dict(doc="Name to shapely geometry in km.")
-    draws = param.Integer(1000)
-    seed = param.Integer(1)
-    method = param.String("auto")
-    settings = param.Dict(doc="The views' own choices, as JSON values. See `remember`.")
-
-    run = param.Parameter(doc="The latest condsim.runs.Run. It may have no draws yet.")
+    study = param.Parameter(doc="All that is saved. It is immutable: `update` and `edit` replace it.")
+    run = param.Parameter(doc="The latest Run. It may have no draws yet.")
     run_study = param.Parameter(doc="The study as it was when `run` started.")
     frame = param.Integer(0, doc="Goes up when the run has new draws, and when it ends.")
     running = param.Boolean(False)
@@ -72,33 +46,48 @@ class State(param.Parameterized):
     can_redo = param.Boolean(False)
 
     def __init__(self, study: Study | None = None, document: Document | None = None) -> None:
-        study = study or Study()
-        super().__init__(**{name: getattr(study, name) for name in STUDY_FIELDS})
+        super().__init__(study=study or Study())
         self.jobs = Jobs(document, self.guard)
         self._undo: deque[dict[str, Any]] = deque(maxlen=UNDO_STEPS)
         self._redo: deque[dict[str, Any]] = deque(maxlen=UNDO_STEPS)
         self._remembered: dict[str, tuple[Any, Any]] = {}
         self._shown_draws = 0
         self._next_frame = self._started = 0.0
-        self.param.watch(self._mark_stale, list(RUN_INPUTS))
-
-    @property
-    def study(self) -> Study:
-        """A snapshot, safe to hand to another thread."""
-        return Study(**{name: getattr(self, name) for name in STUDY_FIELDS})
+        self.param.watch(self._mark_stale, "study")
 
     @property
     def has_draws(self) -> bool:
         return self.run is not None and self.run.done > 0
 
+    def watch(self, callback: Callable[[set[str]], Any], *names: str) -> None:
+        """Call back with those of `names` that have changed: fields of the study, or of the state."""
+
+        def notify(*events: Any) -> None:
+            changed = {event.name for event in events}
+            for old, new in ((event.old, event.new) for event in events if event.name == "study"):
+                changed.update(name for name in STUDY_FIELDS if getattr(old, name) is not getattr(new, name))
+            if changed := changed.intersection(names):
+                callback(changed)
+
+        self.param.watch(notify, ["study", *(name for name in names if name not in (*STUDY_FIELDS, "study"))])
+
+    def update(self, **changes: Any) -> None:
+        """Set fields of the study."""
+        self.study = replace(self.study, **changes)
+
+    def edit(self, **changes: Any) -> None:
+        """The same, as one step that can be undone."""
+        self._push({name: getattr(self.study, name) for name in changes})
+        self.update(**changes)
+
     def open(self, study: Study) -> None:
         """Replace everything by `study`. Undo brings the previous study back."""
-        self._push({name: getattr(self, name) for name in STUDY_FIELDS})
-        self._replace({name: getattr(study, name) for name in STUDY_FIELDS})
+        self._push({name: getattr(self.study, name) for name in STUDY_FIELDS})
+        self._replace(study)
 
     def resume(self, study: Study, run: Any = None, run_study: Study | None = None) -> None:
         """Carry on from a page that was reloaded, with its run if that still exists."""
-        self._replace({name: getattr(study, name) for name in STUDY_FIELDS})
+        self._replace(study)
         if run is not None:
             self.param.update(run=run, run_study=run_study, running=True)
             self._mark_stale()
@@ -109,12 +98,6 @@ class State(param.Parameterized):
         with param.parameterized.discard_events(self):
             self.param.update(run=None, run_study=None, running=False)
         return handed
-
-    def edit_stations(self, stations: pd.DataFrame, **others: Any) -> None:
-        """Set the stations, and any other fields (such as `year`), as one step that can be undone."""
-        changes = {"stations": station_table(stations), **others}
-        self._push({name: getattr(self, name) for name in changes})
-        self.param.update(**changes)
 
     def undo(self) -> None:
         self._step(self._undo, self._redo)
@@ -130,7 +113,7 @@ class State(param.Parameterized):
         return widget
 
     def set_setting(self, key: str, value: Any) -> None:
-        self.settings = {**self.settings, key: value}
+        self.update(settings={**self.study.settings, key: value})
 
     def tell(self, text: str, level: str = "info") -> None:
         """Show plain text to the user. `level` is info, success, warning or error."""
@@ -206,11 +189,11 @@ class State(param.Parameterized):
             run.stop()
             run.close()
 
-    def _replace(self, values: dict[str, Any]) -> None:
+    def _replace(self, study: Study) -> None:
         previous = self.run
         self.jobs.stop()
         self.param.update(
-            **values, run=None, run_study=None, running=False, stale=False, opened=self.opened + 1
+            study=study, run=None, run_study=None, running=False, stale=False, opened=self.opened + 1
         )
         self._release(previous)
         for key in self._remembered:
@@ -218,7 +201,7 @@ class State(param.Parameterized):
 
     def _recall(self, key: str) -> None:
         widget, default = self._remembered[key]
-        value = self.settings.get(key, default)
+        value = self.study.settings.get(key, default)
         try:
             widget.value = tuple(value) if isinstance(default, tuple) else value
         except (TypeError, ValueError):
@@ -233,11 +216,11 @@ class State(param.Parameterized):
         if not source:
             return
         values = source.pop()
-        target.append({name: getattr(self, name) for name in values})
+        target.append({name: getattr(self.study, name) for name in values})
         if len(values) == len(STUDY_FIELDS):
-            self._replace(values)
+            self._replace(Study(**values))
         else:
-            self.param.update(**values)
+            self.update(**values)
         self.param.update(can_undo=bool(self._undo), can_redo=bool(self._redo))
 
     def _mark_stale(self, *_: Any) -> None:

@@ -26,7 +26,7 @@ class StationChooser(Choice):
 
     def offer_records(self, records: xr.Dataset) -> None:
         ids = [str(station) for station in records["station"].to_numpy()]
-        options = dict(zip(station_labels(self.state.stations.reindex(ids)), ids, strict=True))
+        options = dict(zip(station_labels(self.state.study.stations.reindex(ids)), ids, strict=True))
         likely = [self.value, *self.state.study.event.index[:1], ids[0]]
         self.offer(options, next(station for station in likely if station in ids))
 

@@ -23,8 +23,7 @@ class View(pn.viewable.Viewer):
         self._changed = set(self.watches)
         self._refreshing = False
         self._layout = self.build()
-        if self.watches:
-            state.param.watch(self._note_changes, list(self.watches))
+        state.watch(self._note_changes, *self.watches)
 
     def build(self) -> pn.viewable.Viewable:
         raise NotImplementedError
@@ -39,8 +38,8 @@ class View(pn.viewable.Viewer):
     def hide(self) -> None:
         self.on_show = False
 
-    def _note_changes(self, *events: Any) -> None:
-        self._changed.update(event.name for event in events)
+    def _note_changes(self, changed: set[str]) -> None:
+        self._changed |= changed
         self._catch_up()
 
     def _catch_up(self) -> None:

@@ -87,12 +87,12 @@ def test_a_catchment_half_off_the_map_says_so_and_can_be_mapped_whole():
     finish(view.state)
     assert (view.problem.text, view.refit.visible) == ("", False)
     view.state.undo()
-    assert view.state.extent == study.extent
+    assert view.state.study.extent == study.extent
 
 
 def test_stale_results_are_exported_with_the_inputs_that_made_them():
     view = shown(ExportView, made_up_study(4, draws=20))
-    view.state.param.update(seed=5, stations=view.state.stations[:2], catchments=BASIN)
+    view.state.update(seed=5, stations=view.state.study.stations[:2], catchments=BASIN)
     assert "without your changes" in view.status.text
     assert xr.load_dataset(exported(view, formats.NETCDF)).attrs["seed"] == 1
     rows = {"Maps": view.state.run.draws()["field"][0].size, "Stations": 4, "Storms": 80, "Catchments": 15}

@@ -27,7 +27,7 @@ def test_results_are_stale_only_while_the_inputs_differ(state):
     state.simulate()
     finish(state)
     assert (state.run.done, state.running, state.stale) == (40, False, False)
-    state.edit_stations(state.stations.assign(value=9.0))
+    state.edit(stations=state.study.stations.assign(value=9.0))
     assert state.stale
     state.undo()
     assert not state.stale
@@ -38,7 +38,7 @@ def test_results_are_stale_only_while_the_inputs_differ(state):
 def test_bad_input_leaves_the_last_run(state):
     state.simulate()
     finish(state)
-    state.edit_stations(state.stations.assign(value=[1, -1, 1]))
+    state.edit(stations=state.study.stations.assign(value=[1, -1, 1]))
     with pytest.raises(InputError, match=r"B.*must be positive"):
         state.simulate()
     assert state.run.draws().sizes["draw"] == 40
@@ -46,7 +46,7 @@ def test_bad_input_leaves_the_last_run(state):
 
 @pytest.mark.parametrize("end", [State.close, State.simulate, lambda state: state.open(Study())])
 def test_a_run_that_is_left_behind_stops_and_drops_its_draws(state, end):
-    state.draws = ENDLESS
+    state.update(draws=ENDLESS)
     state.simulate()
     run = state.run
     end(state)
@@ -65,9 +65,9 @@ def test_opening_a_study_can_be_undone_with_the_views_choices(state):
     level = state.remember("level", pmui.FloatInput(value=2.5))
     level.value = 10.0
     state.open(Study(title="Other", settings={"level": "not a number"}))
-    assert (state.title, level.value) == ("Other", 2.5)
+    assert (state.study.title, level.value) == ("Other", 2.5)
     state.undo()
-    assert (len(state.stations), level.value) == (3, 10)
+    assert (len(state.study.stations), level.value) == (3, 10)
 
 
 def test_an_unexpected_failure_is_logged_and_kept_off_the_page(state, caplog):

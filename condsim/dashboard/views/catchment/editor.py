@@ -42,8 +42,8 @@ class CatchmentEditor:
 
     @property
     def selected(self) -> str | None:
-        catchments = self.state.catchments
-        name = self.state.settings.get("catchment.selected")
+        catchments = self.state.study.catchments
+        name = self.state.study.settings.get("catchment.selected")
         return name if isinstance(name, str) and name in catchments else next(iter(catchments), None)
 
     def select(self, name: str) -> None:
@@ -51,7 +51,7 @@ class CatchmentEditor:
             self.state.set_setting("catchment.selected", name)
 
     def show_catchments(self) -> None:
-        catchments, name = self.state.catchments, self.selected
+        catchments, name = self.state.study.catchments, self.selected
         # Detail finer than the screen can show would only slow the page down.
         west, _, east, _ = self.state.study.bounds
         outlines = shapely.simplify(np.array(list(catchments.values()), dtype=object), (east - west) / 4000)
@@ -59,7 +59,7 @@ class CatchmentEditor:
         self._chosen.data = line_data([] if name is None else [outlines[list(catchments).index(name)]])
 
     def rename(self, new: str) -> None:
-        old, new, catchments = self.selected, new.strip(), self.state.catchments
+        old, new, catchments = self.selected, new.strip(), self.state.study.catchments
         if old is None or new in ("", old):
             return
         if new in catchments:
@@ -67,11 +67,11 @@ class CatchmentEditor:
         self._store({new if name == old else name: outline for name, outline in catchments.items()}, new)
 
     def remove(self) -> None:
-        kept = dict(self.state.catchments)
+        kept = dict(self.state.study.catchments)
         if name := self.selected:
             self._removed = {name: kept.pop(name)}
             self._restore_button.visible = True
-            self.state.catchments = kept
+            self.state.update(catchments=kept)
 
     def reset(self) -> None:
         self._removed = {}
@@ -136,7 +136,7 @@ class CatchmentEditor:
         if corners is None:
             hit = {
                 name: shape.area
-                for name, shape in self.state.catchments.items()
+                for name, shape in self.state.study.catchments.items()
                 if shapely.contains_xy(shape, *point)
             }
             if hit:
@@ -173,14 +173,14 @@ class CatchmentEditor:
         self._add({"Circle": shapely.Point(east, north).buffer(radius, quad_segs=32)})
 
     def _read_upload(self, files: Files) -> None:
-        self.state.jobs.compute("catchment-upload", partial(_read, files, self.state.crs), self._add)
+        self.state.jobs.compute("catchment-upload", partial(_read, files, self.state.study.crs), self._add)
 
     def _restore(self) -> None:
         self._add(self._removed)
         self._restore_button.visible = False
 
     def _add(self, outlines: Mapping[str, Any]) -> None:
-        catchments, names = dict(self.state.catchments), []
+        catchments, names = dict(self.state.study.catchments), []
         for stem, outline in outlines.items():
             name, copy = stem, 1
             while name in catchments:
@@ -192,8 +192,8 @@ class CatchmentEditor:
             self._store(catchments, names[0])
 
     def _store(self, catchments: dict[str, Any], selected: str) -> None:
-        settings = {**self.state.settings, "catchment.selected": selected}
-        self.state.param.update(catchments=catchments, settings=settings)
+        settings = {**self.state.study.settings, "catchment.selected": selected}
+        self.state.update(catchments=catchments, settings=settings)
 
 
 def _read(files: Files, crs: str | None) -> dict[str, Any]:

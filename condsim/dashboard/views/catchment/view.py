@@ -99,10 +99,10 @@ class CatchmentView(View):
             self._request_answer(study, name, more_draws)
 
     def _show_threshold(self, study: Study) -> None:
-        if not self.state.has_draws and self.state.settings.get("catchment.threshold") is None:
+        if not self.state.has_draws and self.state.study.settings.get("catchment.threshold") is None:
             value = None  # the usual one needs a checked event
         else:
-            value = threshold_of(study, self.state.settings)
+            value = threshold_of(study, self.state.study.settings)
         self._filling = True
         self.threshold.param.update(value=value, label=f"Threshold ({units_of(study.margins)})")
         self._filling = False
@@ -123,18 +123,22 @@ class CatchmentView(View):
         self.with_catchment.visible, self.without_catchment.visible = name is not None, name is None
         if name is not None:
             self._filling = True
-            self.choice.param.update(options=list(self.state.catchments), value=name)
+            self.choice.param.update(options=list(self.state.study.catchments), value=name)
             self.name_field.value = name
             self._filling = False
 
     def _map_catchment(self) -> None:
         """Simulate again on a grid around the chosen catchment, as a step that Undo takes back."""
         state = self.state
-        outline = state.catchments[self.editor.selected]
+        outline = state.study.catchments[self.editor.selected]
         west, south, east, north = outline.bounds
         extent = bounds_around(pd.DataFrame({"x": [west, east], "y": [south, north]}))
-        region = state.region if state.region is not None and state.region.covers(outline) else None
-        state.edit_stations(state.stations, extent=extent, region=region)
+        region = (
+            state.study.region
+            if state.study.region is not None and state.study.region.covers(outline)
+            else None
+        )
+        state.edit(extent=extent, region=region)
         state.simulate()
 
     def _request_median(self) -> None:
@@ -152,16 +156,16 @@ class CatchmentView(View):
 
     def _request_answer(self, study: Study, name: str, more_draws: bool) -> None:
         state = self.state
-        threshold = threshold_of(study, state.settings)
-        asked = name, state.catchments, threshold
+        threshold = threshold_of(study, state.study.settings)
+        asked = name, state.study.catchments, threshold
         if asked == self._asked and not more_draws:
             return
         self._asked = asked
         work = partial(_answer_or_problem, state.run.draws(), threshold, study.margins.minima)
         state.jobs.compute(
-            "catchment", partial(work, name, state.catchments[name]), partial(self._present, study)
+            "catchment", partial(work, name, state.study.catchments[name]), partial(self._present, study)
         )
-        compared = list(state.catchments.items())[:COMPARED]
+        compared = list(state.study.catchments.items())[:COMPARED]
         if len(compared) == 1 or state.running:
             self.comparison.layout.visible = False
         else:
@@ -183,7 +187,7 @@ class CatchmentView(View):
 
     def _present_comparison(self, study: Study, answers: dict[str, Answer | str]) -> None:
         if study is self.state.run_study:
-            self.comparison.show(answers, len(self.state.catchments), units_of(study.margins))
+            self.comparison.show(answers, len(self.state.study.catchments), units_of(study.margins))
 
 
 def _reminder(margins: Margins) -> str:

@@ -63,11 +63,11 @@ class LayersPanel:
         on_change(
             state,
             [column],
-            lambda: state.edit_stations(**layers.reassign_raster(state.study, name, column.value)),
+            lambda: state.edit(**layers.reassign_raster(state.study, name, column.value)),
         )
 
         def remove() -> None:
-            state.edit_stations(**layers.remove_raster(state.study, name))
+            state.edit(**layers.remove_raster(state.study, name))
 
         shaded = " The map above is shaded where it is high." * (name == next(iter(study.rasters)))
         return pn.Row(
@@ -78,4 +78,4 @@ class LayersPanel:
         )
 
     def _remove_region(self) -> None:
-        self.state.edit_stations(self.state.stations, region=None)
+        self.state.edit(region=None)

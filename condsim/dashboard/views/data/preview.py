@@ -168,7 +168,7 @@ class Preview:
         study = outcome.upload.study(self.state.study, title, outcome.start)
         self.close()
         if outcome.upload.reading is None:
-            fields = ("records", "crs", "extent", "region", "rasters")
-            self.state.edit_stations(study.stations, **{name: getattr(study, name) for name in fields})
+            fields = ("stations", "records", "crs", "extent", "region", "rasters")
+            self.state.edit(**{name: getattr(study, name) for name in fields})
         else:
             self.state.open(study)

@@ -50,7 +50,7 @@ class RecordsPanel:
         )
 
     def refresh(self, changed: set[str]) -> None:
-        records, year = self.state.records, self.state.year
+        records, year = self.state.study.records, self.state.study.year
         self.layout.visible = records is not None
         if records is None:
             return
@@ -102,7 +102,7 @@ class RecordsPanel:
         years = rank_years(records).reset_index()
         years.insert(0, "rank", years.index + 1)
         years["severity"] = (100 * years["severity"]).round()
-        years["station"] = station_labels(self.state.stations.reindex(years["station"]))
+        years["station"] = station_labels(self.state.study.stations.reindex(years["station"]))
         extreme = "Lowest" if records.attrs.get("minima") else "Highest"
         years["extreme"] = [f"{value:.5g} {records.attrs.get('units', '')}" for value in years["extreme"]]
         bar = {
@@ -149,7 +149,7 @@ class RecordsPanel:
         )
 
     def _show_series(self) -> None:
-        records, station = self.state.records, self._chooser.value
+        records, station = self.state.study.records, self._chooser.value
         if station is None:
             return
         record = records.sel(station=station)
@@ -161,18 +161,18 @@ class RecordsPanel:
             "year": values.index.to_numpy(),
             "value": values.to_numpy(),
             "date": when.tolist(),
-            "colour": np.where(values.index == self.state.year, theme.ORANGE, theme.ACCENT).tolist(),
+            "colour": np.where(values.index == self.state.study.year, theme.ORANGE, theme.ACCENT).tolist(),
         }
         self._series_plot.yaxis.axis_label = value_label(records)
-        marked = self.state.year in values.dropna().index
-        self._drop.param.update(label=f"Drop {self.state.year} from this record", visible=marked)
-        self._series_plot.xaxis.axis_label = f"Year ({self.state.year} in orange)" if marked else "Year"
+        marked = self.state.study.year in values.dropna().index
+        self._drop.param.update(label=f"Drop {self.state.study.year} from this record", visible=marked)
+        self._series_plot.xaxis.axis_label = f"Year ({self.state.study.year} in orange)" if marked else "Year"
 
     def _choose(self, year: int) -> None:
-        self.state.edit_stations(**choose_year(self.state.study, int(year)))
+        self.state.edit(**choose_year(self.state.study, int(year)))
 
     def _drop_value(self) -> None:
-        self.state.edit_stations(**drop_value(self.state.study, self._chooser.value, self.state.year))
+        self.state.edit(**drop_value(self.state.study, self._chooser.value, self.state.study.year))
 
     def _on_station(self) -> None:
         self._show_series()
@@ -180,7 +180,7 @@ class RecordsPanel:
             self.selection.set([self._chooser.value])
 
     def _follow_selection(self, event: Any) -> None:
-        if event.new and self.state.records is not None and self._chooser.value not in event.new:
+        if event.new and self.state.study.records is not None and self._chooser.value not in event.new:
             self._chooser.choose(event.new[0])
 
     def _on_gap_tap(self, event: Any) -> None:

@@ -80,13 +80,13 @@ class StationMap:
 
     def add(self, x: float, y: float) -> None:
         changes = edits.add_station(self.state.study, x, y, self.new_value.read())
-        self.state.edit_stations(**changes)
+        self.state.edit(**changes)
         self.selection.set(changes["stations"].index[-1:])
 
     def add_in_free_place(self) -> None:
         """For the keyboard: a spiral from the middle of the map keeps new stations apart."""
         west, south, east, north = self.map.bounds or self.state.study.bounds
-        turn = len(self.state.stations) % 50
+        turn = len(self.state.study.stations) % 50
         radius, angle = min(east - west, north - south) * math.sqrt(turn) / 16, 2.4 * turn
         x, y = (west + east) / 2 + radius * math.cos(angle), (south + north) / 2 + radius * math.sin(angle)
         self.add(*self._tidy(x, y))
@@ -202,17 +202,17 @@ class StationMap:
         if self._syncing:
             return
         points = list(zip(new["station"], new["x"], new["y"], strict=True))
-        before = self.state.stations
+        before = self.state.study.stations
         try:
             gone = before.index.difference([station for station, _, _ in points])
             fresh = [(x, y) for station, x, y in points if not station]
             if len(gone) and not fresh:
-                self.state.edit_stations(**edits.delete_stations(self.state.study, gone))
+                self.state.edit(**edits.delete_stations(self.state.study, gone))
             places = dict(zip(before.index, zip(before["x"], before["y"], strict=True), strict=True))
             for station, x, y in points:
                 if places.get(station, (x, y)) != (x, y):
                     cells = dict(zip("xy", self._tidy(x, y), strict=True))
-                    self.state.edit_stations(**edits.update_station(self.state.study, station, cells))
+                    self.state.edit(**edits.update_station(self.state.study, station, cells))
             for x, y in fresh:
                 # Quick clicks overtake the server's answer, and bring points that it already has.
                 if self._tidy(x, y) not in places.values():
@@ -224,15 +224,15 @@ class StationMap:
         if self.mode.value == NEAR:
             self._centre = event.x, event.y
             self._include_near()
-        elif self.mode.value == TOGGLE and len(stations := self.state.stations):
+        elif self.mode.value == TOGGLE and len(stations := self.state.study.stations):
             distance = np.hypot(stations["x"] - event.x, stations["y"] - event.y)
             if distance.min() <= HIT_PIXELS * self._km_per_pixel():
                 station = distance.idxmin()
                 included = not stations.at[station, "included"]
-                self.state.edit_stations(**edits.include_stations(self.state.study, [station], included))
+                self.state.edit(**edits.include_stations(self.state.study, [station], included))
 
     def _centre_on_selection(self) -> None:
-        x, y = self.state.stations.loc[self.selection.ids[0], ["x", "y"]]
+        x, y = self.state.study.stations.loc[self.selection.ids[0], ["x", "y"]]
         self._centre = x, y
         self._include_near()
 
@@ -243,7 +243,7 @@ class StationMap:
         if self._centre is not None:
             (x, y), turn = self._centre, np.linspace(0, 2 * np.pi, 120)
             self._circle.data = {"x": x + within * np.cos(turn), "y": y + within * np.sin(turn)}
-            self.state.edit_stations(**edits.include_near(self.state.study, x, y, within))
+            self.state.edit(**edits.include_near(self.state.study, x, y, within))
 
     def _km_per_pixel(self) -> float:
         plot = self.map.figure

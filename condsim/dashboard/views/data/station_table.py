@@ -111,7 +111,7 @@ class StationTable:
         return pd.DataFrame(columns, index=stations.index).reset_index(drop=True)
 
     def _show_selection(self) -> None:
-        rows = self.state.stations.index.get_indexer(self.selection.ids)
+        rows = self.state.study.stations.index.get_indexer(self.selection.ids)
         rows = sorted(int(row) for row in rows if 0 <= row < len(self.table.value))
         if rows != sorted(self.table.selection):
             self._syncing = True
@@ -123,18 +123,18 @@ class StationTable:
             action.disabled = not rows
 
     def _on_selected(self, event: Any) -> None:
-        ids = self.state.stations.index
+        ids = self.state.study.stations.index
         if not self._syncing:
             self.selection.set([ids[row] for row in event.new if row < len(ids)])
 
     def _on_tick(self, event: Any) -> None:
-        stations = self.state.stations
+        stations = self.state.study.stations
         station, included = stations.index[event.row], stations["included"].iloc[event.row]
-        self.state.edit_stations(**edits.include_stations(self.state.study, [station], not included))
+        self.state.edit(**edits.include_stations(self.state.study, [station], not included))
 
     def _on_edit(self, event: Any) -> None:
         try:
-            self.state.edit_stations(**self._edited(self.state.study, event.row, event.column, event.value))
+            self.state.edit(**self._edited(self.state.study, event.row, event.column, event.value))
         finally:
             self.refresh()  # puts a refused cell back
 
@@ -154,7 +154,7 @@ class StationTable:
         return edits.update_station(study, station, {column: value})
 
     def _apply(self, edit: Callable[..., edits.Changes], *arguments: Any) -> None:
-        self.state.edit_stations(**edit(self.state.study, self.selection.ids, *arguments))
+        self.state.edit(**edit(self.state.study, self.selection.ids, *arguments))
 
     def _include_all(self) -> None:
-        self.state.edit_stations(**edits.include_stations(self.state.study, self.state.stations.index))
+        self.state.edit(**edits.include_stations(self.state.study, self.state.study.stations.index))

@@ -130,27 +130,27 @@ class DataView(View):
 
     def _offer_years(self) -> None:
         self._year_labels = {}
-        if self.state.records is not None:
-            years = rank_years(self.state.records)
+        if self.state.study.records is not None:
+            years = rank_years(self.state.study.records)
             ranks = {int(year): rank for rank, year in enumerate(years.index, 1)}
             self._year_labels = {f"{year} (severity rank {ranks[year]})": year for year in sorted(ranks)}
 
     def _show_year(self) -> None:
-        year = self.state.year if self.state.year in self._year_labels.values() else None
+        year = self.state.study.year if self.state.study.year in self._year_labels.values() else None
         options = ({NO_YEAR: None} if year is None else {}) | self._year_labels
         self._year.offer(options, year)
         self._year.widget.visible = bool(self._year_labels)
 
     def _choose_year(self) -> None:
         if self._year.value is not None:
-            self.state.edit_stations(**edits.choose_year(self.state.study, self._year.value))
+            self.state.edit(**edits.choose_year(self.state.study, self._year.value))
 
     def _draw_event(self) -> None:
         study = self.state.study
 
         def apply(changes: edits.Changes) -> None:
-            if self.state.stations is study.stations:
-                self.state.edit_stations(**changes)
+            if self.state.study.stations is study.stations:
+                self.state.edit(**changes)
 
         self.state.jobs.compute("draw-event", lambda: edits.draw_event(study), apply)
 

@@ -54,8 +54,8 @@ class ExportView(View):
     def refresh(self, changed: set[str]) -> None:
         state = self.state
         if changed & {"title", "opened"}:
-            self.title.value = state.title
-        self.options.show_units(units_of((state.run_study or state).margins))
+            self.title.value = state.study.title
+        self.options.show_units(units_of((state.run_study or state.study).margins))
         self.start.visible = not state.has_draws and not state.running
         self.status.set(self._status())
         self._enable_buttons()
@@ -72,7 +72,7 @@ class ExportView(View):
         state = self.state
         self.title = pmui.TextInput(label="Study title", size="small", sizing_mode="stretch_width", margin=10)
         on_change(
-            state, [self.title], lambda: setattr(state, "title", self.title.value.strip() or state.title)
+            state, [self.title], lambda: state.update(title=self.title.value.strip() or state.study.title)
         )
         self.buttons[formats.STUDY].variant = "contained"
         self.problem = Text(kind="error")
@@ -117,7 +117,7 @@ class ExportView(View):
             run.summary,
             run.draws(),
             **self.options.read(),
-            catchment_threshold=threshold_of(study, state.settings),
+            catchment_threshold=threshold_of(study, state.study.settings),
             keep_draws=self.keep_draws.value,
             table=self.table.value,
         )

@@ -82,7 +82,7 @@ class Checks:
         )
 
     def refresh(self, changed: set[str]) -> None:
-        records, model, margins = self.state.records, self.state.model, self.state.margins
+        records, model, margins = self.state.study.records, self.state.study.model, self.state.study.margins
         self.layout.visible = records is not None
         if records is None:
             return
@@ -109,12 +109,12 @@ class Checks:
         self.state.jobs.compute(f"check.{name}", attempt, deliver)
 
     def _check_station(self) -> None:
-        records, margins, station = self.state.records, self.state.margins, self._chooser.value
+        records, margins, station = self.state.study.records, self.state.study.margins, self._chooser.value
         if records is not None and station is not None:
             self._compute("station", lambda: station_check(records, margins, station), self._show_station)
 
     def _show_station(self, rows: pd.DataFrame | None) -> None:
-        units = units_of(self.state.margins)
+        units = units_of(self.state.study.margins)
         self._quantiles.plot.xaxis.axis_label = f"Expected ({units})"
         for plot in (self._quantiles, self._levels):
             plot.plot.yaxis.axis_label = f"Recorded ({units})"

@@ -50,7 +50,7 @@ class CoefficientCurve:
         self.plot.x_range.update(start=0, end=reach)
 
     def show_records(self) -> None:
-        records = self.state.records
+        records = self.state.study.records
         self._show_pairs(None)
         if records is not None and records.sizes["station"] > 1:
 
@@ -60,7 +60,7 @@ class CoefficientCurve:
                 return None
 
             def show(coefficients: Any) -> None:
-                if self.state.records is records:
+                if self.state.study.records is records:
                     self._show_pairs(coefficients)
 
             self.state.jobs.compute("coefficients", estimate, show)
@@ -76,7 +76,7 @@ class CoefficientCurve:
         self.plot.y_range.end = float(np.clip(pairs["theta"].quantile(0.99), 2.1, 2.5)) if known else 2.1
         for index, source in enumerate((self._pairs, self._binned)):
             source.data = {name: tables[index][name].to_numpy() if known else [] for name in source.data}
-        self.show_model(self.state.model)
+        self.show_model(self.state.study.model)
 
 
 def _source(**options: Any) -> models.ColumnDataSource:

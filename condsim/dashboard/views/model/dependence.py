@@ -55,7 +55,7 @@ class DependenceForm:
         )
 
     def refresh(self) -> None:
-        model, (west, south, east, north) = self.state.model, self.state.study.bounds
+        model, (west, south, east, north) = self.state.study.model, self.state.study.bounds
         values = {"dof": USUAL_DOF, **model.to_dict()}
         self._showing = True
         try:
@@ -86,12 +86,12 @@ class DependenceForm:
 
     def _on_drag(self, name: str, event: Any) -> None:
         if not self._showing:
-            self._preview(model_from_dict({**self.state.model.to_dict(), name: event.new}))
+            self._preview(model_from_dict({**self.state.study.model.to_dict(), name: event.new}))
 
     def _on_release(self, name: str, event: Any) -> None:
         if not self._showing:
-            self.state.model = model_from_dict(
-                {**self.state.model.to_dict(), name: float(f"{event.new:.4g}")}
+            self.state.edit(
+                model=model_from_dict({**self.state.study.model.to_dict(), name: float(f"{event.new:.4g}")})
             )
 
     def _show_family(self) -> None:
@@ -117,4 +117,4 @@ class DependenceForm:
             self._problem.set(f"{error} Until then the previous model is used.")
             return
         self._problem.set("")
-        self.state.model = model
+        self.state.edit(model=model)

@@ -40,7 +40,7 @@ def parse_held(text: str) -> dict[str, float]:
 
 def use_fit(state: State, fit: Fit, **others: Any) -> None:
     """One step that Undo takes back."""
-    state.edit_stations(state.stations, fit=fit, model=fit.model, margins=fit.margins, **others)
+    state.edit(fit=fit, model=fit.model, margins=fit.margins, **others)
 
 
 class FitForm:
@@ -84,17 +84,17 @@ class FitForm:
         self.layout = card("Fit to the records", self._form, self._no_records)
 
     def refresh(self) -> None:
-        self._form.visible = self.state.records is not None
-        self._no_records.visible = self.state.records is None
-        if (fit := self.state.fit) is not None and "fit.margins" not in self.state.settings:
+        self._form.visible = self.state.study.records is not None
+        self._no_records.visible = self.state.study.records is None
+        if (fit := self.state.study.fit) is not None and "fit.margins" not in self.state.study.settings:
             self.margins.value = fit.settings["margins"]  # an example's, or a model file's
         self._show_terms()
 
     def _show_terms(self) -> None:
-        if self.state.records is None:
+        if self.state.study.records is None:
             return
-        names = list(dict.fromkeys([*AXES, *covariate_names(self.state.records)]))
-        chosen = self.state.settings.get(self._terms_key) or self._usual_terms()
+        names = list(dict.fromkeys([*AXES, *covariate_names(self.state.study.records)]))
+        chosen = self.state.study.settings.get(self._terms_key) or self._usual_terms()
         self._showing = True
         try:
             for surface, choice in self.terms.items():
@@ -109,7 +109,7 @@ class FitForm:
 
     def _usual_terms(self) -> dict[str, list[str]]:
         """Those of the present fit, or else what the maps can use: the axes, and covariates with a raster."""
-        fit, mapped = self.state.fit, list(self.state.rasters)
+        fit, mapped = self.state.study.fit, list(self.state.study.rasters)
         if fit is not None and fit.settings["margins"] == self.margins.value:
             return {surface: fit.settings[surface] for surface in self.terms}
         return (
@@ -126,10 +126,10 @@ class FitForm:
         return {surface: list(choice.value) for surface, choice in self.terms.items()}
 
     def _fit(self) -> None:
-        records = included_records(self.state.study) if self.included.value else self.state.records
+        records = included_records(self.state.study) if self.included.value else self.state.study.records
         cutoff = self.cutoff.read()
         if (
-            isinstance(margins := self.state.margins, GEV)
+            isinstance(margins := self.state.study.margins, GEV)
             and margins.units
             and not records.attrs.get("units")
         ):
@@ -153,7 +153,7 @@ class FitForm:
 
     def _use_best(self, fits: list[Fit]) -> None:
         best = fits[0]
-        if best.crs != self.state.crs:
+        if best.crs != self.state.study.crs:
             raise InputError("The coordinate system changed during the fit. Fit again.")
         use_fit(self.state, best, ranking=fits)
         if best.converged:

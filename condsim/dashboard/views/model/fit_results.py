@@ -55,7 +55,9 @@ class FitResults:
         self._summary, self._notes = Text(kind="note"), Text(kind="warning")
         self._estimates, self._ranking = Table(), Table()
         self._choice = Choice(state, "Fitted model in use", self._use_chosen)
-        back = button(state, "Back to the fitted values", lambda: use_fit(state, state.fit), size="small")
+        back = button(
+            state, "Back to the fitted values", lambda: use_fit(state, state.study.fit), size="small"
+        )
         changed = Text("You have changed the fitted model. Simulate uses your values.", "info")
         self._edited = pn.Row(changed, back, sizing_mode="stretch_width")
         self._ranked = card("Which model fits best?", self._ranking, self._choice.widget, note=RANKING_NOTE)
@@ -63,7 +65,7 @@ class FitResults:
         self.layout = even_row(estimates, self._ranked)
 
     def refresh(self) -> None:
-        fit, fits = self.state.fit, self.state.ranking
+        fit, fits = self.state.study.fit, self.state.study.ranking
         self.layout.visible = fit is not None
         if fit is None:
             return
@@ -74,7 +76,7 @@ class FitResults:
         )
         self._notes.set("\n".join(fit.notes), "warning" if fit.converged else "error")
         self._estimates.set(estimate_rows(fit))
-        self._edited.visible = not uses_fit(self.state)
+        self._edited.visible = not uses_fit(self.state.study)
         self._ranked.visible = len(fits) > 1
         if len(fits) > 1:
             self._ranking.set(ranking_rows(fits))
@@ -82,4 +84,4 @@ class FitResults:
             self._choice.offer(options, options.get(fit.label, 0))
 
     def _use_chosen(self) -> None:
-        use_fit(self.state, self.state.ranking[self._choice.value])
+        use_fit(self.state, self.state.study.ranking[self._choice.value])

@@ -46,7 +46,7 @@ class MarginsForm:
         )
 
     def refresh(self, opened: bool) -> None:
-        margins, fit = self.state.margins, self.state.fit
+        margins, fit = self.state.study.margins, self.state.study.fit
         offered = {margins.kind, fit.margins.kind if fit else None}
         # The coefficients stay in their boxes while other margins are tried.
         gev = margins if isinstance(margins, GEV) else None
@@ -67,7 +67,7 @@ class MarginsForm:
         self._meaning.set(self._describe(margins))
 
     def _lay_out(self, margins: Margins) -> None:
-        known = [*self.state.rasters, *covariate_columns(self.state.stations)[:SHOWN_COVARIATES]]
+        known = [*self.state.study.rasters, *covariate_columns(self.state.study.stations)[:SHOWN_COVARIATES]]
         terms = list(dict.fromkeys(["intercept", "x", "y", *known, *margins.covariates]))
         if terms == self._terms:
             return
@@ -89,7 +89,7 @@ class MarginsForm:
     def _typed(self) -> Margins:
         kind = self.kind.value
         if kind in FITTED.values():
-            return self.state.fit.margins if self.state.fit else self.state.margins
+            return self.state.study.fit.margins if self.state.study.fit else self.state.study.margins
         if kind != "gev":
             return Gumbel() if kind == "gumbel" else UnitFrechet()
         trends: dict[str, dict[str, float]] = {surface: {} for surface in SURFACES}
@@ -105,7 +105,7 @@ class MarginsForm:
             return
         self._show_kind()
         if self.kind.value == "gev" and not self._has_coefficients:
-            self.state.param.update(**guess_margins(self.state.study))
+            self.state.edit(**guess_margins(self.state.study))
             return
         try:
             margins = self._typed()
@@ -113,7 +113,7 @@ class MarginsForm:
             self._problem.set(f"{error} Until then the previous margins are used.")
             return
         self._problem.set("")
-        self.state.margins = margins
+        self.state.edit(margins=margins)
 
     def _describe(self, margins: Margins) -> str:
         """A check that anyone who knows the region can make at a glance."""

@@ -60,7 +60,7 @@ class ModelView(View):
             self.curve.show_records()
         if changed & {"records", "model", "margins"}:
             self.checks.refresh(changed)
-        self.curve.show_model(self.state.model)
+        self.curve.show_model(self.state.study.model)
         self.results.refresh()
         self._show_status()
 
@@ -85,12 +85,16 @@ class ModelView(View):
 
     def _saved(self) -> io.BytesIO:
         state = self.state
-        fit = state.fit if uses_fit(state) else Fit.by_hand(state.model, state.margins, state.crs)
+        fit = (
+            state.study.fit
+            if uses_fit(state.study)
+            else Fit.by_hand(state.study.model, state.study.margins, state.study.crs)
+        )
         return io.BytesIO(model_to_json(fit).encode())
 
     def _open(self, files: Files) -> None:
         name, content = files[0]
         fit = model_from_json(content)
         changes = adopt_model(self.state.study, fit)
-        self.state.edit_stations(**changes, fit=fit if fit.estimated else None, ranking=[])
+        self.state.edit(**changes, fit=fit if fit.estimated else None, ranking=[])
         self.state.tell(f"Opened {name}: {fit.label}.", "success")

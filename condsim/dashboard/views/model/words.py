@@ -38,9 +38,9 @@ def same(first: Any, second: Any) -> bool:
     return first is second or first.to_dict() == second.to_dict()
 
 
-def uses_fit(state: Any) -> bool:
+def uses_fit(study: Any) -> bool:
     return (
-        state.fit is not None
-        and same(state.model, state.fit.model)
-        and same(state.margins, state.fit.margins)
+        study.fit is not None
+        and same(study.model, study.fit.model)
+        and same(study.margins, study.fit.margins)
     )

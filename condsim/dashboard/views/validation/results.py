@@ -50,7 +50,7 @@ class ValidationResults:
         )
 
     def refresh(self) -> None:
-        validation = self.state.validation
+        validation = self.state.study.validation
         self.layout.visible = validation is not None
         if validation is not None:
             self._show_scores(validation)
@@ -109,7 +109,7 @@ class ValidationResults:
 
     def _show_stations(self, validation: Any) -> None:
         stations, units = validation.by_station, _in(validation.units)
-        labels = station_labels(self.state.stations.reindex(stations.index))
+        labels = station_labels(self.state.study.stations.reindex(stations.index))
         worst = stations.head(WORST_LISTED)
         rows = {
             "Station": labels[:WORST_LISTED],
@@ -121,7 +121,7 @@ class ValidationResults:
             "Interval holds": worst["coverage"].map("{:.0%}".format),
         }
         self._worst.set(pd.DataFrame(rows))
-        self._map.show_area(bounds_around(stations), self.state.crs)
+        self._map.show_area(bounds_around(stations), self.state.study.crs)
         self._bar_label.text = f"Error{units}"
         columns = {name: stations[name].to_numpy() for name in ("x", "y", "crps")}
         sizes = np.where(np.arange(len(stations)) < WORST_LISTED, 15, 8)

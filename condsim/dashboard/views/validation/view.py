@@ -85,14 +85,17 @@ class ValidationView(View):
         return pn.Column(*parts, sizing_mode="stretch_width")
 
     def refresh(self, changed: set[str]) -> None:
-        state, validation = self.state, self.state.validation
-        self._empty.visible, self._controls.visible = state.records is None, state.records is not None
-        self._not_run.visible = state.records is not None and validation is None
+        state, validation = self.state, self.state.study.validation
+        self._empty.visible, self._controls.visible = (
+            state.study.records is None,
+            state.study.records is not None,
+        )
+        self._not_run.visible = state.study.records is not None and validation is None
         if changed & {"validation", "crs", "tiles", "dark", "opened"}:
             self._results.refresh()
-        self._refit.disabled = not uses_fit(state)
-        if validation is not None and state.settings.get(CHECKED) != fingerprint(
-            state.records, state.model, state.margins
+        self._refit.disabled = not uses_fit(state.study)
+        if validation is not None and state.study.settings.get(CHECKED) != fingerprint(
+            state.study.records, state.study.model, state.study.margins
         ):
             self._caution.set(
                 "The model or the records have changed since these results. Cross-validate again."
@@ -104,14 +107,14 @@ class ValidationView(View):
 
     def _validate(self) -> None:
         state = self.state
-        inputs = state.records, state.model, state.margins
-        records = state.records if self._stations.value == "all" else included_records(state.study)
+        inputs = state.study.records, state.study.model, state.study.margins
+        records = state.study.records if self._stations.value == "all" else included_records(state.study)
         options = {
             "folds": self._folds.value,
             "years": self._chosen_years(records),
             "n": self._draws.value,
-            "seed": state.seed,
-            "refit": state.fit.settings if self._refit.value and uses_fit(state) else None,
+            "seed": state.study.seed,
+            "refit": state.study.fit.settings if self._refit.value and uses_fit(state.study) else None,
         }
 
         def work(stop: threading.Event, progress: Progress) -> Any:
@@ -119,7 +122,7 @@ class ValidationView(View):
 
         def keep(validation: Any) -> None:
             state.set_setting(CHECKED, fingerprint(*inputs))
-            state.validation = validation
+            state.update(validation=validation)
 
         self.task.start("Validating", work, keep, keep_partial=True)
 
@@ -128,6 +131,6 @@ class ValidationView(View):
             return None
         years = rank_years(records).index
         if self._years.value == "event":
-            return [int(years[0] if self.state.year is None else self.state.year)]
+            return [int(years[0] if self.state.study.year is None else self.state.study.year)]
         # The middle of each tenth. Taking both ends would overweight extremes, and bend the rank histogram.
         return sorted({int(year) for year in years[((np.arange(10) + 0.5) * len(years) / 10).astype(int)]})
