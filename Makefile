@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 HAS_CHROMIUM := test -n "$$CONDSIM_CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome
 
-.PHONY: run test test-slow lint benchmark browser debian-browser
+.PHONY: run test test-slow lint docs benchmark browser debian-browser
 
 run: $(VENV)/installed
 	$(BIN)/condsim serve $(ARGS)
@@ -21,6 +21,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: $(VENV)/installed-docs
+	$(BIN)/mkdocs build --quiet --strict
+	@echo "Open build/docs/index.html"
 
 benchmark: $(VENV)/installed-dev browser
 	$(BIN)/python -m tests.benchmarks $(ARGS)
@@ -44,3 +48,7 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/installed
+
+$(VENV)/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[docs]'
+	touch $@
