@@ -16,6 +16,7 @@ from pyproj.exceptions import CRSError
 from condsim.core.errors import InputError
 
 LONLAT = "EPSG:4326"
+CRSLike = str | int | CRS
 Coordinates = tuple[NDArray[np.float64], NDArray[np.float64]]
 
 # Web maps' Mercator stretches distances by 1/cos(latitude), so it is replaced like degrees are.

@@ -16,7 +16,20 @@ from condsim.geo.projection import from_km, km_per_unit, parse_crs
 
 
 def raster_on_grid(raster: xr.DataArray, grid: Grid) -> Floats:
-    """A (y, x) array for `Grid(covariates=...)`: bilinear at each cell's centre, NaN without data."""
+    """A raster's values at the centres of a grid's cells, for `Grid(covariates=...)`.
+
+    Args:
+        raster: What `read_raster` gives, in any CRS.
+        grid: The cells, in km.
+
+    Returns:
+        A (y, x) array in the raster's units, interpolated bilinearly, with NaN where it has no data.
+
+    Examples:
+        >>> text = b"ncols 2\\nnrows 2\\nxllcorner 0\\nyllcorner 0\\ncellsize 10\\n500 700\\n400 600"
+        >>> condsim.raster_on_grid(condsim.read_raster(("height.asc", text)), condsim.Grid([5, 10], [5]))
+        array([[400., 500.]])
+    """
     x, y = np.meshgrid(grid.x, grid.y)
     values = raster_at(raster, x, y, grid.crs)
     if np.isnan(values).all():

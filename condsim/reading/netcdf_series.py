@@ -2,11 +2,14 @@
 
 import io
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from condsim.core import limits
 from condsim.core.errors import InputError
@@ -82,7 +85,9 @@ def netcdf_tables(source: Source, options: ReadOptions) -> list[Table]:
     places = _places(data, roles, station_dims, source)
     tables = []
     if east and north:
-        tables.append(table_from_frame(f"{source.name}/stations", places, crs=_crs(data)))
+        tables.append(
+            table_from_frame(f"{source.name}/stations", places, crs=declared_crs(data, data.variables))
+        )
     if time:
         tables.append(_series(data, roles, time, station_dims, list(places["station"]), source, options))
     return tables
@@ -113,18 +118,17 @@ def _places(data: xr.Dataset, roles: dict[str, Any], dims: tuple[Any, ...], sour
     return pd.DataFrame(columns)
 
 
-def _crs(data: xr.Dataset) -> Any:
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
-
-    for variable in data.variables.values():
-        if wkt := variable.attrs.get("crs_wkt") or variable.attrs.get("spatial_ref"):
-            return wkt
-        if "grid_mapping_name" in variable.attrs:
+def declared_crs(data: xr.Dataset, names: Iterable[Any]) -> Any:
+    """The CRS of the first of the variables `names` that is a grid mapping, or else the file's own."""
+    for mapping in (dict(data[name].attrs) for name in names if name in data.variables):
+        # Text goes to parse_crs, which refuses definitions that name files.
+        if text := mapping.get("crs_wkt") or mapping.get("spatial_ref"):
+            return text
+        if "grid_mapping_name" in mapping:
             try:
-                return CRS.from_cf(dict(variable.attrs))
-            except (CRSError, KeyError):
-                return None
+                return CRS.from_cf(mapping).to_wkt()
+            except (CRSError, KeyError, ValueError, TypeError):
+                return mapping.get("epsg_code") or mapping.get("proj4")
     return data.attrs.get("crs") or None
 
 

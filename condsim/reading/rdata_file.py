@@ -15,18 +15,14 @@ from condsim.reading.report import Report
 from condsim.reading.sources import Source, open_sources
 from condsim.reading.tables.table import Table
 from condsim.reading.tables.typed import table_from_frame, table_from_matrix
-from condsim.reading.tables.vocabulary import role_of
+from condsim.reading.tables.vocabulary import has_coordinates, role_of
 
 _WORKSPACE = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"RDB2\n", b"RDB3\n")
-_SINGLE_OBJECT = b"X\n\x00\x00\x00"
+_PLAIN = (*_WORKSPACE, b"X\n\x00\x00\x00")  # or a single object
 
 
 def is_rdata(source: Source) -> bool:
-    return source.data.startswith((*_WORKSPACE, _SINGLE_OBJECT)) or source.suffix in (
-        ".rdata",
-        ".rda",
-        ".rds",
-    )
+    return source.data.startswith(_PLAIN) or source.suffix in (".rdata", ".rda", ".rds")
 
 
 def read_rdata(source: Source) -> dict[str, Any]:
@@ -34,10 +30,10 @@ def read_rdata(source: Source) -> dict[str, Any]:
     import rdata
 
     # Unpacking here, and not in the parser, keeps the size limit.
-    is_plain = source.data.startswith((*_WORKSPACE, _SINGLE_OBJECT))
+    is_plain = source.data.startswith(_PLAIN)
     data = source.data if is_plain else b"".join(item.data for item in open_sources(source))
     try:
-        if not data.startswith((*_WORKSPACE, _SINGLE_OBJECT)) or data[5:6] not in b"XAB\x02\x03":
+        if not data.startswith(_PLAIN) or data[5:6] not in b"XAB\x02\x03":
             raise ValueError("unknown format")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -157,7 +153,7 @@ def _frame(value: Any) -> pd.DataFrame:
 
 def _holds_coordinates(name: str, frame: pd.DataFrame, frames: dict[str, pd.DataFrame]) -> bool:
     roles = {role_of(str(column)) for column in frame.columns}
-    if {"lon", "lat"} <= roles or {"x", "y"} <= roles:
+    if has_coordinates(roles):
         return not roles & {"year", "date"}
     fits = any(len(frame) == other.shape[1] for key, other in frames.items() if key != name)
     return _labels(frame.columns) is None and frame.shape[1] in (2, 3) and fits

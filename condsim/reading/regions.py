@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from condsim.core.errors import InputError
-from condsim.geo.projection import geometry_to_km, parse_crs
-from condsim.reading.sources import Source, open_sources
+from condsim.geo.projection import CRSLike, geometry_to_km, parse_crs
+from condsim.reading.sources import Files, Source, open_sources
 from condsim.reading.tables.vocabulary import role_of
 from condsim.reading.vectors import is_vector, read_vector
 
@@ -17,8 +18,8 @@ _LONGEST_EDGE_DEGREES = 0.1  # an edge along a parallel bends when projected
 
 
 def read_polygons(
-    files: Any, crs: str | None, source_crs: Any = None, layer: str | None = None
-) -> dict[str, Any]:
+    files: Files, crs: str | None, source_crs: CRSLike | None = None, layer: str | None = None
+) -> dict[str, BaseGeometry]:
     """The polygons of GeoJSON, GeoPackage or zipped shapefiles by name, in km of the projected `crs`.
 
     `source_crs` overrides the files' own. A file with none is taken to be in `crs`.
@@ -42,8 +43,25 @@ def read_polygons(
     return polygons
 
 
-def read_region(files: Any, crs: str | None, source_crs: Any = None, layer: str | None = None) -> Any:
-    """All the polygons of `read_polygons` as one shapely geometry."""
+def read_region(
+    files: Files, crs: str | None, source_crs: CRSLike | None = None, layer: str | None = None
+) -> BaseGeometry:
+    """Read the outline of a region or a catchment from GeoJSON, a GeoPackage or a shapefile.
+
+    Args:
+        files: A path, a (name, bytes) upload, or a list of those.
+        crs: The projected CRS to move it to, such as `grid.crs`, or None for a plane.
+        source_crs: Overrides the file's coordinate system. A file with none is taken to be in `crs`.
+        layer: The layer of a GeoPackage that has several of polygons.
+
+    Returns:
+        All the file's polygons as one shapely geometry, in km of `crs`.
+
+    Examples:
+        >>> text = b'{"type": "Polygon", "coordinates": [[[8, 47], [9, 47], [9, 48], [8, 47]]]}'
+        >>> round(condsim.read_region(("basin.geojson", text), "EPSG:2056").area, -2)
+        4200.0
+    """
     return shapely.union_all(list(read_polygons(files, crs, source_crs, layer).values()))
 
 

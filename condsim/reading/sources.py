@@ -11,10 +11,10 @@ import os
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from condsim.core import limits
 from condsim.core.errors import InputError
@@ -41,8 +41,17 @@ class Source:
     def suffix(self) -> str:
         return PurePosixPath(self.name).suffix.lower()
 
+    def beside(self, sources: Iterable["Source"]) -> dict[str, "Source"]:
+        """The files that differ from this one in their suffix alone, by suffix."""
+        stem = self.name.rpartition(".")[0].lower()
+        return {item.suffix: item for item in sources if item.name.rpartition(".")[0].lower() == stem}
 
-def open_sources(files: Any) -> list[Source]:
+
+File = str | os.PathLike[str] | tuple[str, bytes] | Source | IO[bytes] | IO[str]
+Files = File | Iterable[File] | dict[str, bytes]
+
+
+def open_sources(files: Files) -> list[Source]:
     """`files` is a path, a folder, a (name, bytes) upload, a Source, an open file, or a list of those."""
     budget = _Budget()
     return [member for source in _gather(files, budget) for member in _unpack(source, budget, 0)]

@@ -44,8 +44,6 @@ def read_vector(
 
     Unless a `layer` is named, a GeoPackage gives its only one, or its only one of that `shape`.
     """
-    if not is_vector(source):
-        raise InputError(f"{source.name} is not GeoJSON, a GeoPackage or a shapefile.")
     try:
         if source.data.startswith(_SHAPEFILE):
             return _read_shapefile(source, siblings)
@@ -94,8 +92,7 @@ def _shape(feature: dict[str, Any], number: int, source: Source) -> Any:
 
 
 def _read_shapefile(source: Source, siblings: Iterable[Source]) -> gpd.GeoDataFrame:
-    stem = source.name.rpartition(".")[0].lower()
-    parts = {item.suffix: item.data for item in siblings if item.name.rpartition(".")[0].lower() == stem}
+    parts = {suffix: item.data for suffix, item in source.beside(siblings).items()}
     if absent := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(
             f"{source.name} needs its {' and '.join(absent)}. Zip all the parts of the shapefile together."

@@ -33,8 +33,7 @@ def read_with_gdal(source: Source, siblings: list[Source], band: str | None) -> 
     """A .prj or a world file among the `siblings` fills in what the raster itself does not say."""
     import rasterio
 
-    stem, driver = source.name.rpartition(".")[0].lower(), gdal_driver(source)
-    beside = {item.suffix: item for item in siblings if item.name.rpartition(".")[0].lower() == stem}
+    driver, beside = gdal_driver(source), source.beside(siblings)
     data = source.data if driver == "GTiff" else _plain_ascii(source)
     try:
         with (
@@ -51,7 +50,8 @@ def read_with_gdal(source: Source, siblings: list[Source], band: str | None) -> 
             values[np.isin(values, UNDECLARED_GAPS)] = np.nan  # before a scale disguises them
             values *= dataset.scales[index]
             values += dataset.offsets[index]
-            crs = dataset.crs.to_wkt() if dataset.crs and not _is_local(dataset.crs) else None
+            placed = dataset.crs and (dataset.crs.is_projected or dataset.crs.is_geographic)
+            crs = dataset.crs.to_wkt() if placed else None
             name = dataset.descriptions[index] or ""
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError):
         raise InputError(f"{source.name} is damaged or cut short. Download or export it again.") from None
@@ -76,10 +76,6 @@ def _plain_ascii(source: Source) -> bytes:
             f"{source.name} holds {count:,} values, but its header says {math.prod(sizes):,}. Save it again."
         )
     return "\n".join(line.strip() for line in (header[0] + body).splitlines() if line.strip()).encode()
-
-
-def _is_local(crs: Any) -> bool:
-    return not (crs.is_projected or crs.is_geographic)
 
 
 def _check(dataset: Any, name: str) -> None:

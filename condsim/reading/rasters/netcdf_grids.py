@@ -4,13 +4,11 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from pyproj import CRS
-from pyproj.exceptions import CRSError
 
 from condsim.core import limits
 from condsim.core.errors import InputError
 from condsim.geo.projection import LONLAT
-from condsim.reading.netcdf_series import open_netcdf
+from condsim.reading.netcdf_series import declared_crs, open_netcdf
 from condsim.reading.options import AmbiguityError
 from condsim.reading.rasters.layer import Layer
 from condsim.reading.sources import Source
@@ -37,7 +35,10 @@ def read_netcdf_grid(source: Source, variable: str | None) -> Layer:
             values = np.array(field, np.float32)
         except (OSError, ValueError, TypeError):
             raise InputError(f"{source.name} is damaged or cut short. Download or save it again.") from None
-        crs = _declared_crs(data, field, source.name)
+        mapping = str(field.attrs.get("grid_mapping", "")).partition(":")[0]
+        crs = declared_crs(data, (mapping, "crs", "spatial_ref"))
+        if crs is None and mapping in data.variables and "grid_mapping_name" in data[mapping].attrs:
+            raise InputError(f"The projection of {source.name} is not known. Save the map as GeoTIFF.")
         if _labels(x) & _LONGITUDE and np.abs(x).max() <= 360 and not _labels(x) & {"rlon", "grid_longitude"}:
             crs = LONLAT  # whatever projection the file's other variables are in
         unit = str(x.attrs.get("units", "")).lower()
@@ -81,22 +82,3 @@ def _field(data: xr.Dataset, dims: tuple[Any, ...], variable: str | None, file_n
                 f"{file_name}: {field.name} has {size} layers along {dim}. Save one of them alone."
             )
     return field.isel({dim: 0 for dim in field.dims if dim not in dims}).transpose(*dims)
-
-
-def _declared_crs(data: xr.Dataset, field: xr.DataArray, file_name: str) -> Any:
-    names = (str(field.attrs.get("grid_mapping", "")).partition(":")[0], "crs", "spatial_ref")
-    mapping = next((dict(data[name].attrs) for name in names if name in data.variables), {})
-    # Text goes to parse_crs, which refuses definitions that name files.
-    if text := mapping.get("crs_wkt") or mapping.get("spatial_ref"):
-        return text
-    if "grid_mapping_name" not in mapping:
-        return data.attrs.get("crs")
-    try:
-        return CRS.from_cf(mapping).to_wkt()
-    except (CRSError, KeyError, ValueError, TypeError):
-        known = mapping.get("epsg_code") or mapping.get("proj4")
-        if known is None:
-            raise InputError(
-                f"The projection of {file_name} is not known. Save the map as GeoTIFF."
-            ) from None
-        return known

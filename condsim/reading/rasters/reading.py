@@ -1,27 +1,37 @@
-"""From a file in any raster format to the one form that `condsim.resampling` takes."""
+"""From a file in any raster format to the one form that `geo.resampling` takes."""
 
 from pathlib import PurePosixPath
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from condsim.core.errors import InputError
-from condsim.geo.projection import crs_string, km_per_unit, parse_crs
+from condsim.geo.projection import CRSLike, crs_string, km_per_unit, parse_crs
 from condsim.reading.netcdf_series import is_netcdf
 from condsim.reading.rasters.gdal_formats import gdal_driver, read_with_gdal
 from condsim.reading.rasters.layer import UNDECLARED_GAPS, Layer
 from condsim.reading.rasters.netcdf_grids import read_netcdf_grid
-from condsim.reading.sources import open_sources
+from condsim.reading.sources import Files, open_sources
 
 # A raster lives in the study and its file, so a larger one is averaged down.
 KEPT_PIXELS = 16_000_000
 
 
-def read_raster(files: Any, crs: Any = None, variable: str | None = None) -> xr.DataArray:
-    """One layer of a GeoTIFF, NetCDF or ESRI ASCII file, as (y, x) in its own CRS, with NaN for no data.
+def read_raster(files: Files, crs: CRSLike | None = None, variable: str | None = None) -> xr.DataArray:
+    """Read the map of a covariate from a GeoTIFF, NetCDF or ESRI ASCII file.
 
-    `crs` overrides the file's. `variable` names a NetCDF variable, or a band by name or number.
+    Args:
+        files: A path or a (name, bytes) upload, alone or with its .prj and world file.
+        crs: Overrides the file's coordinate system.
+        variable: The NetCDF variable, or the band by name or number, where there are several.
+
+    Returns:
+        A (y, x) array on rising axes in the units of `attrs["crs"]`, with NaN for no data.
+
+    Examples:
+        >>> text = b"ncols 2\\nnrows 2\\nxllcorner 8\\nyllcorner 47\\ncellsize 1\\n500 700\\n400 -9999"
+        >>> condsim.read_raster(("height.asc", text), crs="EPSG:4326").values.tolist()
+        [[400.0, nan], [500.0, 700.0]]
     """
     sources = open_sources(files)
     rasters = [source for source in sources if is_netcdf(source) or gdal_driver(source)]

@@ -31,11 +31,7 @@ def find_across(
             table, [column for column in headings if column > max(time.values(), default=0)], time, options
         )
     lacks_years = not time or (has_stations and "year" not in time)
-    if (
-        found := _dates_or_years(table, headings, lacks_years, has_stations, options)
-        if "year" not in time
-        else None
-    ):
+    if "year" not in time and (found := _dates_or_years(table, headings, lacks_years, has_stations, options)):
         return found
     if "year" in time and "month" not in time and (months := _months(table, headings, has_stations, options)):
         return Across("month", months)
@@ -58,11 +54,8 @@ def _dates_or_years(
     if not lacks_years:
         # Beside a column of '14 Jul' stand years. Beside full dates stand stations, whatever their numbers.
         is_calendar = not any(re.search(r"\d{4}|\d\D+\d+\D+\d", text) for text in table.examples(0))
-        return (
-            Across("year", years)
-            if is_calendar and _in_sequence(years) and len(years) == len(headings)
-            else None
-        )
+        fits = is_calendar and _in_sequence(years) and len(years) == len(headings)
+        return Across("year", years) if fits else None
     dates = {column: date for column, text in headings.items() if (date := _date_in(text))}
     if len(dates) > max(1, len(headings) / 2) and not all(map(read_year, dates.values())):
         return Across("date", dates)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from condsim.reading.tables.table import Table
-from condsim.reading.tables.vocabulary import fold, role_of
+from condsim.reading.tables.vocabulary import fold, has_coordinates, role_of
 
 _NUMBER = r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)"
 _POINT = re.compile(rf"(?i)(?:SRID=(\d+);)?(?:MULTI)?POINT ?Z? ?\(+ ?{_NUMBER} {_NUMBER}(?: [-\d.]+)? ?\)+")
@@ -18,11 +18,11 @@ _DEGREES = re.compile(r"(lat|lon)[a-z]*?(?:d|g|graus?|grados?|gradi)")
 
 
 def gather_coordinates(table: Table) -> Table:
-    if table.wide or table.geometry or not table.has_header:
+    if not table.has_header:
         return table
     for axis, letters in (("lat", {"N", "S"}), ("lon", {"E", "W", "O"})):
         table = _join_parts(table, axis, letters)
-    if {"lon", "lat"} <= set(table.roles) or {"x", "y"} <= set(table.roles):
+    if has_coordinates(table.roles):
         return table
     for column in (column for column, content in enumerate(table.content) if content == "text"):
         if split := _split_point(table, column) or _split_pair(table, column):

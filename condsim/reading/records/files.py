@@ -4,22 +4,32 @@ import warnings
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
 import xarray as xr
 
 from condsim.core.errors import DataWarning, InputError
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.pipeline import Pipeline
 from condsim.reading.records.result import Reading
+from condsim.reading.sources import Files
 
 
-def read_stations(files: Any, **options: Any) -> gpd.GeoDataFrame:
-    """Stations, or an event, from a path, a folder, a (name, bytes) upload or a list of those.
+def read_stations(files: Files | pd.DataFrame, **options: Any) -> gpd.GeoDataFrame:
+    """Read a list of stations, or one event.
 
-    The result is indexed by station id and has `x` and `y` in km, `name` and an event's `value` where the
-    file has them, and its other numeric columns as covariates. `attrs["report"]` says what was assumed and
-    left out, and suspects are issued as a DataWarning.
+    Args:
+        files: A path, a folder, a (name, bytes) upload, a list of those, or a table.
+        **options: Those of `condsim inspect --help`, such as `crs`, `x_column` and `y_column`.
 
-    The options, such as `crs`, `x_column` and `y_column`, are those of `condsim inspect --help`.
+    Returns:
+        A table indexed by station id, with `x` and `y` in km of `attrs["crs"]`, `name` and an event's `value`
+        where the file has them, and its other numbers as covariates. `attrs["report"]` says what was assumed
+        and left out; what looks wrong is also issued as a `DataWarning`.
+
+    Examples:
+        >>> event = condsim.read_stations(("event.csv", b"id,lon,lat,rain\\nA,8.5,47.4,61\\nB,8.7,47.3,48"))
+        >>> event["value"].to_dict()
+        {'A': 61.0, 'B': 48.0}
     """
     reading = _read(files, ReadOptions(**options), None, only_stations=True)
     if reading.error:
@@ -29,14 +39,26 @@ def read_stations(files: Any, **options: Any) -> gpd.GeoDataFrame:
     return reading.stations
 
 
-def read_records(files: Any, stations: Any = None, **options: Any) -> xr.Dataset:
-    """Block maxima, as `value` (year, station), from annual, monthly or daily records in any layout.
+def read_records(
+    files: Files | pd.DataFrame, stations: Files | pd.DataFrame | None = None, **options: Any
+) -> xr.Dataset:
+    """Read block maxima from annual, monthly, daily or hourly records in any layout.
 
-    The station list is among `files`, or in `stations` as files or a table. Its `x` and `y` in km and its
-    covariates become coordinates. Dated records also give the `date` of each maximum. `attrs["report"]` says
-    what was assumed and left out, and suspects are issued as a DataWarning.
+    Args:
+        files: A path, a folder, a (name, bytes) upload, a list of those, or a table.
+        stations: The list of stations, unless it is among `files`.
+        **options: Those of `condsim inspect --help`, such as `crs`, `value_column` and `season`.
 
-    The options, such as `crs`, `value_column` and `season`, are those of `condsim inspect --help`.
+    Returns:
+        `value` by (year, station), in the files' units, and the `date` of each where the records have dates.
+        The stations' `x` and `y`, in km of `attrs["crs"]`, and their covariates are coordinates.
+        `attrs["report"]` says what was assumed and left out; what looks wrong is also a `DataWarning`.
+
+    Examples:
+        >>> maxima = pd.DataFrame({"year": range(2001, 2011), "A": range(40, 50), "B": range(52, 42, -1)})
+        >>> gauges = pd.DataFrame({"id": ["A", "B"], "lon": [8.5, 8.7], "lat": [47.4, 47.3]})
+        >>> float(condsim.read_records(maxima, gauges).value.sel(station="B", year=2003))
+        50.0
     """
     reading = read_files(files, ReadOptions(**options), stations)
     if reading.records is None:

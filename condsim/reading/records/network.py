@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from condsim.core.errors import InputError
-from condsim.geo.projection import LONLAT, from_km, parse_crs, to_km, working_crs
+from condsim.geo.projection import LONLAT, crs_string, from_km, parse_crs, to_km, working_crs
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.matching import Hits
 from condsim.reading.records.placement import Points, read_points
@@ -99,4 +99,8 @@ def _in_km(pieces: list[Points], ids: list[str], options: ReadOptions) -> gpd.Ge
         cause = f"Station {ids[int(np.argmin(finite))]} lies outside the coordinate system."
         raise AmbiguityError(cause, "crs", [LONLAT])
     geometry = gpd.points_from_xy(*from_km(x, y, crs))
-    return gpd.GeoDataFrame({"x": x, "y": y}, index=pd.Index(ids, name="station"), geometry=geometry, crs=crs)
+    frame = gpd.GeoDataFrame(
+        {"x": x, "y": y}, index=pd.Index(ids, name="station"), geometry=geometry, crs=crs
+    )
+    frame.attrs["crs"] = crs and crs_string(crs)
+    return frame

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from condsim.core.errors import InputError
-from condsim.geo.projection import crs_string
 from condsim.reading.options import ReadOptions
 from condsim.reading.records.loading import load_tables
 from condsim.reading.records.matching import Hits, Matcher
@@ -31,6 +30,7 @@ from condsim.reading.records.value_columns import choose_event_values, choose_re
 from condsim.reading.records.yearly_tables import date_by_context
 from condsim.reading.report import Report, counted, some
 from condsim.reading.tables.typed import table_from_frame
+from condsim.reading.tables.vocabulary import has_coordinates
 
 
 class Pipeline:
@@ -82,11 +82,8 @@ class Pipeline:
         matcher = Matcher([station_list(plan) for plan in listed])
 
         for plan in self._of_kind("unused") + self._of_kind("stations"):
-            if (
-                not (plan.time or plan.located)
-                and plan not in self.given
-                and self.options.sheet in (None, plan.table.sheet)
-            ):
+            is_free = not (plan.time or plan.located or plan in self.given)
+            if is_free and self.options.sheet in (None, plan.table.sheet):
                 take_as_matrix(plan, self.options, matcher)
         layouts = Counter(tuple(plan.table.columns) for plan in self._of_kind("records"))
         # The largest table first, so that it is the one asked about.
@@ -106,9 +103,7 @@ class Pipeline:
                 lists.append(station_list(plan, lone_station(table) if alone else None))
             elif table.header_stations:
                 lists.append(station_list(survey(table.header_stations, self.options, as_stations=True)))
-            elif not plan.station_columns and (
-                {"lon", "lat"} <= set(table.about) or {"x", "y"} <= set(table.about)
-            ):
+            elif not plan.station_columns and has_coordinates(table.about):
                 label = table.texts(plan.key_columns[0])[0] if plan.key_columns else lone_station(table)
                 frame = pd.DataFrame([table.about | {"station": label}]).drop(columns="year", errors="ignore")
                 lists.append(
@@ -185,8 +180,7 @@ class Pipeline:
     def _place(self, wanted: dict[str, Hits], lists: list[StationList]) -> list[StationList]:
         given = sum(stations.origin in self.given for stations in lists)
         frame, used = build_network(wanted, lists, given, self.options, self.report)
-        self.reading.stations = frame
-        self.reading.crs = None if frame.crs is None else crs_string(frame.crs)
+        self.reading.stations, self.reading.crs = frame, frame.attrs["crs"]
         check_stations(frame, self.reading.crs, self.report)
         self._close_report(used)
         return used

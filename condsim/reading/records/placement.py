@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from pyproj import CRS
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import UTMConversion
 
+from condsim.core.checks import Floats
 from condsim.geo.projection import LONLAT, from_km, km_per_unit, parse_crs, to_km
 from condsim.reading.options import FIXED_CHOICES, PLANE, AmbiguityError, ReadOptions
 from condsim.reading.records.plan import Plan
@@ -16,7 +16,6 @@ from condsim.reading.report import Report
 from condsim.reading.tables.numbers import read_coordinate
 from condsim.reading.tables.vocabulary import fold
 
-Numbers = NDArray[np.float64]
 _ZONE = re.compile(r"(?:utm)?(?:zone|zona|sone|huso|fuso|fuseau)(?:utm)?")
 _LARGEST_KM = 10_000  # no projected coordinate in km is larger
 
@@ -25,8 +24,8 @@ _LARGEST_KM = 10_000  # no projected coordinate in km is larger
 class Points:
     """In the units of `crs`; with no CRS, in km on a plane."""
 
-    x: Numbers
-    y: Numbers
+    x: Floats
+    y: Floats
     crs: CRS | None
 
     def swapped(self) -> "Points":
@@ -49,11 +48,8 @@ def read_points(plan: Plan, options: ReadOptions, report: Report) -> Points:
         return Points(x, y, crs)
     in_degree_range = np.mean(np.maximum(np.abs(x), np.abs(y))[known] <= 360) > 0.5
     in_degree_range &= np.mean(np.minimum(np.abs(x), np.abs(y))[known] <= 90) > 0.5
-    if (
-        table.crs is not None
-        and (is_geometry or not (table.geometry or named_degrees))
-        and not options.on_plane
-    ):
+    declares = table.crs is not None and (is_geometry or not (table.geometry or named_degrees))
+    if declares and not options.on_plane:
         own = parse_crs(table.crs)
         # GeoJSON without a CRS is in degrees by default only, so a user's plane or km overrule it.
         if not (own.is_geographic and options.coordinate_units):
@@ -176,8 +172,8 @@ def _projected(points: Points, unit: str | None, plan: Plan, report: Report) -> 
 
 
 def _on_plane(
-    x: Numbers,
-    y: Numbers,
+    x: Floats,
+    y: Floats,
     unit: str | None,
     in_degree_range: bool,
     plan: Plan,

@@ -8,9 +8,8 @@ import numpy as np
 
 from condsim.reading.records.coordinate_columns import gather_coordinates
 from condsim.reading.tables.table import Table
-from condsim.reading.tables.vocabulary import fold, role_of, without_units
+from condsim.reading.tables.vocabulary import PLACE_ROLES, fold, role_of, without_units
 
-_PLACE_ROLES = ("lon", "lat", "x", "y", "elevation")
 _MOST_PROPERTIES = 20
 
 
@@ -81,7 +80,7 @@ def _fill_down(table: Table) -> Table:
     written = {c: table.cells[:, c] > 0 for c in {*times, *labels}}
     if not len(table) or not any(written[column].all() for column in times):
         return table
-    places = [column for column, role in enumerate(roles) if role in _PLACE_ROLES]
+    places = [column for column, role in enumerate(roles) if role in PLACE_ROLES]
     sparse = []
     for column in labels:
         entries = table.cells[written[column], column]

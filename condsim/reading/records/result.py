@@ -80,15 +80,10 @@ class Reading:
         values = self.stations.get("value") if self.stations is not None else None
         if self.records is not None:
             values, years = self.records["value"], self.records["year"].values
-            facts |= {
-                "stations": self.records.sizes["station"],
-                "first_year": int(years[0]),
-                "last_year": int(years[-1]),
-            }
-            facts |= {
-                "season": self.records.attrs.get("season"),
-                "minima": bool(self.records.attrs["minima"]),
-            }
+            facts["stations"] = self.records.sizes["station"]
+            facts |= {"first_year": int(years[0]), "last_year": int(years[-1])}
+            attrs = self.records.attrs
+            facts |= {"season": attrs.get("season"), "minima": bool(attrs["minima"])}
         if values is not None and (known := np.asarray(values)[np.isfinite(np.asarray(values))]).size:
             facts |= {"values": known.size, "smallest": float(known.min()), "largest": float(known.max())}
             facts["units"] = self.units
@@ -98,23 +93,10 @@ class Reading:
         error: dict[str, Any] | None = {"message": str(self.error)} if self.error else None
         if error and isinstance(self.error, AmbiguityError):
             error |= {"option": self.error.option, "choices": self.error.choices}
-        tables = [
-            {
-                "name": table.name,
-                "kind": table.kind,
-                "rows": table.rows,
-                "columns": table.columns,
-                "roles": table.roles,
-            }
-            for table in self.tables
-        ]
-        return {
-            "format_version": 1,
-            **self.facts(),
-            **self.report.to_dict(),
-            "tables": tables,
-            "error": error,
-        }
+        shown = ("name", "kind", "rows", "columns", "roles")
+        tables = [{name: getattr(table, name) for name in shown} for table in self.tables]
+        found = self.facts() | self.report.to_dict()
+        return {"format_version": 1, **found, "tables": tables, "error": error}
 
     def to_text(self) -> str:
         facts, lines = self.facts(), []

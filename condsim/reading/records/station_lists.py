@@ -14,20 +14,7 @@ from condsim.reading.tables.cells import Kind, plain_ids
 from condsim.reading.tables.numbers import read_covariate, read_values
 from condsim.reading.tables.vocabulary import identifier
 
-_RESERVED = {
-    "x",
-    "y",
-    "station",
-    "name",
-    "value",
-    "year",
-    "date",
-    "geometry",
-    "draw",
-    "site",
-    "intercept",
-    "",
-}
+_RESERVED = {"", *"x y station name value year date geometry draw site intercept".split()}  # noqa: SIM905
 
 
 @dataclass(eq=False)

@@ -11,8 +11,6 @@ from condsim.reading.tables.table import Table
 from condsim.reading.tables.time_counts import DECIMAL_YEAR
 from condsim.reading.tables.vocabulary import station_rank
 
-_COORDINATE_ROLES = ("lon", "lat", "x", "y")
-
 
 def survey(table: Table, options: ReadOptions, as_stations: bool = False) -> Plan:
     """Everything that the table says by itself. Its values are chosen later, once the stations are known."""
@@ -71,17 +69,16 @@ def _find_coordinates(plan: Plan, options: ReadOptions) -> None:
     first: dict[str | None, int] = {}
     # 'y' alone may be the values, so longer names go first.
     for column in sorted(plan.spare(), key=lambda column: len(table.columns[column]) == 1):
-        if any(map(str.isdigit, "".join(table.examples(column)[:5]))) if table.roles[column] else False:
+        if table.roles[column] and any(map(str.isdigit, "".join(table.examples(column)[:5]))):
             first.setdefault(table.roles[column], column)
     pairs = [("lon", "lat"), ("x", "y")]
     if options.crs is not None and (options.on_plane or parse_crs(options.crs).is_projected):
         pairs.reverse()
-    for east, north in pairs:
+    for (east, north), other_pair in (pairs, pairs[::-1]):
         x = first.get(east) if plan.x is None else plan.x
         y = first.get(north) if plan.y is None else plan.y
         chosen_roles = {table.roles[column] for column in (plan.x, plan.y) if column is not None}
-        other_pair = set(_COORDINATE_ROLES) - {east, north}
-        if x is not None and y is not None and not chosen_roles & other_pair:
+        if x is not None and y is not None and not chosen_roles & set(other_pair):
             plan.x, plan.y = x, y
             return
 

@@ -26,25 +26,17 @@ def check_stations(stations: gpd.GeoDataFrame, crs: str | None, report: Report) 
     if len(xy) < 4:
         return
     distance = np.hypot(*(xy - np.median(xy, 0)).T)
-    far = distance > 12 * _reach(distance)
+    far = distance > 12 * (np.quantile(distance, 0.8, method="lower") or np.inf)
     if not far.any():
         return
-    points = np.column_stack(from_km(xy[:, 0], xy[:, 1], crs, LONLAT)) if crs and _is_local(crs) else xy
+    from_degrees = crs and not crs.startswith("EPSG:")  # the projection made for them has no code
+    points = np.column_stack(from_km(xy[:, 0], xy[:, 1], crs, LONLAT)) if from_degrees else xy
     centre = np.median(points, 0)
     swapped = far & (np.hypot(*(points[:, ::-1] - centre).T) < np.hypot(*(points - centre).T) / 4)
     if swapped.any():
         report.suspect(f"The two coordinates are apparently swapped at {some(stations.index[swapped])}.")
     if (far & ~swapped).any():
         report.suspect(f"Far from all the other stations: {some(stations.index[far & ~swapped])}.")
-
-
-def _reach(distance: np.ndarray) -> float:
-    return float(np.quantile(distance, 0.8, method="lower")) or np.inf
-
-
-def _is_local(crs: str) -> bool:
-    """The projection made for degrees has no EPSG code."""
-    return not crs.startswith("EPSG:")
 
 
 def check_records(records: xr.Dataset, report: Report) -> None:

@@ -54,8 +54,7 @@ def choose_record_values(
 def _constant_by_station(plan: Plan, columns: list[int]) -> list[int]:
     """The columns that are filled in and have one entry for each station, bar the odd move."""
     table = plan.table
-    rows = slice(None, None, 1 + len(table) // 200_000)
-    table = table.rows(np.arange(len(table))[rows])
+    table = table.rows(slice(None, None, 1 + len(table) // 200_000))
     if plan.across and not plan.time:
         return columns
     station = group_rows(table, plan.key_columns)

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from itertools import chain
 
 from condsim.reading.tables.dates import read_year
-from condsim.reading.tables.vocabulary import role_of
+from condsim.reading.tables.vocabulary import PLACE_ROLES, role_of
 
 Row = list[str]
-_NUMERIC_ROLES = ("lon", "lat", "x", "y", "elevation")
 _NEXT_KEY = re.compile(r"[\s,;]+(?=[^\W\d_][\w.]{0,20}(?: ?\([^)]{0,20}\))? ?[:=])")
 _WORD_AND_NUMBER = re.compile(r"([^\W\d_]+(?: [^\W\d_]{2,6}\.?)?) ([-+]?[A-Z]*\d[^\s,;]*(?: [NSEW]\b)?)")
 
@@ -22,7 +21,7 @@ def read_details(rows: list[Row]) -> dict[str, str]:
             entry = re.sub(r"(?<=\d{4}) [^\W\d_]{3}.*", "", entry)  # the name of a CRS may follow
         if (
             (role in ("station", "name") and entry)
-            or (role in _NUMERIC_ROLES and re.search(r"\d", entry))
+            or (role in PLACE_ROLES and re.search(r"\d", entry))
             or (role == "year" and read_year(entry))
         ):
             details.setdefault(str(role), entry)

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from condsim.reading.tables.details import Row
 from condsim.reading.tables.row_kinds import PROFILED_COLUMNS, UNIT_CELL, label_rows, year_run
 from condsim.reading.tables.table import NotATable
-from condsim.reading.tables.vocabulary import UNIT, role_of
+from condsim.reading.tables.vocabulary import PLACE_ROLES, UNIT, role_of
 
-_PLACE_ROLES = ("lon", "lat", "x", "y", "elevation", "name")
 _VALUES = r"(?:\w+ )?(?:values|data|werte|daten|valeurs|données|datos|valores|dati|valori|waarden)"
 _OPENING = re.compile(rf"(?i)\[{_VALUES}\]|{_VALUES} ?:")
 _WEIGHTS = {"station": 3, "year": 3, "date": 3, "flag": 0, "summary": 0, None: 0}
@@ -92,7 +91,7 @@ def _without_prose(rows: list[Row], block: list[int], width: int) -> list[int]:
 
 def _is_place_row(row: Row) -> bool:
     label, *rest = [cell for cell in row if cell]
-    return role_of(label) in _PLACE_ROLES and not any(map(role_of, rest[:3])) and not year_run(row)
+    return role_of(label) in (*PLACE_ROLES, "name") and not any(map(role_of, rest[:3])) and not year_run(row)
 
 
 def _merit(rows: list[Row], n: int) -> tuple[float, ...]:

@@ -37,12 +37,8 @@ def load_json(source: Source) -> Any:
 def json_table(source: Source) -> Table:
     """The rows are the whole document, or its longest list."""
     document = load_json(source)
-    lists = [
-        item
-        for item in (document.values() if isinstance(document, dict) else [document])
-        if isinstance(item, list)
-    ]
-    rows = max(lists, key=len, default=[])
+    parts = document.values() if isinstance(document, dict) else [document]
+    rows = max((part for part in parts if isinstance(part, list)), key=len, default=[])
     is_flat = (
         all(isinstance(row, dict) for row in rows) and len({key for row in rows for key in row}) <= _MOST_KEYS
     )

@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from condsim.core.checks import Floats
 from condsim.core.errors import InputError
 from condsim.reading.options import FIXED_CHOICES, AmbiguityError, ReadOptions
 from condsim.reading.report import Report, some
@@ -12,14 +13,13 @@ from condsim.reading.tables.angles import counts_south_or_west, read_angle
 from condsim.reading.tables.cells import Kind, read_cell
 from condsim.reading.tables.table import Table
 
-Numbers = NDArray[np.float64]
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
 _NEGATIVE_CODES = [-code for code in (*_NINES, 666, 777, 888, 6999, 7777, 8888, 9998, 32767, 32768)]
 _FILL_VALUE = 1e19
 _WORDS = (Kind.TEXT, Kind.DATE, Kind.PLACE)
 
 
-def read_values(table: Table, columns: list[int], options: ReadOptions, report: Report) -> Numbers:
+def read_values(table: Table, columns: list[int], options: ReadOptions, report: Report) -> Floats:
     """The measurements in `columns`, with NaN for gaps. A cell that is no number is an error."""
     cells, present, numbers = _look_up(table, columns, options, report)
     kinds, texts = table.lexicon.kinds[present], table.lexicon.texts[present]
@@ -46,7 +46,7 @@ def read_values(table: Table, columns: list[int], options: ReadOptions, report: 
 
 
 def _doubt_lone_negative(
-    numbers: Numbers, present: NDArray[np.intp], cells: NDArray[np.int32], table: Table, report: Report
+    numbers: Floats, present: NDArray[np.intp], cells: NDArray[np.int32], table: Table, report: Report
 ) -> None:
     """-1 may be a gap, a trace or a frost, so it is kept. A frost is seldom the only one, again and again."""
     negative = present[numbers[present] < 0]
@@ -58,7 +58,7 @@ def _doubt_lone_negative(
         )
 
 
-def read_covariate(table: Table, column: int, options: ReadOptions, report: Report) -> Numbers:
+def read_covariate(table: Table, column: int, options: ReadOptions, report: Report) -> Floats:
     cells, present, numbers = _look_up(table, [column], options, report)
     _blank_codes(
         numbers, present[_are_codes(numbers[present]) & (np.abs(numbers[present]) != 999)], table, report
@@ -70,7 +70,7 @@ def read_covariate(table: Table, column: int, options: ReadOptions, report: Repo
     return numbers[cells[:, 0]]
 
 
-def read_coordinate(table: Table, column: int, options: ReadOptions, report: Report) -> Numbers:
+def read_coordinate(table: Table, column: int, options: ReadOptions, report: Report) -> Floats:
     """Like `read_values`, but -99.9 is a longitude, and 46°47'33"N is understood."""
     cells, present, numbers = _look_up(table, [column], options, report)
     heading = table.columns[column]
@@ -102,7 +102,7 @@ def read_coordinate(table: Table, column: int, options: ReadOptions, report: Rep
 
 def _look_up(
     table: Table, columns: list[int], options: ReadOptions, report: Report
-) -> tuple[NDArray[np.int32], NDArray[np.intp], Numbers]:
+) -> tuple[NDArray[np.int32], NDArray[np.intp], Floats]:
     """The cells, the lexicon's entries that occur in them, and each entry's number."""
     cells = table.cells[:, columns]
     occurs = np.zeros(len(table.lexicon.texts), bool)
@@ -152,7 +152,7 @@ def _decimal_mark(table: Table, kinds: NDArray[np.int8], mark: str) -> str | Non
     return "." if mark == "." and not continental else None
 
 
-def _are_codes(numbers: Numbers) -> NDArray[np.bool_]:
+def _are_codes(numbers: Floats) -> NDArray[np.bool_]:
     """Which of these distinct numbers stand for a gap. 999.9 and -9.9 do only if they stand apart."""
     codes = np.isin(numbers, _NEGATIVE_CODES) | (np.abs(numbers) > _FILL_VALUE)
     high = np.isin(numbers, [code for code in _NINES if code > 99.9] + [7777, 8888, 9998, 32767, 65535])
@@ -163,7 +163,7 @@ def _are_codes(numbers: Numbers) -> NDArray[np.bool_]:
     return codes
 
 
-def _blank_codes(numbers: Numbers, entries: NDArray[np.intp], table: Table, report: Report) -> None:
+def _blank_codes(numbers: Floats, entries: NDArray[np.intp], table: Table, report: Report) -> None:
     for code in np.unique(numbers[entries]):
         report.assume(f"{code:.10g} stands for a missing value.", table.name)
     numbers[entries] = np.nan

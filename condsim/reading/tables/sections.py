@@ -10,7 +10,7 @@ from condsim.reading.report import some
 from condsim.reading.tables.dates import year_in
 from condsim.reading.tables.details import Row, read_details
 from condsim.reading.tables.table import Table
-from condsim.reading.tables.vocabulary import UNIT, is_statistic
+from condsim.reading.tables.vocabulary import PLACE_ROLES, UNIT, is_statistic
 
 _DECORATION = re.compile(rf"(?i)[-=_:+#* ]*|[(\[]?(?:{UNIT})[)\]]?")
 
@@ -36,9 +36,7 @@ def split_sections(table: Table, breaks: dict[int, list[Row]]) -> list[Table]:
         titles.append(_title(above))
     # What a column says of each row needs no heading.
     known = set(table.roles) | ({"year"} if "dates" in table.content else set())
-    known |= (
-        {"station", "name", "lon", "lat", "x", "y", "elevation"} if known & {"station", "name"} else set()
-    )
+    known |= {"station", "name", *PLACE_ROLES} if known & {"station", "name"} else set()
     signatures = {
         (*one.columns, *(one.about.get(role) for role in {"station", "name", "year"} - known))
         for one in sections

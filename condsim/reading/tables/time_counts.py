@@ -5,13 +5,14 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-Numbers = NDArray[np.float64]
+from condsim.core.checks import Floats
+
 _DAY = 86400
 _SPREADSHEET_1970 = 25569
 DECIMAL_YEAR = re.compile(r"(?:18|19|20)\d\d[.,]\d*[1-9]\d*")
 
 
-def read_time_counts(texts: list[str]) -> tuple[Numbers, str] | None:
+def read_time_counts(texts: list[str]) -> tuple[Floats, str] | None:
     """Seconds since 1970, NaN where a text is no number, and what the numbers were taken for."""
     if all(re.fullmatch(r"(?:18|19|20)\d\d-?[0-3]\d\d", text) for text in texts):
         years, days = np.array([(int(text[:4]), int(text[-3:])) for text in texts]).T
@@ -34,7 +35,7 @@ def read_time_counts(texts: list[str]) -> tuple[Numbers, str] | None:
     return None
 
 
-def _decimal_years(numbers: Numbers) -> tuple[Numbers, str]:
+def _decimal_years(numbers: Floats) -> tuple[Floats, str]:
     years, fraction = np.floor(numbers).astype(int), numbers % 1
     if np.isin(np.round(100 * fraction, 6), range(1, 13)).all():
         return _month_start(years, np.round(100 * fraction).astype(int) - 1), "a year, a point and a month"
@@ -47,5 +48,5 @@ def _decimal_years(numbers: Numbers) -> tuple[Numbers, str]:
     return start + _DAY * (np.floor(days + 0.25) if is_daily else days), "decimal years"
 
 
-def _month_start(years: NDArray, months: NDArray | int) -> Numbers:
+def _month_start(years: NDArray, months: NDArray | int) -> Floats:
     return ((years - 1970) * 12 + months).astype("datetime64[M]").astype("datetime64[s]").astype(float)

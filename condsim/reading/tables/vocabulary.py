@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _LETTERS = str.maketrans({"ø": "o", "æ": "a", "ł": "l", "đ": "d", "ı": "i"})
 
+PLACE_ROLES = ("lon", "lat", "x", "y", "elevation")
 UNIT = (
     r"mm|cm|m|km|ft|in|inch(?:es)?|°\s?[CF]?|deg(?:rees?)?[ _]?[CF]?|K|%|m[3³]/?s|l/s|cfs|cumecs|"
     r"m/s|km/h|kt|knots|mph|hPa|mm/(?:d|day|h|hr)"
@@ -163,6 +165,10 @@ def role_of(heading: str) -> str | None:
     word = fold(_BRACKETS.sub("", heading))
     role = next((role for role, pattern in _ROLES.items() if pattern.fullmatch(word)), None)
     return role or ("flag" if _FLAG.search(heading) else None)
+
+
+def has_coordinates(roles: Iterable[str | None]) -> bool:
+    return {"lon", "lat"} <= (found := set(roles)) or {"x", "y"} <= found
 
 
 def station_rank(heading: str) -> int:
