@@ -32,6 +32,8 @@ from .models import BrownResnick as BrownResnick
 from .models import ExtremalT as ExtremalT
 from .models import Model as Model
 from .models import Schlather as Schlather
+from .models.geometric_gaussian import GeometricGaussian as GeometricGaussian
+from .models.parameters import Parameter as Parameter
 from .reading.rasters import read_raster as read_raster
 from .reading.records import read_records as read_records
 from .reading.records import read_stations as read_stations

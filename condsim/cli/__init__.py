@@ -5,6 +5,7 @@ from importlib import import_module
 
 import typer
 
+from condsim.cli.model_options import WithModelOptions
 from condsim.core.errors import InputError
 
 _COMMANDS: list[str] = [
@@ -25,7 +26,8 @@ def build_app() -> typer.Typer:
         """Exact conditional simulation of max-stable processes."""
 
     for name in _COMMANDS:
-        app.command(name)(import_module(f"condsim.cli.{name}").command)
+        kind = WithModelOptions if name == "simulate" else None
+        app.command(name, cls=kind)(import_module(f"condsim.cli.{name}").command)
     return app
 
 

@@ -29,7 +29,7 @@ def command(
     model: Annotated[
         list[str] | None,
         typer.Option(
-            help="brown-resnick (default), schlather or extremal-t. Give several, or all, to keep the best."
+            help="brown-resnick, or another that `simulate --help` lists. Give several, or all, to keep the best."
         ),
     ] = None,
     margins: Annotated[str, typer.Option(help="trend, station or ranks.")] = "trend",

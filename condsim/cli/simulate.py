@@ -22,6 +22,7 @@ def _trend(name: str, example: str) -> Any:
 
 @with_reading_options
 def command(
+    context: typer.Context,
     files: Annotated[
         list[Path], typer.Argument(help="Stations with values, records, or one study.", show_default=False)
     ],
@@ -43,17 +44,7 @@ def command(
     within: Annotated[
         float | None, _option("Event", "Use only the stations this many km from --near.")
     ] = None,
-    model: Annotated[
-        str | None,
-        _option("Model", "A model file (default model.json), or brown-resnick, schlather or extremal-t."),
-    ] = None,
-    range_km: Annotated[float | None, _option("Model", "The range in km.", "--range")] = None,
-    smooth: Annotated[float | None, _option("Model", "The smoothness.")] = None,
-    dof: Annotated[float | None, _option("Model", "Degrees of freedom of extremal-t.")] = None,
-    nugget: Annotated[float | None, _option("Model", "The nugget.")] = None,
-    ratio: Annotated[float | None, _option("Model", "The range along --angle over that across it.")] = None,
-    angle: Annotated[float | None, _option("Model", "Degrees anticlockwise from east.")] = None,
-    correlation: Annotated[str | None, _option("Model", "powered-exponential, matern or cauchy.")] = None,
+    model: Annotated[str | None, _option("Model", "A model file, or a model's name.")] = None,
     margins: Annotated[str | None, _option("Model", "unit-frechet or gumbel, instead of a GEV.")] = None,
     loc: Annotated[str | None, _trend("location", "22.9,x=0.06,elevation=0.004")] = None,
     scale: Annotated[str | None, _trend("scale", "9.4,y=-0.01")] = None,
@@ -93,10 +84,8 @@ def command(
     quantiles = checked_levels(inputs.numbers(levels, "--levels", "0.025,0.5,0.975"))
 
     study, is_saved = inputs.open_study(files, reading, stations, year)
-    parameters = _given(range=range_km, smooth=smooth, dof=dof, nugget=nugget, ratio=ratio, angle=angle)
-    parameters |= _given(correlation=correlation)
     trends = _given(loc=loc, scale=scale, shape=shape)
-    study = inputs.with_model(study, is_saved, model, parameters, margins, trends, reading)
+    study = inputs.with_model(study, is_saved, model, context.obj, margins, trends, reading)
     study = inputs.with_stations(study, only, near, within)
     study = inputs.with_area(study, extent, region, map_crs, layer)
     study = replace(study, **_given(cells=cells, draws=draws, seed=seed, method=method))

@@ -1,7 +1,7 @@
 """The study that the files and options of `condsim simulate` describe."""
 
 import sys
-from dataclasses import fields, replace
+from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +69,8 @@ def with_model(
 ) -> Study:
     data = study.margins  # a stand-in made from the files, which knows their units and sign
     if model in MODELS:
-        if missing := {"range", "smooth", *(["dof"] * (model == "extremal-t"))} - set(parameters):
+        needed = {field.name for field in fields(MODELS[model]) if field.default is MISSING}
+        if missing := needed - set(parameters):
             raise InputError(
                 f"--model {model} needs {' and '.join(f'--{name}' for name in sorted(missing))}."
             )

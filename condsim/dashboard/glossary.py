@@ -6,8 +6,6 @@ HELP = {
     "cells": "Cells along the longer side of the map. Doubling it makes a run at least four times slower.",
     "method": "How the stations are grouped into storms. Automatic picks the fastest method that is right.",
     "partition": "A grouping of the stations by the storm that gave each its maximum.",
-    "range": "The distance in km over which places tend to share their storms.",
-    "smooth": "From near 0 (ragged storms) to 2 (smooth storms).",
     "return_period": "A T-year value is exceeded once in T years, on average.",
     "extremal_coefficient": "1 when two places always share their extremes, 2 when they never do.",
     "r_hat": "Compares chains started from different partitions. Below 1.05, they agree.",

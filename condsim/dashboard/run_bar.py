@@ -14,7 +14,6 @@ from condsim.dashboard.run_settings import MoreSettings
 from condsim.dashboard.state import State
 from condsim.dashboard.widgets import LINE, Markup, Text, button, filled, number_input
 
-MODEL_NAMES = {"brown-resnick": "Brown–Resnick", "schlather": "Schlather", "extremal-t": "extremal-t"}
 ONE_LINE = ["div {overflow: hidden; text-overflow: ellipsis; white-space: nowrap !important}"]
 PROGRESS = """<div style="font-size: 14px; white-space: nowrap">{text}</div>{beneath}"""
 BAR = """<div role="progressbar" aria-label="Progress" aria-valuenow="{percent}"
@@ -139,7 +138,7 @@ class RunBar:
         parts = [
             f"{count:,} station{'' if count == 1 else 's'}"
             + (f" in {state.study.year}" if state.study.year else ""),
-            f"{MODEL_NAMES.get(state.study.model.name, state.study.model.name)} model",
+            f"{state.study.model.title} model",
             state.study.margins.units,
         ]
         self.title.set(state.study.title)

@@ -13,7 +13,7 @@ from scipy.linalg import block_diag
 from condsim.core.checks import finite_number
 from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.core.optimiser import Optimum
-from condsim.inference.dependence import DEFAULT_CORRELATION, NAMES, Dependence
+from condsim.inference.dependence import Dependence
 from condsim.inference.likelihood import PairwiseLikelihood
 from condsim.inference.notes import estimate_notes, size_notes
 from condsim.inference.pairs import usable_pairs
@@ -23,6 +23,7 @@ from condsim.inference.screening import screen
 from condsim.margins.first_stage import FirstStage, by_rank, by_station
 from condsim.margins.sample import FEWEST_YEARS, Sample, as_sample
 from condsim.margins.trend import SURFACES, TrendSurfaces, check_covariates, independent
+from condsim.models.base import DEFAULT_CORRELATION, Model, model_class
 
 SHORTEST_RECORD = {"trend": 1, "station": 10, "ranks": FEWEST_YEARS}
 Covariates = Sequence[str] | None
@@ -30,7 +31,7 @@ Covariates = Sequence[str] | None
 
 def fit(
     records: xr.Dataset,
-    model: str = "brown-resnick",
+    model: str | type[Model] = "brown-resnick",
     margins: str = "trend",
     loc: Covariates = None,
     scale: Covariates = None,
@@ -45,7 +46,8 @@ def fit(
 ) -> Fit:
     """Maximise the pairwise likelihood of the records.
 
-    ``model`` is "brown-resnick", "schlather" or "extremal-t"; the last two take a ``correlation``:
+    ``model`` is "brown-resnick", "schlather", "extremal-t", "geometric-gaussian" or your own subclass of
+    `Model`; the last three named take a ``correlation``:
     "powered-exponential", "matern" or "cauchy". ``nugget`` and ``anisotropy`` add those parameters.
 
     ``margins`` is "trend" (GEV surfaces fitted with the dependence), "station" (a GEV for each station) or
@@ -86,21 +88,23 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         raise InputError(f"Unknown margins {kind!r}. Choose from {', '.join(SHORTEST_RECORD)}.")
     sample, notes = screen(sample, SHORTEST_RECORD[kind])
     terms = {surface: _covariates(sample, kind, surface, settings[surface]) for surface in SURFACES}
-    held = _held(settings["fixed"] or {}, kind, terms)
+    model = model_class(settings["model"])
+    own = list(model.declared())
+    held = _held(settings["fixed"] or {}, own, kind, terms)
     cutoff = None if settings["cutoff"] is None else finite_number(settings["cutoff"], "cutoff")
     pairs, pair_notes = usable_pairs(sample, cutoff)
     dependence = Dependence.choose(
-        settings["model"],
+        model,
         settings["correlation"],
         settings["nugget"],
         settings["anisotropy"],
-        {name: value for name, value in held.items() if name in NAMES},
+        {name: value for name, value in held.items() if name in own},
         pairs,
     )
 
     stage: TrendSurfaces | FirstStage
     if kind == "trend":
-        stage = TrendSurfaces(sample, terms, {name: v for name, v in held.items() if name not in NAMES})
+        stage = TrendSurfaces(sample, terms, {name: v for name, v in held.items() if name not in own})
         start = stage.start()
     else:
         stage = (
@@ -116,7 +120,7 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         raise InputError(
             " ".join(["No parameters were found under which these records are possible.", remedy, *notes])
         )
-    used = {**settings, **terms, "fixed": held, "cutoff": cutoff}
+    used = {**settings, **terms, "model": model.name, "fixed": held, "cutoff": cutoff}
     return _assemble(likelihood, best, sandwich(likelihood, best), sample, used, notes + pair_notes)
 
 
@@ -134,7 +138,9 @@ def _covariates(sample: Sample, kind: str, surface: str, given: Covariates) -> l
     return names
 
 
-def _held(fixed: Mapping[str, float], kind: str, terms: Mapping[str, list[str]]) -> dict[str, float]:
+def _held(
+    fixed: Mapping[str, float], own: list[str], kind: str, terms: Mapping[str, list[str]]
+) -> dict[str, float]:
     coefficients = {
         "trend": [f"{surface}_{term}" for surface in SURFACES for term in ["intercept", *terms[surface]]],
         "station": ["shape_intercept"],
@@ -143,10 +149,10 @@ def _held(fixed: Mapping[str, float], kind: str, terms: Mapping[str, list[str]])
     held = {}
     for given, value in fixed.items():
         name = f"{given}_intercept" if given in SURFACES else given
-        if name not in (*NAMES, *coefficients):
+        if name not in (*own, *coefficients):
             raise InputError(
-                f"There is no parameter {given!r} to fix with {kind} margins. "
-                f"Choose from {', '.join([*NAMES, *coefficients])}."
+                f"There is no parameter {given!r} to fix with this model and {kind} margins. "
+                f"Choose from {', '.join([*own, *coefficients])}."
             )
         held[name] = finite_number(value, f"The fixed {given}")
     if not terms["shape"] and not -1 < held.get("shape_intercept", 0) <= 2:
@@ -167,7 +173,6 @@ def _assemble(
     dependence, stage = likelihood.dependence, likelihood.margins
     tie, trend = likelihood.split(best.point)
     params, names, to_user = dependence.values(tie), list(dependence.bounds), np.diag(dependence.units(tie))
-    params = {name: params[name] for name in NAMES if name in params}
     converged = best.converged
     if isinstance(stage, TrendSurfaces):
         params |= stage.values(trend)
@@ -187,7 +192,7 @@ def _assemble(
         tic=errors.tic,
         converged=converged,
         notes=[
-            *estimate_notes(params, names, best.converged, errors, likelihood.pairs),
+            *estimate_notes(params, names, best.converged, errors, dependence),
             *notes,
             *size_notes(sample, len(names)),
         ],

@@ -4,38 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from condsim.inference.pairs import Pairs
+from condsim.inference.dependence import Dependence
 from condsim.inference.sandwich import Sandwich
 from condsim.margins.sample import Sample
 
 
-def _advice(name: str, value: float, pairs: Pairs) -> str:
-    if name == "range":
-        if value < np.median(pairs.distance):
-            return (
-                "The stations look independent. Outliers and poor margins can cause that, so try ranks; "
-                "otherwise add stations that are closer together."
-            )
-        return "The stations look fully dependent; check for copied records, or widen the region."
-    if name == "smooth":
-        if value < 1:
-            return "Dependence hardly changes with distance, often a sign of poor margins; try ranks."
-        return "Try another correlation family, or fix smooth."
-    if name == "dof":
-        return (
-            "Brown–Resnick is the limit of many degrees of freedom; use it."
-            if value > 1
-            else "Try Schlather."
-        )
-    if name == "nugget" and value > 0:
-        return "Dependence hardly changes with distance."
-    return (
-        f"The data do not call for {'a nugget' if name == 'nugget' else 'this anisotropy'}; fit without it."
-    )
-
-
 def estimate_notes(
-    params: Mapping[str, float], names: Sequence[str], converged: bool, errors: Sandwich, pairs: Pairs
+    params: Mapping[str, float],
+    names: Sequence[str],
+    converged: bool,
+    errors: Sandwich,
+    dependence: Dependence,
 ) -> list[str]:
     notes = []
     if not converged:
@@ -44,7 +23,7 @@ def estimate_notes(
             "Try fewer covariates, rank margins, or a fixed smooth."
         )
     for name in np.array(names)[errors.at_bound]:
-        advice = _advice(name, params[name], pairs)
+        advice = dependence.advice(name, params[name])
         notes.append(f"{name} sits at its bound, {params[name]:.4g}, and has no standard error. {advice}")
     if errors.undetermined.any():
         notes.append(

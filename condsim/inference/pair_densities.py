@@ -16,6 +16,8 @@ import numpy as np
 from numba import njit
 from scipy.special import betaln, digamma, erfcx
 
+from condsim.models import laws
+
 _MILLS_END = 30.0
 _MILLS_STEPS = 256  # table entries per unit
 _STUDENT_STEPS = 1024
@@ -192,28 +194,26 @@ def _extremal_t_sum(
     return total, by_value, by_year
 
 
-def brown_resnick_pairs(
-    u: np.ndarray, first: np.ndarray, second: np.ndarray, spread: np.ndarray, slopes: np.ndarray
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """Sum the log density over pairs and years.
-
-    ``u`` is log z as (station, year), NaN in the gaps; ``spread`` is √(2γ) for each pair, and ``slopes``
-    (pair, parameter) its derivatives. Returns the sum, its derivative in each u, and the scores as
-    (parameter, year).
-    """
-    return _brown_resnick_sum(u, first, second, spread, slopes, _mills_table())
-
-
-def extremal_t_pairs(
+def log_density_sum(
     u: np.ndarray,
     first: np.ndarray,
     second: np.ndarray,
-    correlation: np.ndarray,
+    gamma: np.ndarray,
     slopes: np.ndarray,
-    dof: float,
+    nu: float,
+    nu_slopes: np.ndarray,
 ) -> tuple[float, np.ndarray, np.ndarray]:
-    """As `brown_resnick_pairs`, from each pair's correlation. The scores gain a last row, for ``dof``."""
-    return _extremal_t_sum(u, first, second, correlation, slopes, dof, *_student_table(dof))
+    """Sum the log density over pairs and years.
+
+    ``u`` is log z as (station, year), NaN in the gaps. ``slopes`` (pair, parameter) are the derivatives of
+    each pair's semivariogram ``gamma``, and ``nu_slopes`` those of ν. Returns the sum, its derivative in
+    each u, and the scores as (parameter, year).
+    """
+    if not laws.is_student(nu):
+        spread = np.sqrt(2 * gamma)
+        return _brown_resnick_sum(u, first, second, spread, slopes / spread[:, None], _mills_table())
+    total, by_value, scores = _extremal_t_sum(u, first, second, 1 - gamma, -slopes, nu, *_student_table(nu))
+    return total, by_value, scores[:-1] + np.outer(nu_slopes, scores[-1])
 
 
 @lru_cache(maxsize=8)

@@ -10,10 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from condsim.core.errors import ConvergenceWarning, InputError
-from condsim.inference.dependence import DEFAULT_CORRELATION
 from condsim.inference.fitting import fit, fit_sample
 from condsim.inference.result import Fit
 from condsim.margins.sample import as_sample
+from condsim.models import PARAMETERS, Model, model_class
 from condsim.parallel.stopping import Progress
 
 _DEFAULTS = {
@@ -23,7 +23,7 @@ _DEFAULTS = {
 
 def fit_models(
     records: xr.Dataset,
-    models: Sequence[str | Mapping[str, Any]] = ("brown-resnick", "schlather", "extremal-t"),
+    models: Sequence[str | type[Model] | Mapping[str, Any]] = ("brown-resnick", "schlather", "extremal-t"),
     *,
     progress: Progress | None = None,
     stop: Event | None = None,
@@ -31,10 +31,22 @@ def fit_models(
 ) -> list[Fit]:
     """Fit each model and return the fits, lowest TIC first; any that did not converge come last.
 
-    An entry of ``models`` is a name, or keywords of `fit` such as ``{"model": "schlather", "nugget": True}``.
-    The other keywords go to every model that has a use for them.
+    Args:
+        records: What `read_records` gives.
+        models: Each a name, a subclass of `Model`, or keywords of `fit` such as
+            `{"model": "schlather", "nugget": True}`.
+        progress: Called with the number of fits done, and their total.
+        stop: Setting it from another thread raises `Stopped`.
+        **settings: Keywords of `fit`, for every model that has a use for them.
+
+    Examples:
+        >>> records = condsim.load_example("colorado").records.isel(station=slice(8))
+        >>> len(condsim.fit_models(records, ["brown-resnick", "schlather"], margins="ranks"))
+        2
     """
-    entries = [_settings(entry, settings) for entry in ([models] if isinstance(models, str) else models)]
+    entries = [
+        _settings(entry, settings) for entry in ([models] if isinstance(models, str | type) else models)
+    ]
     if not entries:
         raise InputError("There is no model to fit. Choose at least one.")
     for name in ("margins", "cutoff"):
@@ -50,21 +62,32 @@ def fit_models(
     return sorted(fits, key=lambda result: (not result.converged, result.tic))
 
 
-def _settings(entry: str | Mapping[str, Any], common: Mapping[str, Any]) -> dict[str, Any]:
-    own = {"model": entry} if isinstance(entry, str) else dict(entry)
+def _settings(entry: str | type[Model] | Mapping[str, Any], common: Mapping[str, Any]) -> dict[str, Any]:
+    own = dict(entry) if isinstance(entry, Mapping) else {"model": entry}
     if unknown := sorted({*own, *common} - set(_DEFAULTS)):
         raise InputError(f"Unknown setting {unknown[0]!r}. Choose from {', '.join(_DEFAULTS)}.")
     merged = _DEFAULTS | dict(common)
-    model = own.get("model", merged["model"])
-    if model == "brown-resnick":
-        merged["correlation"] = DEFAULT_CORRELATION
-    if model != "extremal-t":
-        merged["fixed"] = {name: value for name, value in (merged["fixed"] or {}).items() if name != "dof"}
+    model = model_class(own.get("model", merged["model"]))
+    if not model.correlations:
+        merged["correlation"] = _DEFAULTS["correlation"]
+    foreign = PARAMETERS.keys() - model.declared().keys()
+    merged["fixed"] = {name: value for name, value in (merged["fixed"] or {}).items() if name not in foreign}
     return merged | own
 
 
 def ranking_table(fits: Sequence[Fit]) -> pd.DataFrame:
-    """One row a fit, in the order given. A lower TIC is better."""
+    """Compare fits of the same records. A lower TIC is better.
+
+    Args:
+        fits: What `fit_models` gives.
+
+    Returns:
+        One row a fit, in the order given: model, tic, tic_difference, loglik, parameters and converged.
+
+    Examples:
+        >>> condsim.ranking_table([condsim.load_example("colorado").fit])["tic_difference"].tolist()
+        [0.0]
+    """
     table = pd.DataFrame(
         [(f.label, f.tic, 0.0, f.loglik, len(f.covariance), f.converged) for f in fits],
         columns=["model", "tic", "tic_difference", "loglik", "parameters", "converged"],

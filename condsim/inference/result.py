@@ -12,7 +12,6 @@ from scipy.special import stdtrit
 
 from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
-from condsim.inference.dependence import LOGGED, NAMES
 from condsim.inference.events import warn_of_covariate_gaps
 from condsim.margins.base import GEV, Margins, margins_from_dict
 from condsim.margins.trend import SURFACES
@@ -20,14 +19,6 @@ from condsim.models import Model, model_from_dict
 
 if TYPE_CHECKING:
     from condsim.simulation.simulation import Simulation
-
-_TITLES = {
-    "brown-resnick": "Brown–Resnick",
-    "schlather": "Schlather",
-    "extremal-t": "Extremal-t",
-    "matern": "Matérn",
-    "cauchy": "Cauchy",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,12 +67,13 @@ class Fit:
 
     @property
     def label(self) -> str:
-        parts = [_TITLES[self.model.name], _TITLES.get(getattr(self.model, "correlation", ""))]
-        parts += [
+        parts = [
+            self.model.label,
             "nugget" if "nugget" in self.params else None,
             "anisotropic" if "ratio" in self.params else None,
         ]
-        parts += [f"{n} = {self.params[n]:g}" for n in NAMES if n in self.params and n not in self.covariance]
+        held = (name for name in self.model.parameters if name in self.params and name not in self.covariance)
+        parts += [f"{name} = {self.params[name]:g}" for name in held]
         return ", ".join(part for part in parts if part)
 
     def table(self, level: float = 0.95) -> pd.DataFrame:
@@ -89,10 +81,11 @@ class Fit:
         if not 0 < level < 1:
             raise InputError(f"level is {level:g}; it must lie between 0 and 1, such as 0.95.")
         rows, errors, bounds = {}, self.std_errors, self.model.bounds()
+        logged = [name for name, parameter in self.model.parameters.items() if parameter.logged]
         for name, value in self.params.items():
             quantile = stdtrit(self.error_freedom.get(name, self.n_years - 1), (1 + level) / 2)
             reach = quantile * errors[name] * np.array([-1.0, 1.0])
-            ends = value * np.exp(np.clip(reach / value, -50, 50)) if name in LOGGED else value + reach
+            ends = value * np.exp(np.clip(reach / value, -50, 50)) if name in logged else value + reach
             ends = np.clip(ends, *bounds.get(name, (-np.inf, np.inf)))
             rows[name] = (value, errors[name], *ends, name not in self.covariance)
         columns = ["estimate", "std_error", "lower", "upper", "held"]
@@ -100,7 +93,7 @@ class Fit:
 
     def at(self, params: Mapping[str, float]) -> tuple[Model, Margins]:
         """The model and margins with some parameters changed."""
-        model = model_from_dict(self.model.to_dict() | {n: v for n, v in params.items() if n in NAMES})
+        model = self.model.changed({n: v for n, v in params.items() if n in self.model.parameters})
         if not isinstance(self.margins, GEV):
             return model.placed(self.crs), self.margins
         trends: dict[str, Any] = {

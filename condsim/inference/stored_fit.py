@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, Field, FiniteFloat, PositiveInt, StrictBool, ValidationError, model_validator
 
 from condsim.core.errors import InputError
+from condsim.models.correlations import CORRELATIONS
 
 
 class _Covariance(BaseModel):
@@ -27,7 +28,7 @@ class _Settings(BaseModel):
     loc: list[str]
     scale: list[str]
     shape: list[str]
-    correlation: Literal["powered-exponential", "matern", "cauchy"]
+    correlation: Literal[tuple(CORRELATIONS)]  # type: ignore[valid-type]
     nugget: bool
     anisotropy: bool
     fixed: dict[str, FiniteFloat]

@@ -13,7 +13,6 @@ from condsim.core import limits
 from condsim.core.checks import whole_number
 from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.geo.grid import Grid
-from condsim.inference.dependence import LOGGED, SMOOTH_BOUNDS
 from condsim.inference.events import active_cells, as_map
 from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.result import Fit, event_values
@@ -37,12 +36,13 @@ def draw_parameters(
     names = [name for name, error in fit.std_errors.items() if error > 0]
     if not names:
         raise InputError("This model has no standard errors to draw from. Fit it to records first.")
-    estimate, logged = np.array([fit.params[name] for name in names]), np.isin(names, LOGGED)
+    estimate, declared = np.array([fit.params[name] for name in names]), fit.model.parameters
+    logged = np.array([name in declared and declared[name].logged for name in names])
     error = np.array([fit.std_errors[name] for name in names])
     # Coefficients differ by many orders of magnitude, so factorise their correlation instead.
     values, vectors = np.linalg.eigh(fit.covariance.loc[names, names].to_numpy() / np.outer(error, error))
     root = error[:, None] * vectors * np.sqrt(np.maximum(values, 0))
-    smoothest = SMOOTH_BOUNDS[fit.settings["correlation"]][1]
+    smoothest = declared["smooth"].search[1] if "smooth" in declared else np.inf
     random, accepted, refusal = np.random.default_rng(seed), [], ""
     for _ in range(_TRIES_PER_SET * count):
         shift = root @ random.standard_normal(len(names))

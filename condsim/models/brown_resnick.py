@@ -2,11 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from scipy.special import ndtr
-
 from condsim.core.checks import Floats
-from condsim.models import laws
 from condsim.models.base import Model
 
 
@@ -14,20 +10,21 @@ from condsim.models.base import Model
 class BrownResnick(Model):
     """Storms exp{W − γ}, where W has the semivariogram γ(h) = nugget + (h / range)^smooth.
 
-    θ(h) = 2Φ(√(γ(h) / 2)). `smooth` stays below 2, where W would be a plane and no intensity exists.
+    θ(h) = 2Φ(√(γ(h) / 2)). See `Model` for `ratio` and `angle`.
+
+    Args:
+        range: In km.
+        smooth: Above 0 and below 2, where W would be a plane and no intensity exists.
+        nugget: 0 or more.
+
+    Examples:
+        >>> condsim.BrownResnick(range=38, smooth=0.69).extremal_coefficient([10, 100]).round(2)
+        array([1.34, 1.68])
     """
 
     name = "brown-resnick"
-
-    def bounds(self) -> dict[str, tuple[float, float]]:
-        return {**super().bounds(), "smooth": (0.0, 2.0)}
-
-    @property
-    def nu(self) -> float:
-        return laws.LOG_NORMAL
+    title = "Brown–Resnick"
+    summary = "Places far apart have unrelated extremes. The usual choice for rainfall."
 
     def variogram(self, h: Floats) -> Floats:
         return self.nugget + (h / self.range) ** self.smooth
-
-    def _coefficient(self, gamma: Floats) -> Floats:
-        return 2 * ndtr(np.sqrt(gamma / 2))

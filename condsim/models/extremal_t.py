@@ -1,65 +1,63 @@
 """The extremal-t model (Opitz 2013) and Schlather's (2002), its case of one degree of freedom."""
 
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
+from math import inf
+from typing import Annotated
 
-import numpy as np
-from scipy.special import stdtr
+from condsim.models.correlations import CorrelatedModel
+from condsim.models.parameters import Parameter
 
-from condsim.core.checks import Floats
-from condsim.core.errors import InputError
-from condsim.models.base import Model
-from condsim.models.correlations import CORRELATIONS
+DOF = Parameter(
+    "Degrees of freedom",
+    "Extremal-t's degrees of freedom: more of them loosen the link between distant places.",
+    bounds=(0.1, inf),  # below it, z^(1/dof) overflows for ordinary values
+    reaches=(0.1,),
+    search=(0.2, 50.0),
+    starts=(3.0, 8.0, 1.0),
+    advice=("Try Schlather.", "Brown–Resnick is the limit of many degrees of freedom; use it."),
+)
 
 
 @dataclass(frozen=True)
-class ExtremalT(Model):
+class ExtremalT(CorrelatedModel):
     """Storms max(ε, 0)^dof, where ε is standard Gaussian with correlation ρ(h) = (1 − nugget) ρ₀(h / range).
 
-    ρ₀ is "powered-exponential", "matern" or "cauchy". θ(h) = 2 T_{dof+1}(√{(dof + 1)(1 − ρ) / (1 + ρ)}).
+    θ(h) = 2 T_{dof+1}(√{(dof + 1)(1 − ρ) / (1 + ρ)}). See `Model` for `ratio` and `angle`.
+
+    Args:
+        range: In km.
+        smooth: Above 0, and at most 2, 20 or 100 for the three correlations.
+        dof: Degrees of freedom, 0.1 or more.
+        nugget: From 0 to below 1.
+        correlation: ρ₀: "powered-exponential", "matern" or "cauchy".
+
+    Examples:
+        >>> condsim.ExtremalT(100, 1, dof=3, correlation="matern").extremal_coefficient([10, 1e4]).round(2)
+        array([1.13, 1.88])
     """
 
     name = "extremal-t"
-    dof: float
-    _: KW_ONLY
-    correlation: str = "powered-exponential"
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.correlation, str) or self.correlation not in CORRELATIONS:
-            raise InputError(
-                f"Unknown correlation {self.correlation!r}. Choose from {', '.join(CORRELATIONS)}."
-            )
-        super().__post_init__()
-
-    def bounds(self) -> dict[str, tuple[float, float]]:
-        smooth = (0.0, CORRELATIONS[self.correlation].smoothest)
-        # Below 0.1 degrees of freedom, z^(1/dof) overflows for ordinary values.
-        return {**super().bounds(), "smooth": smooth, "nugget": (0.0, 1.0), "dof": (0.1, np.inf)}
-
-    def _reached_bounds(self) -> dict[str, float]:
-        return {**super()._reached_bounds(), "smooth": self.bounds()["smooth"][1], "dof": 0.1}
+    title = "Extremal-t"
+    summary = (
+        "Between Schlather and Brown–Resnick: the degrees of freedom set the link between distant places."
+    )
+    dof: Annotated[float, DOF]
 
     @property
     def nu(self) -> float:
         return self.dof
 
-    def variogram(self, h: Floats) -> Floats:
-        smooth_part = CORRELATIONS[self.correlation].variogram(h / self.range, self.smooth)
-        return self.nugget + (1 - self.nugget) * smooth_part
-
-    def _coefficient(self, gamma: Floats) -> Floats:
-        return 2 * stdtr(self.dof + 1, np.sqrt((self.dof + 1) * gamma / (2 - gamma)))
-
 
 @dataclass(frozen=True)
 class Schlather(ExtremalT):
-    """Extremal-t with one degree of freedom: θ(h) = 1 + √{(1 − ρ(h)) / 2}, which never passes 1.707."""
+    """`ExtremalT` with one degree of freedom, and its other arguments: θ(h) = 1 + √{(1 − ρ(h)) / 2}.
+
+    Examples:
+        >>> condsim.Schlather(range=260, smooth=0.52).extremal_coefficient([10, 1e6]).round(3)
+        array([1.29 , 1.707])
+    """
 
     name = "schlather"
+    title = "Schlather"
+    summary = "Places stay linked however far apart. It suits heat waves in a small region."
     dof: float = field(default=1.0, init=False, repr=False)
-
-    def bounds(self) -> dict[str, tuple[float, float]]:
-        return {name: interval for name, interval in super().bounds().items() if name != "dof"}
-
-    def to_dict(self) -> dict[str, Any]:
-        return {name: value for name, value in super().to_dict().items() if name != "dof"}

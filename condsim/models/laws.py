@@ -5,7 +5,7 @@ On its working scale, a storm with the value y at an anchor site a is
     f(s) = storm_mean(y, γ_as) + scale · G(s),
 
 where γ is the semivariogram of the model's Gaussian field X, and G is X with its value at a taken out.
-A model selects its family by one number, `nu`: LOG_NORMAL for Brown–Resnick (y = log z, scale 1), or the
+A model selects its family by one number, `nu`: LOG_NORMAL as in Brown–Resnick (y = log z, scale 1), or the
 degrees of freedom of extremal-t (y = z^(1/ν), γ = 1 − ρ, scale y/√χ²(ν + 1)).
 """
 
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from numba.extending import register_jitable
+from scipy.special import ndtr, stdtr
 
 LOG_NORMAL = 0.0
 
@@ -67,6 +68,12 @@ def anchored_covariance(gamma_as: Any, gamma_at: Any, gamma_st: Any, nu: float) 
 def draw_scale(square: float, known: int, nu: float, rng: np.random.Generator) -> float:
     """A storm's scale given `known` values with quadratic form `square` (y² for one value)."""
     return np.sqrt(square / rng.chisquare(nu + known)) if is_student(nu) else 1.0
+
+
+def extremal_coefficient(gamma: Any, nu: float) -> Any:
+    if is_student(nu):
+        return 2 * stdtr(nu + 1, np.sqrt((nu + 1) * gamma / (2 - gamma)))
+    return 2 * ndtr(np.sqrt(gamma / 2))
 
 
 def field_covariance(gamma_so: Any, gamma_to: Any, gamma_st: Any, level: float, nu: float) -> Any:

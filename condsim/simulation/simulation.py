@@ -133,7 +133,8 @@ def sample_partitions(
 
 def _checked_model(model: Any) -> Model:
     if not isinstance(model, Model):
-        raise InputError(f"The model must be a BrownResnick, Schlather or ExtremalT, not {model!r}.")
+        raise InputError(f"The model must be a Model, such as BrownResnick(25, 1), not {model!r}.")
+    model.check_variogram()
     return model
 
 

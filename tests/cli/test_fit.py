@@ -28,8 +28,8 @@ def test_options_reach_the_fit(run):
 
 def test_several_models_are_ranked_and_the_best_is_kept(run):
     _, printed = run("fit", "--model", "all", "--margins", "ranks")
-    ranked = [line.split()[0] for line in printed.splitlines()[1:4]]
-    assert sorted(ranked) == ["Brown–Resnick", "Extremal-t", "Schlather"]
+    ranked = [line.split()[0] for line in printed.splitlines()[1:5]]
+    assert sorted(ranked) == ["Brown–Resnick", "Extremal-t", "Geometric", "Schlather"]
     assert condsim.read_model("model.json").label == ranked[0]
 
 

@@ -54,6 +54,7 @@ def test_reports_the_trend_on_the_users_scale(fits):
         (condsim.Schlather(25, 1.0, correlation="matern"), {"correlation": "matern"}),
         (condsim.Schlather(20, 0.7, correlation="cauchy"), {"correlation": "cauchy"}),
         (condsim.ExtremalT(80, 1.2, 4, nugget=0.1), {"nugget": True}),
+        (condsim.GeometricGaussian(30, 1.3, 2), {}),
     ],
 )
 def test_recovers_the_further_models(model, options):
@@ -206,11 +207,11 @@ def test_says_when_the_data_are_few(records):
     [
         ({"model": "smith"}, "Unknown model 'smith'"),
         ({"margins": "gev"}, "Unknown margins"),
-        ({"correlation": "matern"}, "power variogram"),
+        ({"correlation": "matern"}, "has a variogram"),
         ({"loc": ["height"]}, "'height'.*altitude"),
         ({"fixed": {"smooth": 3}}, "smooth is 3"),
         ({"fixed": {"sill": 1}}, "no parameter 'sill'"),
-        ({"fixed": {"dof": 2}}, "Only extremal-t"),
+        ({"fixed": {"dof": 2}}, "no parameter 'dof'"),
         ({"fixed": {"shape": -2}}, "fixed shape"),
         ({"fixed": {"scale": -1}, "scale": []}, "Free the fixed"),
         ({"cutoff": 0.01}, "cutoff of 0.01 km"),

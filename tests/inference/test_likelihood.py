@@ -9,7 +9,7 @@ from condsim.margins.trend import TrendSurfaces
 
 FAMILIES = [("brown-resnick", "powered-exponential")] + [
     (model, correlation)
-    for model in ("schlather", "extremal-t")
+    for model in ("schlather", "extremal-t", "geometric-gaussian")
     for correlation in ("powered-exponential", "matern", "cauchy")
 ]
 

@@ -2,17 +2,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from condsim.inference.pair_densities import brown_resnick_pairs, extremal_t_pairs
+from condsim.inference.pair_densities import log_density_sum
 
 ONE_PAIR = np.array([0]), np.array([1])
 
 
 def brown_resnick(u1, u2, a):
-    return brown_resnick_pairs(np.array([[u1], [u2]]), *ONE_PAIR, np.array([a]), np.ones((1, 1)))
+    gamma, slope = np.array([a * a / 2]), np.array([[a]])
+    return log_density_sum(np.array([[u1], [u2]]), *ONE_PAIR, gamma, slope, 0.0, np.zeros(1))
 
 
 def extremal_t(u1, u2, rho, dof):
-    return extremal_t_pairs(np.array([[u1], [u2]]), *ONE_PAIR, np.array([rho]), np.ones((1, 1)), dof)
+    gamma = np.array([1 - rho])
+    return log_density_sum(np.array([[u1], [u2]]), *ONE_PAIR, gamma, np.ones((1, 1)), dof, np.zeros(1))
 
 
 @pytest.mark.parametrize("a", [0.02, 0.3, 1.0, 4.0, 70.0])

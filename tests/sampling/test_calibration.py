@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import condsim
-from condsim import BrownResnick, ExtremalT, Schlather
+from condsim import BrownResnick, ExtremalT, GeometricGaussian, Schlather
 from tests.sampling.calibration import SIDE_KM, assert_calibrated
 
 # Among many events, a few short runs rightly doubt their convergence; they count like the rest.
 pytestmark = pytest.mark.filterwarnings("ignore::condsim.ConvergenceWarning")
-MODELS = [BrownResnick(54, 1), Schlather(144, 1), ExtremalT(100, 1, 3)]
+MODELS = [BrownResnick(54, 1), Schlather(144, 1), ExtremalT(100, 1, 3), GeometricGaussian(80, 1, 4)]
 HARD = [
     (BrownResnick(69, 1.9), 50, 200),
     (Schlather(128, 1.9), 50, 100),

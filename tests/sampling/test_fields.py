@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from condsim import BrownResnick, ExtremalT, Schlather
+from condsim import BrownResnick, ExtremalT, GeometricGaussian, Schlather
 from condsim.sampling.fields import dense as dense_fields
 from condsim.sampling.fields import embedded as embedded_fields
 from condsim.sampling.fields.dense import MirroredFields, PointFields
@@ -21,6 +21,8 @@ MODELS = [
     Schlather(208, 0.5),
     Schlather(30, 1.5, ratio=2, angle=90),
     ExtremalT(20, 1.5, 3, correlation="matern"),
+    GeometricGaussian(15, 1.5, 4),
+    GeometricGaussian(200, 0.8, 9, correlation="matern"),
 ]
 # Off the grid, outside it, and on one of its cells.
 STATIONS = np.array([[13.0, 27.0], [-12.0, 61.0], [30.0, 24.0]])
@@ -68,7 +70,7 @@ def test_the_covariance_is_the_models(kind, model, monkeypatch):
     variance = np.diag(covariance)
     gamma = (variance[:, None] + variance) / 2 - covariance
     assert gamma == pytest.approx(model.gamma_between(layout.sites, layout.sites), rel=1e-4, abs=2e-5)
-    if not isinstance(model, BrownResnick):
+    if isinstance(model, ExtremalT):
         assert variance == pytest.approx(1, rel=1e-5)
 
 

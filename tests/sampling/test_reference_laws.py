@@ -82,6 +82,8 @@ def test_the_conditional_cdf_gives_the_exact_probabilities(case):
         condsim.ExtremalT(30, 1.5, 0.5, correlation="matern"),
         condsim.Schlather(40, 0.8, correlation="cauchy", nugget=0.2),
         condsim.BrownResnick(60, 1.3, nugget=0.1, ratio=3, angle=30),
+        condsim.GeometricGaussian(40, 1, 4),
+        condsim.GeometricGaussian(20, 1.5, 0.8, correlation="matern", nugget=0.1),
     ],
     ids=str,
 )

@@ -1,8 +1,8 @@
 """Gaussian fields on large lattices by circulant embedding, with no dense matrix.
 
 Out to the diameter D of the sites, the torus carries the covariance K(h) = a + b·(h/D)² − γ(h); beyond it a tail
-takes K smoothly to zero at reach·D. Brown–Resnick needs only increments, so a random plane cancels the square
-(Stein 2002). A stationary field has b = 0, and a constant makes up its variance (Gneiting et al. 2006).
+takes K smoothly to zero at reach·D. Log-normal storms need only increments, so a random plane may cancel
+the square (Stein 2002). Otherwise b = 0, and a constant makes up the variance (Gneiting et al. 2006).
 Either is exact whenever the torus's spectrum is positive, which is checked.
 
 The stations are drawn given the noise of the whole torus, which is exact wherever they lie.
@@ -33,6 +33,7 @@ class Torus:
     diameter: float
     reach: float
     shape: tuple[int, int]
+    has_plane: bool
 
     def coefficients(self) -> tuple[float, float, float]:
         """a, b, and the weight of the tail (reach − r)³ / r, matched in value and derivatives at r = h/D = 1."""
@@ -40,7 +41,7 @@ class Torus:
         before, value, after = self.model.gamma(self.diameter * np.array([1 - step, 1, 1 + step]))
         slope, bend = (after - before) / (2 * step), (after - 2 * value + before) / step**2
         tail_slope, tail_bend = -(3 * excess**2 + excess**3), 6 * excess + 6 * excess**2 + 2 * excess**3
-        if laws.is_student(self.model.nu):
+        if not self.has_plane:
             tail, square = (-slope / tail_slope if excess else 0.0), 0.0
         else:
             tail = (slope - bend) / (tail_bend - tail_slope) if excess else 0.0
@@ -90,7 +91,10 @@ def candidate_tori(layout: Layout, lattice: Lattice) -> Iterator[Torus]:
         if cells.prod() > min(_MOST_TORUS_CELLS, _MOST_STATION_WEIGHTS / max(1, len(layout.points))):
             return
         columns, rows = (fft.next_fast_len(int(count), real=True) for count in cells)
-        yield Torus(layout.model, lattice, diameter, reach, (rows, columns))
+        for has_plane in (False,) if laws.is_student(layout.model.nu) else (True, False):
+            torus = Torus(layout.model, lattice, diameter, reach, (rows, columns), has_plane)
+            if torus.coefficients()[1] >= 0:  # the plane's variance
+                yield torus
 
 
 class EmbeddedFields(FieldGenerator):

@@ -100,7 +100,7 @@ def _model(study: Study) -> dict[str, Any]:
         estimates = fit.table().drop(columns="held").rename_axis("Parameter")
         estimates.columns = ["Estimate", "Standard error", "95% from", "to"]
     return {
-        "parameters": pd.DataFrame([parameters], pd.Index([study.model.name.title()], name="Model")),
+        "parameters": pd.DataFrame([parameters], pd.Index([study.model.title], name="Model")),
         "margins": _MARGINS.get(margins.kind, margins.kind),
         "trends": trends,
         "estimates": estimates,

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.grid import Grid
 from condsim.margins.base import GEV, Gumbel, UnitFrechet
@@ -99,8 +100,12 @@ def _call(function: str, arguments: dict[str, str]) -> str:
 
 
 def _construction(instance: Any) -> str:
-    arguments = {field.name: repr(getattr(instance, field.name)) for field in fields(instance)}
-    return _call(f"condsim.{type(instance).__name__}", arguments)
+    arguments = {field.name: repr(getattr(instance, field.name)) for field in fields(instance) if field.init}
+    module, name = type(instance).__module__, type(instance).__name__
+    if module == "__main__":
+        raise InputError(f"A script could not import {name}. Move its class to a module of its own.")
+    home = "condsim" if module.startswith("condsim.") else f"__import__({module!r}, fromlist=[{name!r}])"
+    return _call(f"{home}.{name}", arguments)
 
 
 def _margins(study: Study) -> str:

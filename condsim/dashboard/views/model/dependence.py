@@ -8,17 +8,12 @@ import panel_material_ui as pmui
 
 from condsim.core.errors import InputError
 from condsim.dashboard.fields import NumberField, select
-from condsim.dashboard.glossary import HELP
 from condsim.dashboard.state import State
-from condsim.dashboard.views.model.words import CORRELATIONS, FAMILIES, FAMILY_HELP, PARAMETERS
+from condsim.dashboard.views.model.words import CORRELATIONS, FAMILIES
 from condsim.dashboard.widgets import Text, card, folded, on_change
-from condsim.models import Model, model_from_dict
+from condsim.models import PARAMETERS, Model, model_class, model_from_dict
+from condsim.models.base import DEFAULT_CORRELATION
 
-ADVANCED_HELP = (
-    "A nugget lets even neighbours differ. Elongation (anisotropy) above 1 makes storms that many times "
-    "longer along the direction, counted anticlockwise, than across it."
-)
-USUAL_DOF = 4
 UNSEEN_LABEL = [".MuiFormLabel-root {display: none}"]  # the box above names it; screen readers still hear it
 
 
@@ -30,37 +25,32 @@ class DependenceForm:
         self._showing = False
         self.family = select("Model family", FAMILIES)
         self.correlation = select("Correlation", CORRELATIONS)
-        self.fields = {name: NumberField(label) for name, label in PARAMETERS.items()}
+        self.fields = {name: NumberField(declared.label) for name, declared in PARAMETERS.items()}
         self.sliders = {name: self._slider(name) for name in ("range", "smooth")}
         self._family_help, self._problem = Text(kind="note", margin=(0, 10, 6, 10)), Text(kind="error")
         inputs = {name: field.widget for name, field in self.fields.items()}
-        for name in self.sliders:
-            inputs[name].description = HELP[name]
+        for name, declared in PARAMETERS.items():
+            inputs[name].description = declared.help
         on_change(state, [self.correlation, *inputs.values()], self._commit)
         on_change(state, [self.family], self._change_family)
-        advanced = [self.correlation, inputs["nugget"], inputs["ratio"], inputs["angle"]]
+        advanced = [self.correlation, *(inputs[name] for name in inputs if PARAMETERS[name].option)]
+        main = [name for name in inputs if not PARAMETERS[name].option]
         self.layout = card(
             "Storms (dependence)",
             *(self.family, self._family_help),
-            *(
-                inputs["range"],
-                self.sliders["range"],
-                inputs["smooth"],
-                self.sliders["smooth"],
-                inputs["dof"],
-            ),
+            *(group[name] for name in main for group in (inputs, self.sliders) if name in group),
             self._problem,
-            folded("Advanced", *advanced, Text(ADVANCED_HELP, "note")),
+            folded("Advanced", *advanced),
             width=320,
         )
 
     def refresh(self) -> None:
         model, (west, south, east, north) = self.state.study.model, self.state.study.bounds
-        values = {"dof": USUAL_DOF, **model.to_dict()}
+        values = {name: declared.starts[0] for name, declared in PARAMETERS.items()} | model.to_dict()
         self._showing = True
         try:
             self.family.value = model.name
-            self.correlation.value = values.get("correlation", "powered-exponential")
+            self.correlation.value = getattr(model, "correlation", DEFAULT_CORRELATION)
             for name, field in self.fields.items():
                 field.show(values[name])
             reach = float(f"{max(east - west, north - south, 1.2 * model.range):.2g}")
@@ -77,7 +67,7 @@ class DependenceForm:
     def _slider(self, name: str) -> pmui.FloatSlider:
         slider = pmui.FloatSlider(
             start=0.05, end=2 if name == "smooth" else 0.1, step=0.05, value=0.05, size="small",
-            label=PARAMETERS[name] + " slider", stylesheets=UNSEEN_LABEL, show_value=False,
+            label=PARAMETERS[name].label + " slider", stylesheets=UNSEEN_LABEL, show_value=False,
             sizing_mode="stretch_width", margin=(0, 18, 4, 18),
         )  # fmt: skip
         slider.param.watch(self.state.guard(partial(self._on_drag, name)), "value")
@@ -86,18 +76,18 @@ class DependenceForm:
 
     def _on_drag(self, name: str, event: Any) -> None:
         if not self._showing:
-            self._preview(model_from_dict({**self.state.study.model.to_dict(), name: event.new}))
+            self._preview(self.state.study.model.changed({name: event.new}))
 
     def _on_release(self, name: str, event: Any) -> None:
         if not self._showing:
-            self.state.edit(
-                model=model_from_dict({**self.state.study.model.to_dict(), name: float(f"{event.new:.4g}")})
-            )
+            self.state.edit(model=self.state.study.model.changed({name: float(f"{event.new:.4g}")}))
 
     def _show_family(self) -> None:
-        self._family_help.set(FAMILY_HELP[self.family.value])
-        self.correlation.visible = self.family.value != "brown-resnick"
-        self.fields["dof"].widget.visible = self.family.value == "extremal-t"
+        family = model_class(self.family.value)
+        self._family_help.set(family.summary)
+        self.correlation.visible = bool(family.correlations)
+        for name, field in self.fields.items():
+            field.widget.visible = name in family.declared()
 
     def _change_family(self) -> None:
         self._show_family()
@@ -106,13 +96,12 @@ class DependenceForm:
     def _commit(self) -> None:
         if self._showing:
             return
-        family = self.family.value
+        family = model_class(self.family.value)
         try:
-            names = [name for name in self.fields if name != "dof" or family == "extremal-t"]
-            parameters: dict[str, Any] = {name: self.fields[name].read() for name in names}
-            if family != "brown-resnick":
+            parameters: dict[str, Any] = {name: self.fields[name].read() for name in family.declared()}
+            if family.correlations:
                 parameters["correlation"] = self.correlation.value
-            model = model_from_dict({"name": family, **parameters})
+            model = model_from_dict({"name": family.name, **parameters})
         except InputError as error:
             self._problem.set(f"{error} Until then the previous model is used.")
             return

@@ -49,7 +49,7 @@ class FitForm:
         self._showing = False
         keep = state.remember
         self.models = keep(
-            "fit.model", select("Model to fit", {"Try all three": "all", **FAMILIES}, width=170)
+            "fit.model", select("Model to fit", {"Try them all": "all", **FAMILIES}, width=170)
         )
         self.margins = keep("fit.margins", select("Climate to fit (margins)", MARGINS, width=250))
         self.correlation = keep("fit.correlation", select("Correlation to fit", CORRELATIONS))

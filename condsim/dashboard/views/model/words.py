@@ -2,21 +2,10 @@
 
 from typing import Any
 
-FAMILIES = {"Brown–Resnick": "brown-resnick", "Schlather": "schlather", "Extremal-t": "extremal-t"}
-CORRELATIONS = {"Powered exponential": "powered-exponential", "Matérn": "matern", "Cauchy": "cauchy"}
-FAMILY_HELP = {
-    "brown-resnick": "Places far apart have unrelated extremes. The usual choice for rainfall.",
-    "schlather": "Places stay linked however far apart. It suits heat waves in a small region.",
-    "extremal-t": "Between the two: more degrees of freedom loosen the link between distant places.",
-}
-PARAMETERS = {
-    "range": "Storm size (range, km)",
-    "smooth": "Smoothness",
-    "dof": "Degrees of freedom",
-    "nugget": "Local noise (nugget)",
-    "ratio": "Elongation (ratio)",
-    "angle": "Direction (° from east)",
-}
+from condsim.models import MODELS, PARAMETERS, correlations
+
+FAMILIES = {model.title: name for name, model in MODELS.items()}
+CORRELATIONS = {family.title: name for name, family in correlations.CORRELATIONS.items()}
 SURFACES = {"loc": "Location", "scale": "Scale", "shape": "Shape"}
 AXES = {"x": "km east", "y": "km north"}
 
@@ -30,7 +19,7 @@ def coefficient_name(surface: str, term: str) -> str:
 def parameter_name(key: str) -> str:
     """The name of an entry of a fit's `params`."""
     surface, _, term = key.partition("_")
-    return coefficient_name(surface, term) if term else PARAMETERS[key]
+    return coefficient_name(surface, term) if term else PARAMETERS[key].label
 
 
 def same(first: Any, second: Any) -> bool:
