@@ -30,7 +30,7 @@ def test_several_models_are_ranked_and_the_best_is_kept(run):
     _, printed = run("fit", "--model", "all", "--margins", "ranks")
     ranked = [line.split()[0] for line in printed.splitlines()[1:5]]
     assert sorted(ranked) == ["Brown–Resnick", "Extremal-t", "Geometric", "Schlather"]
-    assert condsim.read_model("model.json").label == ranked[0]
+    assert condsim.read_model("model.json").label.split()[0] == ranked[0]
 
 
 def test_names_a_station_that_the_margins_miss(run, tmp_path):
