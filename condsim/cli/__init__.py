@@ -1,6 +1,7 @@
 """The `condsim` command. Each subcommand is the function `command` of the module of its name."""
 
 import sys
+import warnings
 from importlib import import_module
 
 import typer
@@ -33,7 +34,9 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     try:
-        status = build_app()(sys.argv[1:] or ["--help"], prog_name="condsim", standalone_mode=False)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print("Check:", message, file=sys.stderr)
+            status = build_app()(sys.argv[1:] or ["--help"], prog_name="condsim", standalone_mode=False)
     except (InputError, OSError) as error:
         status = _fail(str(error), 1)
     except typer.Abort:

@@ -10,7 +10,6 @@ from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
 
 if TYPE_CHECKING:
-    import pandas as pd
     import xarray as xr
 
 RecordFiles = Annotated[list[Path], typer.Argument(help="Files or folders of records.", show_default=False)]
@@ -41,15 +40,3 @@ def load_records(files: list[Path], reading: ReadOptions, stations: Path | None)
     if found.stations is None:
         raise InputError("The records have no coordinates. Add the list of stations with --stations.")
     return found.records
-
-
-def station_id(label: str, stations: "pd.DataFrame") -> str:
-    """The id of the one station that a label spells or names, as in files; otherwise the label itself."""
-    from condsim.reading.records.matching import spelling
-
-    if label in stations.index:
-        return label
-    for labels in (stations.index, stations.get("name", [])):
-        if len(rows := [row for row, own in enumerate(labels) if spelling(str(own)) == spelling(label)]) == 1:
-            return str(stations.index[rows[0]])
-    return label

@@ -29,8 +29,18 @@ def command(
     reading: ReadOptions,
     output: Annotated[Path, typer.Option("--output", "-o", help="The NetCDF file.")] = Path("draws.nc"),
     also: Annotated[
-        list[Path] | None, typer.Option(help="Also write a .tif, .csv, .png, .html or .py file. Repeatable.")
+        list[str] | None,
+        typer.Option(
+            help="Also write a .tif, .csv, .png, .html, .py or .condsim file. Repeatable. A CSV holds the maps, "
+            "or the TABLE stations, storms, catchments or catchment-draws.",
+            metavar="[TABLE=]FILE",
+        ),
     ] = None,
+    threshold: Annotated[float | None, typer.Option(help="Map the chance of passing this value.")] = None,
+    return_period: Annotated[
+        float | None, typer.Option(help="Map the chance of passing the level of so many years.")
+    ] = None,
+    catchment: Annotated[list[Path] | None, typer.Option(help="A file of catchments. Repeatable.")] = None,
     levels: Annotated[str, typer.Option(help="Levels of the quantile maps.")] = "0.025,0.5,0.975",
     summaries_only: Annotated[
         bool, typer.Option("--summaries-only", help="Keep the maps and the partitions, not the fields.")
@@ -73,23 +83,25 @@ def command(
     Options override what a study or a model file holds. To resume an interrupted run, repeat the command.
     """
     from condsim.cli import simulate_inputs as inputs
-    from condsim.cli.simulate_outputs import check_extras, describe, write_extras
+    from condsim.cli.simulate_outputs import describe, planned_extras, write_extras
     from condsim.cli.simulate_run import run_to_netcdf
+    from condsim.writing.exports.formats import Snapshot
     from condsim.writing.exports.maps import checked_levels
 
     rasters = [inputs.raster_entry(entry) for entry in raster or []]
     read = [*files, stations, region, Path(model or inputs.MODEL_FILE), *(path for _, path in rasters)]
     check_output(output, read)
-    check_extras(also or [], output, read)
+    extras = planned_extras(also or [], output, read)
     quantiles = checked_levels(inputs.numbers(levels, "--levels", "0.025,0.5,0.975"))
 
     study, is_saved = inputs.open_study(files, reading, stations, year)
     trends = _given(loc=loc, scale=scale, shape=shape)
     study = inputs.with_model(study, is_saved, model, context.obj, margins, trends, reading)
     study = inputs.with_stations(study, only, near, within)
-    study = inputs.with_area(study, extent, region, map_crs, layer)
+    study = inputs.with_area(study, extent, region, catchment or [], map_crs, layer)
     study = replace(study, **_given(cells=cells, draws=draws, seed=seed, method=method))
     study = inputs.with_rasters(study, rasters, map_crs, variable)
+    study = replace(study, settings=study.settings | _given(**{"catchment.threshold": threshold}))
 
     simulation = study.simulation()
     print(describe(study, simulation), file=sys.stderr)
@@ -100,9 +112,10 @@ def command(
         "credit": study.credit,
     }
     summary = run_to_netcdf(simulation, output, contents, workers, scheduler, checkpoint, restart)
-    write_extras(also or [], study, simulation, summary, quantiles)
+    snapshot = Snapshot(study, simulation, summary, None, tuple(quantiles), threshold, return_period)
+    write_extras(extras, snapshot, output)
     diagnostics = summary.partitions().attrs
-    print(printable(f"{diagnostics['verdict']}\nWrote {', '.join(map(str, [output, *(also or [])]))}"))
+    print(printable(f"{diagnostics['verdict']}\nWrote {', '.join(map(str, [output, *extras]))}"))
     if not diagnostics["converged"]:
         raise typer.Exit(3)
 

@@ -5,18 +5,18 @@ from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
-from condsim.cli.arguments import split_list, station_id
+from condsim.cli.arguments import split_list
 from condsim.cli.reading_options import print_report
 from condsim.core.errors import InputError
+from condsim.inference.events import chosen_stations, station_id
 from condsim.margins.base import GEV, Gumbel, Margins, UnitFrechet
 from condsim.models import MODELS
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.rasters import read_raster
 from condsim.reading.records import read_files
-from condsim.reading.regions import read_region
-from condsim.reading.report import some
+from condsim.reading.regions import read_polygons, read_region
 from condsim.reading.tables.vocabulary import identifier
-from condsim.study.edits import choose_year, include_near, include_only
+from condsim.study.edits import choose_year, include_only
 from condsim.study.layers import add_raster, raster_doubts
 from condsim.study.setup import adopt_model, study_from_data
 from condsim.study.study import Study
@@ -133,35 +133,30 @@ def _trend(text: str, option: str) -> dict[str, float]:
 
 
 def with_stations(study: Study, only: str | None, near: str | None, within: float | None) -> Study:
-    if near is None and within is None:
-        return study if only is None else _with_only(study, only)
-    if only is not None:
-        raise InputError("--only and --near both choose the stations. Give one of them.")
-    if near is None or within is None:
-        raise InputError("--near and --within go together. Give both, or neither.")
-    if (station := station_id(near, study.stations)) in study.stations.index:
-        x, y = study.stations.loc[station, ["x", "y"]]
-    else:
-        x, y = numbers(near, "--near", f"a station's id, such as {study.stations.index[0]}, or X,Y in km", 2)
-    return replace(study, **include_near(study, x, y, within), extent=None)
-
-
-def _with_only(study: Study, only: str) -> Study:
-    ids = [station_id(label, study.stations) for label in split_list(only)]
-    if not ids or (unknown := [station for station in ids if station not in study.stations.index]):
-        cause = f"There is no station {some(unknown)}" if ids else "--only names no station"
-        raise InputError(f"{cause}. Choose from {some(study.stations.index)}.")
+    if only is near is within is None:
+        return study
+    centre: Any = near
+    if near and "," in near and station_id(near, study.stations) not in study.stations.index:
+        centre = numbers(near, "--near", "a station's id or name, or X,Y in km", 2)
+    ids = chosen_stations(study.stations, None if only is None else split_list(only), centre, within)
     return replace(study, **include_only(study, ids), extent=None)
 
 
 def with_area(
-    study: Study, extent: str | None, region: Path | None, crs: str | None, layer: str | None
+    study: Study,
+    extent: str | None,
+    region: Path | None,
+    catchments: list[Path],
+    crs: str | None,
+    layer: str | None,
 ) -> Study:
-    if region is not None:
-        try:
+    try:
+        if region is not None:
             study = replace(study, region=read_region(region, study.crs, crs, layer), extent=None)
-        except AmbiguityError as error:  # --sheet is for the stations and records
-            raise AmbiguityError(error.cause, "layer", error.choices) from None
+        if catchments:
+            study = replace(study, catchments=read_polygons(catchments, study.crs, crs, layer))
+    except AmbiguityError as error:  # --sheet is for the stations and records
+        raise AmbiguityError(error.cause, "layer", error.choices) from None
     if extent is not None:
         west, south, east, north = numbers(extent, "--extent", "WEST,SOUTH,EAST,NORTH in km", 4)
         study = replace(study, extent=(west, south, east, north))

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list, station_id
+from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list
 from condsim.cli.reading_options import printable, with_reading_options
 from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
@@ -49,6 +49,7 @@ def command(
     from condsim.core.atomic import write_atomically
     from condsim.geo.places import in_crs
     from condsim.inference import Stopped, cross_validate
+    from condsim.inference.events import station_id
     from condsim.writing.exports import csv_bytes
     from condsim.writing.model_file import read_model
 

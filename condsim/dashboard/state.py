@@ -14,8 +14,6 @@ from bokeh.document import Document
 
 from condsim.core.errors import InputError
 from condsim.dashboard.jobs import ACTIVE, Jobs, shared_pool
-from condsim.inference import covariate_gaps
-from condsim.study.edits import doubtful_values
 from condsim.study.runs import Run
 from condsim.study.study import Study
 
@@ -150,9 +148,8 @@ class State(param.Parameterized):
         self._shown_draws, self._next_frame, self._started = 0, 0.0, time.monotonic()
         self.param.update(run=run, run_study=study, running=True, stale=False)
         self._release(previous)
-        for doubt in (covariate_gaps(study.margins, run.simulation.targets), doubtful_values(study)):
-            if doubt:
-                self.tell(doubt, "warning")
+        for doubt in run.simulation.doubts:
+            self.tell(doubt, "warning")
 
     def stop(self) -> None:
         """Stop the run, keeping its draws so far."""

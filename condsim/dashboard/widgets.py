@@ -1,7 +1,6 @@
 """Small pieces that make the views look alike. Text passed to them stays text."""
 
 import html
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +12,7 @@ from bokeh.models import CustomJSTickFormatter
 from bokeh.plotting import figure
 
 from condsim.core.errors import InputError
+from condsim.core.wording import number as number
 from condsim.dashboard.state import State
 
 # The browser may send a typed value just after the click that ended the typing, and Panel holds it for
@@ -214,18 +214,6 @@ def chart(x_label: str, y_label: str, height: int = 260, **options: Any) -> figu
 
 def plot_pane(plot: figure) -> pn.pane.Bokeh:
     return pn.pane.Bokeh(plot, sizing_mode="stretch_width", margin=(0, 6), styles={"min-width": "0"})
-
-
-def number(value: float, digits: int = 3) -> str:
-    """`value` to so many significant digits, with no exponent at everyday sizes."""
-    if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
-    if value == 0:
-        return "0"
-    magnitude = math.floor(math.log10(abs(value)))
-    if not -5 < magnitude < 9:
-        return f"{value:.{digits - 1}e}"
-    return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
 
 
 def units_of(margins: Any) -> str:

@@ -13,6 +13,21 @@ from condsim.core.errors import InputError
 from condsim.geo.places import Placed, crs_of, in_crs
 from condsim.geo.sites import coordinates, site_table
 
+Bounds = tuple[float, float, float, float]  # west, south, east, north, in km
+EMPTY_PLANE: Bounds = (0.0, 0.0, 100.0, 100.0)
+
+
+def bounds_around(places: pd.DataFrame | Floats, margin: float = 0.08, aspect: float = 3) -> Bounds:
+    """A box around the places, at most `aspect` times as long as wide, plus `margin` times its length."""
+    xy = coordinates(places) if isinstance(places, pd.DataFrame) else places
+    if not len(xy := xy[np.isfinite(xy).all(axis=1)]):
+        return EMPTY_PLANE
+    centre, span = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.ptp(xy, axis=0)
+    longest = span.max() or EMPTY_PLANE[2]
+    half = np.maximum(span, longest / aspect) / 2 + margin * longest
+    west, south, east, north = map(float, (*(centre - half), *(centre + half)))
+    return west, south, east, north
+
 
 @dataclass(frozen=True, eq=False)
 class Grid(Placed):
@@ -53,16 +68,32 @@ class Grid(Placed):
         points = coordinates(in_crs(stations, crs))
         if not len(points):
             raise InputError("There are no stations to lay a grid around. Add at least one.")
-        low, high = points.min(axis=0), points.max(axis=0)
-        extent = (high - low).max() or 100.0
-        # One station, or a row of them, still gets an area.
-        half = np.maximum(high - low, extent / 4) / 2 + margin * extent
-        x, y = (np.linspace(c - h, c + h, cells) for c, h in zip((low + high) / 2, half, strict=True))
-        return cls(x, y, crs=crs)
+        west, south, east, north = bounds_around(points, margin, aspect=4)
+        return cls(np.linspace(west, east, cells), np.linspace(south, north, cells), crs=crs)
+
+    @classmethod
+    def over(cls, bounds: Bounds, cells: int = 50, crs: str | None = None) -> "Grid":
+        """Near-square cells that tile (west, south, east, north) in km, `cells` along the longer side."""
+        west, south, east, north = bounds
+        if not (east > west and north > south):
+            raise InputError("The mapped area is empty. Make east larger than west, and north than south.")
+        size = max(east - west, north - south) / whole_number(cells, "The number of grid cells", 2)
+        nx, ny = (max(2, round(side / size)) for side in (east - west, north - south))
+        limits.check_limit(nx * ny, limits.GRID_CELLS, "grid cells", "Choose fewer cells across.")
+        x = west + (np.arange(nx) + 0.5) * (east - west) / nx
+        return cls(x, south + (np.arange(ny) + 0.5) * (north - south) / ny, crs=crs)
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.y), len(self.x)
+
+    @property
+    def active(self) -> np.ndarray:
+        """True where the mask allows, or everywhere."""
+        return np.ones(self.shape, bool) if self.mask is None else self.mask
+
+    def active_sites(self) -> pd.DataFrame:
+        return self.sites()[self.active.ravel()]
 
     def sites(self) -> pd.DataFrame:
         """Every cell, masked or not, row by row, with its x, y and covariates."""

@@ -1,6 +1,6 @@
 """Fitting models to station records, and checking whether to trust them."""
 
-from condsim.inference.events import anomaly_map, covariate_gaps, return_level_map, select_event
+from condsim.inference.events import anomaly_map, return_level_map, select_event
 from condsim.inference.fitting import FitWarning, fit
 from condsim.inference.group_checks import group_maxima
 from condsim.inference.madogram import extremal_coefficients
@@ -23,7 +23,6 @@ __all__ = [
     "Stopped",
     "Validation",
     "anomaly_map",
-    "covariate_gaps",
     "covariate_names",
     "cross_validate",
     "extremal_coefficients",

@@ -1,7 +1,6 @@
 """From records to an event, and maps that follow from the margins."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,12 @@ import pandas as pd
 import xarray as xr
 
 from condsim.core.checks import finite_number, float_array
-from condsim.core.errors import DataWarning, InputError
+from condsim.core.errors import InputError
+from condsim.core.wording import some
 from condsim.geo.grid import Grid
 from condsim.margins.base import Margins
 from condsim.margins.sample import as_sample
+from condsim.simulation.checks import covariate_gaps, warn_of
 from condsim.simulation.frame import check_grid
 
 
@@ -24,24 +25,27 @@ def select_event(
     near: str | int | Sequence[float] | None = None,
     within: float | None = None,
 ) -> pd.DataFrame:
-    """One year's values as a table of stations with x, y, the covariates and ``value``. Gaps are dropped.
+    """One year's values at some or all of the stations. Stations with a gap are left out.
 
-    Narrow it to listed ``stations``, or to those ``within`` so many km of ``near``: a station or an (x, y).
+    Args:
+        records: What `read_records` gives.
+        year: A year of the records.
+        stations: Ids or names to keep; by default all.
+        near: A station's id or name, or a point (x, y) in km.
+        within: Keep the stations at most this many km from `near`.
+
+    Returns:
+        A table by station with x and y in km, the covariates and `value`.
+
+    Examples:
+        >>> records = condsim.load_example("colorado").records
+        >>> len(condsim.select_event(records, 1997, near="053005", within=60))
+        6
     """
     sample = as_sample(records)
     event = sample.sites.assign(value=sample.values[:, sample.columns([year])[0]])
-    if stations is not None:
-        event = event.iloc[sample.rows(stations)]
-    if (near is None) != (within is None):
-        raise InputError("near and within go together. Give both a centre and a distance in km, or neither.")
-    if near is not None:
-        centre = sample.xy[sample.rows([near])[0]] if np.ndim(near) == 0 else float_array(near, "near")
-        if centre.shape != (2,):
-            raise InputError("near must be a station or a point (x, y) in km.")
-        event = event[
-            np.hypot(event["x"] - centre[0], event["y"] - centre[1]) <= finite_number(within, "within")
-        ]
-    event = event.dropna(subset="value")
+    named = event.assign(name=records["name"].to_numpy()) if "name" in records.coords else event
+    event = event.loc[chosen_stations(named, stations, near, within)].dropna(subset="value")
     if event.empty:
         raise InputError(
             f"None of the chosen stations has a value in {year}. Choose another year or more stations."
@@ -50,34 +54,53 @@ def select_event(
     return event
 
 
-def active_cells(grid: Grid) -> np.ndarray:
-    return np.ones(grid.shape, dtype=bool) if grid.mask is None else grid.mask
-
-
-def covariate_gaps(margins: Margins, grid: Grid) -> str:
-    """A sentence on the cells that stay blank for want of a covariate; empty if there are none."""
-    cells = active_cells(grid)
-    gaps = {
-        name: np.isnan(layer[cells]) for name, layer in grid.covariates.items() if name in margins.covariates
-    }
-    if not (names := [name for name, gap in gaps.items() if gap.any()]):
-        return ""
-    blank = np.any(list(gaps.values()), axis=0)
-    return (
-        f"{blank.sum():,} of {blank.size:,} grid cells have no {' or no '.join(names)}, which the margins "
-        "need, and are left blank. Use a raster that covers them, or mask them."
+def chosen_stations(
+    table: pd.DataFrame,
+    only: Sequence[str] | None = None,
+    near: str | int | Sequence[float] | None = None,
+    within: float | None = None,
+) -> pd.Index:
+    """The ids of the stations that are listed in `only`, and `within` km of a station or a point."""
+    if (near is None) != (within is None):
+        raise InputError("near and within go together. Give both a centre and a distance in km, or neither.")
+    ids = table.index if only is None else _ids(table, [only] if isinstance(only, str) else only)
+    if near is None:
+        return ids
+    centre = float_array(
+        table.loc[_ids(table, [near])[0], ["x", "y"]] if np.ndim(near) == 0 else near, "near"
     )
+    if centre.shape != (2,):
+        raise InputError("near must be a station or a point (x, y) in km.")
+    distance = np.hypot(table["x"] - centre[0], table["y"] - centre[1]).loc[ids]
+    if not (close := distance <= finite_number(within, "within")).any():
+        nearest = f" The nearest is {distance.idxmin()}, at {distance.min():.3g} km." if len(distance) else ""
+        raise InputError(f"No station is within {within:g} km of that point.{nearest} Widen the distance.")
+    return ids[close]
 
 
-def warn_of_covariate_gaps(margins: Margins, grid: Grid) -> None:
-    if sentence := covariate_gaps(margins, grid):
-        warnings.warn(sentence, DataWarning, stacklevel=3)
+def station_id(label: str, stations: pd.DataFrame) -> str:
+    """The id of the one station that a label spells or names, as in files; otherwise the label itself."""
+    if label in stations.index:
+        return label
+    from condsim.reading.records.matching import spelling
+
+    for labels in (stations.index, stations.get("name", [])):
+        if len(rows := [row for row, own in enumerate(labels) if spelling(str(own)) == spelling(label)]) == 1:
+            return str(stations.index[rows[0]])
+    return label
+
+
+def _ids(table: pd.DataFrame, labels: Iterable[object]) -> pd.Index:
+    ids = pd.Index([station_id(str(label), table) for label in labels], name=table.index.name).unique()
+    if len(unknown := ids.difference(table.index)):
+        raise InputError(f"There is no station {some(unknown)}. Choose from {some(table.index)}.")
+    return ids
 
 
 def as_map(values: np.ndarray, grid: Grid, name: str, units: str) -> xr.DataArray:
     """Lay the values of the unmasked cells out on the grid."""
     layer = np.full(grid.shape, np.nan)
-    layer[active_cells(grid)] = values
+    layer[grid.active] = values
     attrs = {"units": units} | ({"crs": grid.crs} if grid.crs else {})
     return xr.DataArray(layer, coords={"y": grid.y, "x": grid.x}, dims=("y", "x"), name=name, attrs=attrs)
 
@@ -85,8 +108,8 @@ def as_map(values: np.ndarray, grid: Grid, name: str, units: str) -> xr.DataArra
 def return_level_map(margins: Margins, grid: Grid, years: float) -> xr.DataArray:
     """The level passed once in ``years`` years on average. NaN where masked or a covariate is missing."""
     check_grid(grid, margins)
-    levels = margins.return_level(finite_number(years, "years"), grid.sites()[active_cells(grid).ravel()])
-    warn_of_covariate_gaps(margins, grid)
+    levels = margins.return_level(finite_number(years, "years"), grid.active_sites())
+    warn_of([covariate_gaps(margins, grid)])
     return as_map(levels, grid, "return_level", margins.units).assign_attrs(years=years)
 
 
@@ -96,6 +119,5 @@ def anomaly_map(median: Any, margins: Margins, grid: Grid) -> xr.DataArray:
     if layer.shape not in (grid.shape, (1, *grid.shape)):
         raise InputError(f"The median map has shape {layer.shape}, but the grid's (y, x) is {grid.shape}.")
     check_grid(grid, margins)
-    cells = active_cells(grid)
-    usual = margins.quantile(0.5, grid.sites()[cells.ravel()])
-    return as_map(layer.reshape(grid.shape)[cells] - usual, grid, "anomaly", margins.units)
+    usual = margins.quantile(0.5, grid.active_sites())
+    return as_map(layer.reshape(grid.shape)[grid.active] - usual, grid, "anomaly", margins.units)

@@ -11,8 +11,6 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from condsim.core.errors import InputError
-from condsim.geo.grid import Grid
-from condsim.inference.events import warn_of_covariate_gaps
 from condsim.margins.base import GEV, Margins, margins_from_dict
 from condsim.margins.trend import SURFACES
 from condsim.models import Model, model_from_dict
@@ -110,11 +108,7 @@ class Fit:
         """A simulation in physical units, given an event: a table of stations with a ``value`` column."""
         from condsim.simulation.simulation import Simulation
 
-        values, grid = event_values(event), targets if isinstance(targets, Grid) else None
-        simulation = Simulation(self.model, targets, event, values, n, seed, margins=self.margins)
-        if grid:
-            warn_of_covariate_gaps(self.margins, grid)
-        return simulation
+        return Simulation(self.model, targets, event, event_values(event), n, seed, margins=self.margins)
 
     def __repr__(self) -> str:
         if not self.estimated:

@@ -13,7 +13,7 @@ from condsim.core import limits
 from condsim.core.checks import whole_number
 from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.geo.grid import Grid
-from condsim.inference.events import active_cells, as_map
+from condsim.inference.events import as_map
 from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.result import Fit, event_values
 from condsim.margins.base import Margins
@@ -85,7 +85,7 @@ def _simulate_share(share: _Share, stop: Event | None) -> tuple[np.ndarray, bool
         share.model, share.grid, share.event, share.event["value"], share.n, share.seed, margins=share.margins
     )
     fields, converged = inner_draws(simulation, stop)
-    return fields[:, active_cells(share.grid).ravel()].astype(np.float32), converged
+    return fields[:, share.grid.active.ravel()].astype(np.float32), converged
 
 
 def parameter_uncertainty(
@@ -115,7 +115,7 @@ def parameter_uncertainty(
         raise InputError(f"level is {level:g}; it must lie between 0 and 1, such as 0.95.")
     if not isinstance(grid, Grid) or event_values(event) is None:
         raise InputError("Parameter uncertainty is mapped on a Grid, for an event. Give both.")
-    cells = active_cells(grid)
+    cells = grid.active
     limits.check_limit(
         8 * n * int(cells.sum()), limits.RESULT_BYTES, "bytes of draws", "Use fewer draws or cells."
     )

@@ -1,19 +1,9 @@
 """What a read assumed, left out and found suspect."""
 
-from collections.abc import Iterable
+from condsim.core.wording import counted as counted
+from condsim.core.wording import some as some
 
 _HEADINGS = {"assumptions": "Assumed", "left_out": "Left out", "suspects": "Check"}
-
-
-def some(items: Iterable[object], shown: int = 5) -> str:
-    """'a, b and 7 more': a list short enough for one line."""
-    texts = [str(item) for item in items]
-    rest = len(texts) - shown
-    return ", ".join(texts[:shown]) + (f" and {rest:,} more" if rest > 0 else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def short_name(file: str) -> str:

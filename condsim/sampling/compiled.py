@@ -56,12 +56,6 @@ def log_normal_pdf(u: float) -> float:
 
 
 @routine
-def log_add(a: float, b: float) -> float:
-    high, low = max(a, b), min(a, b)
-    return high + math.log1p(math.exp(low - high)) if low > high - 40.0 else high
-
-
-@routine
 def normal_below(bound: float, rng: np.random.Generator) -> float:
     """A standard normal value below `bound`; in the tail, by Robert's (1995) exponential rejection."""
     if bound > -0.3:

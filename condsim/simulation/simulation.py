@@ -21,6 +21,7 @@ from condsim.sampling.partitions.chains import CHAINS, check_method
 from condsim.sampling.partitions.diagnostics import Diagnostics
 from condsim.sampling.randomness import settle_seed
 from condsim.simulation.batches import Monitor, PartitionStream, batch_sizes
+from condsim.simulation.checks import covariate_gaps, doubtful_values, warn_of
 from condsim.simulation.event import Event
 from condsim.simulation.frame import common_frame
 from condsim.simulation.plan import Plan
@@ -55,6 +56,8 @@ class Simulation:
         self.model, self.stations, self.values = frame.model, event.stations, event.values
         self.targets: Grid | pd.DataFrame = frame.targets
         self.plan = Plan(frame, event, self.margins, self.n, self.seed, method)  # not public
+        odd = doubtful_values(event.stations, event.values, self.margins)
+        self.doubts = warn_of([odd, covariate_gaps(self.margins, self.targets)])
 
     def batches(
         self,
@@ -116,6 +119,7 @@ def sample_partitions(
     margins = margins or UnitFrechet()
     _, model, stations, _ = common_frame(_checked_model(model), margins, () if stations is None else stations)
     event = Event(model, stations, values, margins)
+    warn_of([doubtful_values(event.stations, event.values, margins)])
     n, seed = _checked_draws(n), settle_seed(seed)
     check_method(method, len(event.y))
     sizes = batch_sizes(n, 256)

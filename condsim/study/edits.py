@@ -11,29 +11,22 @@ import xarray as xr
 
 from condsim.core import limits
 from condsim.core.errors import InputError
+from condsim.core.wording import name_stations
 from condsim.geo.resampling import raster_at
-from condsim.geo.sites import SAME_PLACE_KM
-from condsim.margins.base import UnitFrechet
+from condsim.inference.events import chosen_stations
+from condsim.simulation.checks import doubtful_values
+from condsim.simulation.event import Event
+from condsim.simulation.simulation import simulate
 from condsim.study.study import Study, bounds_around, station_table
 
 Changes = dict[str, Any]
 
-_RARE_YEARS = 1e6
 _HALF_THE_GLOBE_KM = 20_000
 OWN_COLUMNS = ("x", "y", "value", "included", "name")
-_NAMED_AT_MOST = 5
 
 
 def covariate_columns(stations: pd.DataFrame) -> list[str]:
     return [name for name in stations.select_dtypes("number") if name not in OWN_COLUMNS]
-
-
-def name_stations(ids: Sequence[str]) -> str:
-    """The subject of a sentence: "Station 7", or "Stations 7, 8 and 16"."""
-    names = [str(name) for name in ids[:_NAMED_AT_MOST]]
-    if len(ids) > len(names):
-        names.append(f"{len(ids) - len(names):,} more")
-    return f"Station {names[0]}" if len(names) == 1 else f"Stations {', '.join(names[:-1])} and {names[-1]}"
 
 
 def add_station(study: Study, x: float, y: float, value: float = np.nan) -> Changes:
@@ -131,11 +124,7 @@ def include_only(study: Study, ids: Sequence[str]) -> Changes:
 
 def include_near(study: Study, x: float, y: float, within: float) -> Changes:
     """Keep just the stations at most `within` km from the point."""
-    distance = np.hypot(study.stations["x"] - x, study.stations["y"] - y)
-    if not (distance <= within).any():
-        nearest = f" The nearest is {distance.idxmin()}, at {distance.min():.3g} km." if len(distance) else ""
-        raise InputError(f"No station is within {within:g} km of that point.{nearest} Widen the distance.")
-    return include_only(study, distance.index[distance <= within])
+    return include_only(study, chosen_stations(study.stations, near=(x, y), within=within))
 
 
 def included_records(study: Study) -> xr.Dataset:
@@ -159,8 +148,6 @@ def choose_year(study: Study, year: int) -> Changes:
 
 def draw_event(study: Study, seed: int | None = None) -> Changes:
     """Give the included stations the values of one unconditional draw, in the margins' units."""
-    from condsim.simulation.simulation import simulate
-
     chosen = study.stations[study.stations["included"]]
     if chosen.empty:
         raise InputError("There are no stations to draw an event at. Add or include some first.")
@@ -176,10 +163,8 @@ def draw_event(study: Study, seed: int | None = None) -> Changes:
 
 
 def event_problems(study: Study) -> list[str]:
-    """What would stop this event from being simulated, each with its stations and its remedy."""
+    """What would stop this event from being simulated, or looks wrong in it, each with its remedy."""
     event, problems = study.event, []
-    if len(event) > limits.EVENT_STATIONS:
-        return [f"An event can have {limits.EVENT_STATIONS:,} stations, not {len(event):,}. Exclude some."]
     if study.region is not None and len(event):
         around = shapely.box(*bounds_around(study.stations))
         if study.region.distance(around) > around.length / 4:
@@ -188,38 +173,13 @@ def event_problems(study: Study) -> list[str]:
             )
     if len(empty := event.index[event["value"].isna()]):
         problems.append(f"{name_stations(empty)}: no value yet. Type one, draw an event, or exclude them.")
-    known = event[event["value"].notna()]
-    place = [(known[axis] / SAME_PLACE_KM).round() for axis in "xy"]
-    clashing = known.index[known["value"].groupby(place).transform("nunique") > 1]
-    if len(clashing):
-        problems.append(f"{name_stations(clashing)}: different values at one place. Move or exclude one.")
-    if len(known):
+    if len(known := event.drop(index=empty)):
         try:
-            z = study.margins.to_frechet(known["value"].to_numpy(), known)
+            checked = Event(study.model, known, None, study.margins)
+            problems.append(doubtful_values(known, checked.values, study.margins))
         except InputError as error:
-            return [*problems, str(error)]
-        if len(lacking := known.index[np.isnan(z)]):
-            needed = " and ".join(study.margins.covariates)
-            problems.append(f"{name_stations(lacking)}: the margins need {needed}. Type it in the table.")
-    return problems
-
-
-def doubtful_values(study: Study) -> str:
-    """A warning of values that the margins allow but all but rule out, such as a missing code, or else ""."""
-    known = study.event[study.event["value"].notna()]
-    if known.empty or isinstance(study.margins, UnitFrechet):
-        return ""
-    try:
-        z = study.margins.to_frechet(known["value"].to_numpy(), known)
-    except InputError:  # event_problems names these
-        return ""
-    odd = known.index[(z < 1 / np.log(_RARE_YEARS)) | (z > _RARE_YEARS)]
-    if odd.empty:
-        return ""
-    return (
-        f"{name_stations(odd)}: by the margins, such a value comes less than once in a million years. "
-        "Look for a typing error, a missing-value code or other units."
-    )
+            problems.append(str(error))
+    return list(filter(None, problems))
 
 
 def _mapped_covariates(study: Study, x: float, y: float) -> dict[str, float]:

@@ -7,7 +7,9 @@ from typing import Any
 import xarray as xr
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted
 from condsim.geo.projection import to_km, working_crs
+from condsim.inference.severity import rank_years
 from condsim.margins.base import UnitFrechet
 from condsim.reading.netcdf_series import is_netcdf
 from condsim.reading.options import AmbiguityError, ReadOptions
@@ -17,7 +19,7 @@ from condsim.reading.records import Reading, inspect_files
 from condsim.reading.regions import read_region
 from condsim.reading.sources import Source, open_sources
 from condsim.reading.vectors import SHAPEFILE_PARTS, is_vector, read_vector
-from condsim.study.layers import add_raster
+from condsim.study.layers import add_raster, raster_doubts
 from condsim.study.setup import lies_within, study_from_data, with_event, with_layers_of
 from condsim.study.study import Study
 
@@ -124,6 +126,32 @@ def read_upload(files: Any, options: ReadOptions) -> Upload:
         except AmbiguityError as error:
             raise AmbiguityError(error.cause, "sheet", error.choices) from None
     return upload
+
+
+def describe_reading(reading: Any) -> str:
+    """The facts by which users recognise their own stations or records."""
+    if reading.records is None:
+        found, values = f"Found {counted(len(reading.stations), 'station')}", reading.stations.get("value")
+        if values is None or values.isna().all():
+            return f"{found}, without values."
+        return f"{found}, with values from {values.min():g} to {values.max():g} {reading.units}".strip() + "."
+    records, years = reading.records, rank_years(reading.records)
+    minima = records.attrs.get("minima")
+    year = years["extreme"].idxmin() if minima else years["extreme"].idxmax()
+    extreme = f"{years.at[year, 'extreme']:g} {reading.units}".strip()
+    return (
+        f"Found {counted(years['stations'].sum(), 'yearly value')} at "
+        f"{counted(records.sizes['station'], 'station')}, {years.index.min()}–{years.index.max()}. "
+        f"The {'lowest' if minima else 'highest'} is {extreme}, at {years.at[year, 'station']} in {year}."
+    )
+
+
+def upload_doubts(reading: Reading | None, study: Study) -> list[str]:
+    """What is worth checking in a new study, beyond what the reader reports."""
+    doubts = [line for name in study.rasters for line in raster_doubts(study, name)]
+    if reading and not reading.units and study.stations["value"].notna().any():
+        doubts.append("The files name no units. Type them under “Units of the values”.")
+    return doubts
 
 
 def _with_side_files(source: Source, sources: list[Source]) -> list[Source]:

@@ -6,9 +6,10 @@ import shapely
 import xarray as xr
 
 from condsim.core.errors import InputError
+from condsim.geo.grid import Bounds, Grid
 from condsim.geo.resampling import raster_at
 from condsim.study.edits import OWN_COLUMNS, Changes, covariate_columns, with_covariate
-from condsim.study.study import Bounds, Study
+from condsim.study.study import Study
 
 _SAME_QUANTITY = 0.8  # the correlation, at the stations, of a raster with the column that it maps
 _FEWEST_TO_COMPARE = 5
@@ -80,9 +81,8 @@ def _inside(study: Study) -> np.ndarray:
 
 
 def _axes(bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
-    west, south, east, north = bounds
-    centres = (np.arange(_PREVIEW_CELLS) + 0.5) / _PREVIEW_CELLS
-    return west + centres * (east - west), south + centres * (north - south)
+    grid = Grid.over(bounds, _PREVIEW_CELLS)
+    return grid.x, grid.y
 
 
 def _at_stations(study: Study, raster: xr.DataArray) -> pd.Series:

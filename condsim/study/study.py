@@ -10,21 +10,13 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from condsim.core.checks import whole_number
-from condsim.core.errors import InputError
-from condsim.core.limits import GRID_CELLS, check_limit
-from condsim.geo.grid import Grid
+from condsim.geo.grid import Bounds, Grid, bounds_around
 from condsim.geo.resampling import raster_on_grid
 from condsim.margins.base import Margins, UnitFrechet
 from condsim.models import BrownResnick
 
 if TYPE_CHECKING:
     from condsim.simulation.simulation import Simulation
-
-Bounds = tuple[float, float, float, float]  # west, south, east, north, in km
-
-EMPTY_PLANE: Bounds = (0.0, 0.0, 100.0, 100.0)
-PADDING = 0.08
 
 
 def station_table(stations: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -37,19 +29,6 @@ def station_table(stations: pd.DataFrame | None = None) -> pd.DataFrame:
     if "included" not in table:
         table["included"] = True
     return table.astype({"x": float, "y": float, "value": float, "included": bool})
-
-
-def bounds_around(stations: pd.DataFrame) -> Bounds:
-    """A padded box around the stations, widened where they lie on a line or at one point."""
-    xy = stations[["x", "y"]].to_numpy()
-    xy = xy[np.isfinite(xy).all(axis=1)]
-    if len(xy) == 0:
-        return EMPTY_PLANE
-    centre, span = (xy.min(axis=0) + xy.max(axis=0)) / 2, np.ptp(xy, axis=0)
-    longest = span.max() or EMPTY_PLANE[2]
-    half = np.maximum(span, longest / 3) / 2 + PADDING * longest
-    west, south, east, north = map(float, (*(centre - half), *(centre + half)))
-    return west, south, east, north
 
 
 @dataclass(frozen=True)
@@ -94,22 +73,19 @@ class Study:
             return self.region.bounds
         return bounds_around(self.event if len(self.event) else self.stations)
 
+    @property
+    def threshold(self) -> float:
+        """For catchments: the value that the user chose, or else the event's median, to two digits."""
+        chosen = self.settings.get("catchment.threshold")
+        return float(chosen if isinstance(chosen, int | float) else f"{self.event['value'].median():.2g}")
+
     def axes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Centres of near-square cells, `cells` of them along the longer side of the mapped area."""
-        west, south, east, north = self.bounds
-        if not (east > west and north > south):
-            raise InputError("The mapped area is empty. Make east larger than west, and north than south.")
-        size = max(east - west, north - south) / whole_number(self.cells, "The number of grid cells", 2)
-        nx, ny = (max(2, round(side / size)) for side in (east - west, north - south))
-        check_limit(nx * ny, GRID_CELLS, "grid cells", "Choose fewer cells across.")
-        return (
-            west + (np.arange(nx) + 0.5) * (east - west) / nx,
-            south + (np.arange(ny) + 0.5) * (north - south) / ny,
-        )
+        grid = Grid.over(self.bounds, self.cells)
+        return grid.x, grid.y
 
     def grid(self) -> Grid:
         """The targets: masked by the region, with the rasters as covariates."""
-        grid = Grid(*self.axes(), crs=self.crs)
+        grid = Grid.over(self.bounds, self.cells, self.crs)
         if self.region is not None:
             grid = replace(grid, mask=shapely.contains_xy(self.region, *np.meshgrid(grid.x, grid.y)))
         needed = [name for name in self.margins.covariates if name in self.rasters]

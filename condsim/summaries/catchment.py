@@ -10,10 +10,13 @@ import xarray as xr
 from shapely.geometry.base import BaseGeometry
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, number, percent
+from condsim.simulation.checks import warn_of
 from condsim.summaries.monte_carlo import Estimate, estimate_mean, estimate_quantile
 
 STATISTICS = ("mean", "maximum", "minimum", "share_above", "share_below")
 CHUNK_VALUES = 4_000_000  # read at a time, so that draws on disk need not fit in memory
+FEW_CELLS = 10
 SLIVER = 1e-9  # overlaps below this share of the largest are rounding along a shared edge
 
 
@@ -49,7 +52,31 @@ def catchment_statistics(
     result.attrs = {"units": draws.attrs.get("units", ""), "cell_area": width * height}
     if threshold is not None:
         result.attrs["threshold"] = float(threshold)
+    warn_of(map(caution, (result.sel(catchment=name) for name in named)))
     return result
+
+
+def caution(statistics: xr.Dataset) -> str:
+    """Why one catchment's statistics may mislead; empty if the grid covers it well."""
+    covered, cells, cell = (
+        float(statistics["covered"]),
+        int(statistics["cells"]),
+        statistics.attrs["cell_area"],
+    )
+    name, cautions = repr(statistics["catchment"].item()), []
+    if covered < 0.97:
+        cautions.append(
+            f"Only {percent(covered)} of {name} is on the simulated map, and the answer is for that part."
+        )
+    if statistics["area"] < cell:
+        cautions.append(
+            f"{name} is smaller than one cell ({number(cell)} km²), so it takes the values at the nearest centres."
+        )
+    elif cells < FEW_CELLS:
+        cautions.append(
+            f"{name} touches only {counted(cells, 'cell')}. A finer grid would show its extremes."
+        )
+    return " ".join(cautions)
 
 
 def catchment_quantiles(
@@ -76,11 +103,6 @@ def exceedance_chances(statistics: xr.Dataset, below: bool = False) -> dict[str,
         event: estimate_mean(passes(statistics[statistic].values, statistics.attrs["threshold"]), chain)
         for event, statistic in (("mean", "mean"), ("anywhere", extreme))
     }
-
-
-def usual_threshold(values: Any) -> float:
-    """The median of an event's values, to two significant digits."""
-    return float(f"{np.median(values):.2g}")
 
 
 def repaired_outline(outline: Any, name: str = "Catchment") -> BaseGeometry:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,10 @@ import xarray as xr
 
 from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
+from condsim.inference.events import as_map
 from condsim.margins.base import Margins
-from condsim.summaries.monte_carlo import estimate_quantile
-
-if TYPE_CHECKING:
-    from condsim.summaries.summary import Summary
+from condsim.summaries.monte_carlo import estimate_quantile, share_error
+from condsim.summaries.summary import Summary
 
 Point = tuple[float, float]
 
@@ -23,26 +21,27 @@ DENSITY_BINS = 36
 
 
 def return_period_map(
-    summary: "Summary", level: float, margins: Margins, grid: Grid
+    summary: Summary, level: float, margins: Margins, grid: Grid
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """A quantile of each cell's return period in its own climate, in years, and its Monte Carlo error."""
     levels = [1 - level if margins.minima else level]
     value, error = summary.quantiles(levels)[0], summary.quantile_error(levels)[0]
+    sites = grid.active_sites()
     below, years, above = (
-        value.copy(data=margins.return_period(shifted.to_numpy().ravel(), grid.sites()).reshape(value.shape))
+        as_map(margins.return_period(shifted.to_numpy()[grid.active], sites), grid, "return_period", "years")
         for shifted in (value - error, value, value + error)
     )
     return years, abs(above - below) / 2
 
 
-def chance_map(summary: "Summary", threshold: object, minima: bool) -> tuple[xr.DataArray, xr.DataArray]:
-    """The probability of a value more extreme than `threshold`, and its binomial Monte Carlo error."""
-    count, above = summary.n, summary.exceedance(threshold)
+def chance_map(summary: Summary, threshold: object, minima: bool) -> tuple[xr.DataArray, xr.DataArray]:
+    """The probability of a value more extreme than `threshold`, and its Monte Carlo error."""
+    above = summary.exceedance(threshold)
     chance = 1 - above if minima else above
-    return chance, (chance * (1 - chance) / count) ** 0.5
+    return chance, share_error(chance, summary.effective_draws)
 
 
-def width_map(summary: "Summary", coverage: float) -> tuple[xr.DataArray, xr.DataArray]:
+def width_map(summary: Summary, coverage: float) -> tuple[xr.DataArray, xr.DataArray]:
     """The width of the central interval that holds `coverage` of the draws, and its Monte Carlo error."""
     tail = (1 - coverage) / 2
     low, high = summary.quantiles([tail, 1 - tail]).drop_vars("quantile")
@@ -105,7 +104,7 @@ def point_summary(
     return PointSummary(float(grid.x[column]), float(grid.y[row]), quantiles, density)
 
 
-def profile(summary: "Summary", grid: Grid, start: Point, end: Point, levels: Sequence[float]) -> xr.Dataset:
+def profile(summary: Summary, grid: Grid, start: Point, end: Point, levels: Sequence[float]) -> xr.Dataset:
     """Quantiles (`value`) and their errors in the cells along a line, by `distance` from its start."""
     length = float(np.hypot(end[0] - start[0], end[1] - start[1]))
     if length == 0:

@@ -1,9 +1,13 @@
 """Estimates from one number per draw, each with its Monte Carlo standard error."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from condsim.core.checks import Floats
 
 
 class Estimate(NamedTuple):
@@ -41,12 +45,25 @@ def estimate_mean(series: ArrayLike, chain: ArrayLike | None = None) -> Estimate
 
 
 def estimate_quantile(series: ArrayLike, level: float, chain: ArrayLike | None = None) -> Estimate:
-    """A quantile. Its error is the binomial error of the level, carried through the sample's quantiles."""
+    """A quantile of the series."""
     values = np.asarray(series, dtype=float)
     quantile = float(np.quantile(values, level))
     if len(values) < 2:
         return Estimate(quantile, np.nan)
-    step = np.sqrt(level * (1 - level) / effective_draws(values <= quantile, chain))
-    low, high = max(level - 2 * step, 0.0), min(level + 2 * step, 1.0)
-    slope = np.ptp(np.quantile(values, [low, high])) / (high - low)
-    return Estimate(quantile, float(slope * step))
+    draws = effective_draws(values <= quantile, chain)
+    return Estimate(
+        quantile, float(quantile_errors(partial(np.quantile, values), np.array([level]), draws)[0])
+    )
+
+
+def share_error(share: Any, draws: float) -> Any:
+    """The standard error of a share of so many effective draws."""
+    return (share * (1 - share) / draws) ** 0.5
+
+
+def quantile_errors(quantiles: Callable[[Floats], Floats], levels: Floats, draws: float) -> Floats:
+    """Each level's binomial error times the slope of `quantiles`, which puts the levels first."""
+    step = share_error(levels, draws)
+    low, high = np.clip(levels - 2 * step, 0, 1), np.clip(levels + 2 * step, 0, 1)
+    below, above = np.split(quantiles(np.concatenate([low, high])), 2)
+    return ((above - below).T * step / np.maximum(high - low, 1e-300)).T

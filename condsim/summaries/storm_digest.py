@@ -55,7 +55,7 @@ def digest_storms(partitions: xr.Dataset, stations: pd.Index, dates: pd.Series |
 
     return StormDigest(
         draws=len(sizes),
-        sizes={int(size): estimate_mean(sizes == size, all_chains) for size in np.unique(sizes)},
+        sizes=summaries.count_chances(partitions),
         size_quantiles=np.quantile(sizes, [0.025, 0.5, 0.975], method="inverted_cdf").tolist(),
         partitions=ranked,
         typical=position,

@@ -33,6 +33,12 @@ class DateAgreement:
     different_dates: Estimate | None
 
 
+def count_chances(partitions: xr.Dataset) -> dict[int, Estimate]:
+    """The chance of each number of storms that was drawn."""
+    counts, chain = partitions["n_storms"].to_numpy(), partitions["chain"].to_numpy()
+    return {int(count): estimate_mean(counts == count, chain) for count in np.unique(counts)}
+
+
 def likeliest_partitions(
     storm: ArrayLike, count: int = 5, chain: ArrayLike | None = None
 ) -> list[RankedPartition]:

@@ -11,6 +11,7 @@ from condsim.core.errors import InputError
 from condsim.simulation.results import partition_dataset
 from condsim.simulation.simulation import Simulation
 from condsim.summaries.histograms import Histograms
+from condsim.summaries.monte_carlo import quantile_errors
 
 # Draws are held, and quantiles are those of the sample itself, up to this many values (but 64 draws at least).
 _EXACT_VALUES = 2_600_000
@@ -49,6 +50,11 @@ class Summary:
             if self.n > max(64, _EXACT_VALUES // values.shape[1]):
                 self._histograms, self._held = Histograms(self._sorted()), []
 
+    @property
+    def effective_draws(self) -> float:
+        """How many independent draws these are worth."""
+        return max(1.0, self._attrs.get("ess", self.n))
+
     def quantiles(self, levels: Any) -> xr.DataArray:
         """(quantile, y, x) or (quantile, site), at levels between 0 and 1."""
         levels = _checked_levels(levels)
@@ -59,10 +65,7 @@ class Summary:
     def quantile_error(self, levels: Any) -> xr.DataArray:
         """The Monte Carlo standard error of `quantiles`: the level's binomial error times the quantiles' slope."""
         levels = _checked_levels(levels)
-        error = np.sqrt(levels * (1 - levels) / max(1.0, self._attrs.get("ess", self.n)))
-        low, high = np.clip(levels - 2 * error, 0, 1), np.clip(levels + 2 * error, 0, 1)
-        below, above = np.split(self._quantiles(np.concatenate([low, high])), 2)
-        spread = (above - below) * (error / np.maximum(high - low, 1e-300))[:, None]
+        spread = quantile_errors(self._quantiles, levels, self.effective_draws)
         return self._maps(spread, "quantile", units=self._units).assign_coords(quantile=levels)
 
     def exceedance(self, threshold: Any) -> xr.DataArray:

@@ -11,10 +11,10 @@ import xarray as xr
 import condsim
 from condsim.dashboard.state import State
 from condsim.dashboard.views.catchment.view import CatchmentView
-from condsim.dashboard.views.export import formats
 from condsim.dashboard.views.export.map_options import parse_levels
 from condsim.dashboard.views.export.view import RESULTS, ExportView, file_name
 from condsim.dashboard.views.storms.view import StormsView
+from condsim.writing.exports import formats
 from tests.browser.results import made_up_study
 
 BASIN = {"Basin": shapely.box(670, 230, 700, 255)}

@@ -91,10 +91,12 @@ def test_problems_name_their_stations():
     table = pd.DataFrame(
         {"x": [0, 0, 1, 2], "y": 0, "value": [1, 2, np.nan, -3], "included": True}, index=list("abcd")
     )
-    empty, clash, support = edits.event_problems(Study(stations=table))
+    empty, support = edits.event_problems(Study(stations=table))
     assert empty.startswith("Station c: no value")
-    assert clash.startswith("Stations a and b: different values at one place")
     assert support.startswith("Station d has the value -3")
+    assert edits.event_problems(Study(stations=table.iloc[:2]))[0].startswith(
+        "Stations a and b are at the same"
+    )
     assert edits.event_problems(Study(stations=table.iloc[:1])) == []
 
 
@@ -103,9 +105,9 @@ def test_a_missing_code_or_a_slipped_digit_is_doubted():
         {"x": range(4), "y": 0, "value": [-99, 20, 120, 1200], "included": True}, list("abcd")
     )
     study = Study(stations=table, margins=GEV(30, 10, 0))
-    assert edits.doubtful_values(study).startswith("Stations a and d: by the margins")
-    assert edits.doubtful_values(replace(study, stations=table.iloc[1:3])) == ""
-    assert edits.doubtful_values(Study(stations=table.assign(value=1e9))) == ""
+    assert edits.event_problems(study)[0].startswith("Stations a and d: by the margins")
+    assert edits.event_problems(replace(study, stations=table.iloc[1:3])) == []
+    assert edits.event_problems(Study(stations=table.assign(value=1e9))) == []
 
 
 def test_metres_typed_for_km_are_refused_on_the_earth_but_not_on_a_plane(study):

@@ -1,22 +1,9 @@
-"""Estimates and counts in words."""
+"""Estimates in words."""
 
 import math
 
-from condsim.dashboard.widgets import number
+from condsim.core.wording import number, percent
 from condsim.summaries.monte_carlo import Estimate
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def percent(share: float) -> str:
-    """A share in whole percent, with a decimal where rounding would make it look like none or all."""
-    if 0 < share < 0.0005:
-        return "under 0.1%"
-    if 0.9995 < share < 1:
-        return "over 99.9%"
-    return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
 
 
 def with_error(estimate: Estimate, scale: float = 1) -> str:

@@ -9,8 +9,9 @@ import xarray as xr
 from condsim.core.checks import float_array
 from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
-from condsim.inference.events import active_cells, anomaly_map, as_map
+from condsim.inference.events import anomaly_map, return_level_map
 from condsim.simulation.simulation import Simulation
+from condsim.summaries.maps import chance_map, return_period_map, width_map
 from condsim.summaries.summary import Summary
 
 LEVELS = (0.025, 0.5, 0.975)
@@ -19,9 +20,8 @@ LEVELS = (0.025, 0.5, 0.975)
 def summary_maps(simulation: Simulation, summary: Summary, levels: Sequence[float] = LEVELS) -> xr.Dataset:
     """(y, x) maps in km: the quantiles, each with its `level`; their errors; and what follows from them."""
     grid, margins, levels = grid_of(simulation), simulation.margins, checked_levels(levels)
-    *quantiles, low, median, high = summary.quantiles([*levels, *LEVELS]).to_numpy()
-    cells = active_cells(grid)
-    years = margins.return_period(median[cells], grid.sites()[cells.ravel()])
+    *quantiles, median = summary.quantiles([*levels, 0.5]).to_numpy()
+    years, _ = return_period_map(summary, 0.5, margins, grid)
 
     def layer(values: Any, long_name: str, units: str = margins.units, **attrs: Any) -> Any:
         return ("y", "x"), np.asarray(values), {"long_name": long_name, "units": units, **attrs}
@@ -34,11 +34,30 @@ def summary_maps(simulation: Simulation, summary: Summary, levels: Sequence[floa
         maps[name] = layer(values, title, level=level)
         errors[f"{name}_error"] = layer(error, f"{title}: Monte Carlo error")
     derived = {
-        "interval_width": layer(high - low, "Width of the 95% interval"),
+        "interval_width": layer(width_map(summary, 0.95)[0], "Width of the 95% interval"),
         "anomaly": layer(anomaly_map(median, margins, grid), "Median minus the climate's median"),
-        "return_period": layer(as_map(years, grid, "", ""), "Return period of the median", "years"),
+        "return_period": layer(years, "Return period of the median", "years"),
     }
     return xr.Dataset(maps | errors | derived, {"y": grid.y, "x": grid.x})
+
+
+def chance_maps(
+    simulation: Simulation, summary: Summary, threshold: float | None, years: float | None
+) -> dict[str, xr.DataArray]:
+    """The chance of passing a value, and each cell's own `years`-year level, where they are given."""
+    margins, maps = simulation.margins, {}
+    asked: dict[str, tuple[str, Any]] = {}
+    if threshold is not None:
+        asked["chance_of_value"] = f"{threshold:g} {margins.units}".strip(), threshold
+    if years is not None:
+        level = return_level_map(margins, grid_of(simulation), years)
+        asked["chance_of_return_level"] = f"the {years:g}-year level", level
+    for name, (words, passed) in asked.items():
+        title = f"Chance of {'falling below' if margins.minima else 'exceeding'} {words}"
+        chance, error = chance_map(summary, passed, margins.minima)
+        maps[name] = chance.assign_attrs(long_name=title, units="1")
+        maps[f"{name}_error"] = error.assign_attrs(long_name=f"{title}: Monte Carlo error", units="1")
+    return maps
 
 
 def grid_of(simulation: Simulation) -> Grid:

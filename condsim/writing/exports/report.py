@@ -13,7 +13,6 @@ from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.projection import parse_crs
 from condsim.inference import extremal_coefficients, margin_flags
-from condsim.inference.events import covariate_gaps
 from condsim.margins.base import GEV
 from condsim.simulation.simulation import Simulation
 from condsim.study.study import Study
@@ -58,7 +57,7 @@ def report_html(
         units=study.margins.units,
         grid=grid,
         crs=study.crs and parse_crs(study.crs),
-        gaps=covariate_gaps(study.margins, grid),
+        gaps=" ".join(simulation.doubts),
         quantile_maps=maps_png(maps, study, titled=False),
         other_maps=maps_png(maps, study, ["interval_width", "anomaly", "return_period"], titled=False),
         errors={maps[name].attrs["long_name"]: _typical(maps[f"{name}_error"]) for name in list(maps)[:3]},

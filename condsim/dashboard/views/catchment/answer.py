@@ -1,60 +1,22 @@
 """The answer for one catchment: a sentence first, then the distributions and their quantiles."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import panel as pn
-import xarray as xr
 from bokeh import models
 
+from condsim.core.wording import counted
 from condsim.dashboard import theme
-from condsim.dashboard.views.phrases import chance, counted, percent, with_error
+from condsim.dashboard.views.phrases import chance, with_error
 from condsim.dashboard.widgets import Table, Text, chart, number, plot_pane
-from condsim.study.study import Study
-from condsim.summaries.catchment import (
-    catchment_quantiles,
-    catchment_statistics,
-    exceedance_chances,
-    usual_threshold,
-)
+from condsim.summaries.catchment_answer import Answer
 from condsim.summaries.monte_carlo import Estimate
 
 LEVELS = {"Low (2.5%)": 0.025, "Median": 0.5, "High (97.5%)": 0.975}
-FEW_CELLS = 10
 BINS = 24
 CHARTED = (0.0025, 0.9925)  # a heavy tail would squeeze the histogram into its first bar
-
-
-@dataclass(frozen=True)
-class Answer:
-    name: str
-    threshold: float
-    minima: bool
-    statistics: xr.Dataset  # of this one catchment
-    quantiles: pd.DataFrame
-    chances: dict[str, Estimate]
-
-    @property
-    def shown(self) -> tuple[str, str, str]:
-        return ("mean", "minimum", "share_below") if self.minima else ("mean", "maximum", "share_above")
-
-    def interval(self, statistic: str) -> np.ndarray:
-        return self.quantiles.loc[statistic, "value"].to_numpy()
-
-
-def threshold_of(study: Study, settings: dict[str, Any]) -> float:
-    """The threshold that the user typed, or else a round value typical of the event."""
-    typed = settings.get("catchment.threshold")
-    return float(typed) if isinstance(typed, int | float) else usual_threshold(study.event["value"])
-
-
-def answer_for(draws: xr.Dataset, name: str, outline: Any, threshold: float, minima: bool) -> Answer:
-    statistics = catchment_statistics(draws, {name: outline}, threshold)
-    quantiles = catchment_quantiles(statistics, list(LEVELS.values())).loc[name]
-    one = statistics.isel(catchment=0)
-    return Answer(name, threshold, minima, one, quantiles, exceedance_chances(one, below=minima))
 
 
 class Histogram:
@@ -149,22 +111,3 @@ def _chance(answer: Answer, event: str) -> str:
     if 0 < estimate.value < 1:
         return chance(estimate)
     return f"near 100% (all {draws:,} draws)" if estimate.value else f"near 0 (none of {draws:,} draws)"
-
-
-def caution(answer: Answer) -> str:
-    covered, cells = float(answer.statistics["covered"]), int(answer.statistics["cells"])
-    cautions = []
-    if covered < 0.97:
-        cautions.append(
-            f"Only {percent(covered)} of this catchment is on the simulated map, and the answer is for "
-            "that part."
-        )
-    cell_area = answer.statistics.attrs["cell_area"]
-    if answer.statistics["area"] < cell_area:
-        cautions.append(
-            f"It is smaller than one cell ({number(cell_area)} km²), so it takes the values at the nearest "
-            "cells' centres."
-        )
-    elif cells < FEW_CELLS:
-        cautions.append(f"It touches only {counted(cells, 'cell')}. A finer grid would show its extremes.")
-    return " ".join(cautions)

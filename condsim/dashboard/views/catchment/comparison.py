@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from condsim.dashboard.views.catchment.answer import Answer
-from condsim.dashboard.views.phrases import percent, with_error
+from condsim.core.wording import percent
+from condsim.dashboard.views.phrases import with_error
 from condsim.dashboard.widgets import Table, card, number
+from condsim.summaries.catchment_answer import Answer
 from condsim.summaries.monte_carlo import Estimate
 
 

@@ -1,5 +1,6 @@
 """Catchment: how much fell on an area, and how sure that is."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,13 +12,15 @@ from condsim.core.errors import InputError
 from condsim.dashboard.base_map import BaseMap
 from condsim.dashboard.fields import select
 from condsim.dashboard.view import View
-from condsim.dashboard.views.catchment.answer import Answer, AnswerPanel, answer_for, caution, threshold_of
+from condsim.dashboard.views.catchment.answer import AnswerPanel
 from condsim.dashboard.views.catchment.comparison import Comparison
 from condsim.dashboard.views.catchment.editor import CatchmentEditor
 from condsim.dashboard.views.run_status import RunResults
 from condsim.dashboard.widgets import Text, button, empty_state, number_input, on_change, units_of
 from condsim.margins.base import Margins, UnitFrechet
 from condsim.study.study import Study, bounds_around
+from condsim.summaries.catchment import caution
+from condsim.summaries.catchment_answer import Answer, answer_for
 
 NOT_ONE_DAY = (
     "A field of annual maxima is not one day's rainfall: different places may have had their maximum on "
@@ -102,7 +105,7 @@ class CatchmentView(View):
         if not self.state.has_draws and self.state.study.settings.get("catchment.threshold") is None:
             value = None  # the usual one needs a checked event
         else:
-            value = threshold_of(study, self.state.study.settings)
+            value = replace(study, settings=self.state.study.settings).threshold
         self._filling = True
         self.threshold.param.update(value=value, label=f"Threshold ({units_of(study.margins)})")
         self._filling = False
@@ -156,7 +159,7 @@ class CatchmentView(View):
 
     def _request_answer(self, study: Study, name: str, more_draws: bool) -> None:
         state = self.state
-        threshold = threshold_of(study, state.study.settings)
+        threshold = replace(study, settings=state.study.settings).threshold
         asked = name, state.study.catchments, threshold
         if asked == self._asked and not more_draws:
             return
@@ -179,7 +182,7 @@ class CatchmentView(View):
         if study is not self.state.run_study:
             return
         with pn.io.hold():
-            self.problem.set(answer if isinstance(answer, str) else caution(answer))
+            self.problem.set(answer if isinstance(answer, str) else caution(answer.statistics))
             self.refit.visible = bool(self.problem.text)
             self.answer.layout.visible = isinstance(answer, Answer)
             if isinstance(answer, Answer):

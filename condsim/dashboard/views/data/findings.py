@@ -9,12 +9,10 @@ from condsim.dashboard.state import State
 from condsim.dashboard.views.data.layers import describe_raster, describe_region
 from condsim.dashboard.views.data.overview import overview_bounds, show_terrain
 from condsim.dashboard.widgets import Table, Text, card
-from condsim.inference.severity import rank_years
 from condsim.reading.records import Reading
 from condsim.reading.records.result import describe_crs
-from condsim.reading.report import Report, counted, short_name
-from condsim.study.files import Upload
-from condsim.study.layers import raster_doubts
+from condsim.reading.report import Report, short_name
+from condsim.study.files import Upload, describe_reading, upload_doubts
 from condsim.study.study import Study
 
 LINES_SHOWN, TABLES_SHOWN, COLUMNS_SHOWN = 12, 3, 18
@@ -27,25 +25,8 @@ def describe_upload(upload: Upload, study: Study) -> str:
     if upload.outlines:
         sentences.insert(0, describe_region(study))
     if upload.reading is not None:
-        sentences.insert(0, _describe_reading(upload.reading))
+        sentences.insert(0, describe_reading(upload.reading))
     return " ".join(sentences)
-
-
-def _describe_reading(reading: Any) -> str:
-    if reading.records is None:
-        found, values = f"Found {counted(len(reading.stations), 'station')}", reading.stations.get("value")
-        if values is None or values.isna().all():
-            return f"{found}, without values."
-        return f"{found}, with values from {values.min():g} to {values.max():g} {reading.units}".strip() + "."
-    records, years = reading.records, rank_years(reading.records)
-    minima = records.attrs.get("minima")
-    year = years["extreme"].idxmin() if minima else years["extreme"].idxmax()
-    extreme = f"{years.at[year, 'extreme']:g} {reading.units}".strip()
-    return (
-        f"Found {counted(years['stations'].sum(), 'yearly value')} at "
-        f"{counted(records.sizes['station'], 'station')}, {years.index.min()}–{years.index.max()}. "
-        f"The {'lowest' if minima else 'highest'} is {extreme}, at {years.at[year, 'station']} in {year}."
-    )
 
 
 class Findings:
@@ -62,9 +43,7 @@ class Findings:
     def show(self, reading: Reading | None, study: Study | None) -> None:
         """`study` is None until the files can be accepted."""
         report = reading.report if reading else Report()
-        doubts = [line for name in study.rasters for line in raster_doubts(study, name)] if study else []
-        if reading and study and not reading.units and study.stations["value"].notna().any():
-            doubts.append("The files name no units. Type them under “Units of the values”.")
+        doubts = upload_doubts(reading, study) if study else []
         self._suspects.set(_listed("Worth checking", [*doubts, *report.suspects]))
         remarks = _listed("Assumed", report.assumptions), _listed("Left out", report.left_out)
         self._remarks.set("\n\n".join(filter(None, remarks)))

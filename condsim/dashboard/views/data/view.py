@@ -97,9 +97,7 @@ class DataView(View):
         self.records.refresh(changed)
         self.layers.refresh()
         self._event.set(describe_event(study))
-        self._problems.set(
-            "\n".join(filter(None, [*edits.event_problems(study), edits.doubtful_values(study)]))
-        )
+        self._problems.set("\n".join(edits.event_problems(study)))
 
     def _build_header(self) -> pn.Row:
         state, spaced = self.state, {"margin": (5, 6), "align": "center"}

@@ -10,20 +10,17 @@ import panel as pn
 import panel_material_ui as pmui
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted
 from condsim.dashboard.fields import Files, UploadButton, select
 from condsim.dashboard.jobs import ACTIVE
 from condsim.dashboard.view import View
-from condsim.dashboard.views.catchment.answer import threshold_of
-from condsim.dashboard.views.export import formats
 from condsim.dashboard.views.export.downloads import Downloads
-from condsim.dashboard.views.export.formats import Format, Snapshot
 from condsim.dashboard.views.export.map_options import MapOptions
-from condsim.dashboard.views.phrases import counted
 from condsim.dashboard.widgets import LINE, Text, button, card, on_change, units_of
 from condsim.study.study import Study
+from condsim.writing.exports import formats
+from condsim.writing.exports.formats import RESULTS, Format, Snapshot
 from condsim.writing.study_file import SUFFIX, study_from_bytes
-
-RESULTS = (formats.REPORT, formats.PNG, formats.GEOTIFF, formats.CSV, formats.NETCDF, formats.SCRIPT)
 
 
 class ExportView(View):
@@ -110,14 +107,15 @@ class ExportView(View):
         study, run = state.study, state.run
         if state.stale:
             catchments = study.catchments if study.crs == state.run_study.crs else {}
-            study = replace(state.run_study, title=study.title, catchments=catchments)
+            study = replace(
+                state.run_study, title=study.title, catchments=catchments, settings=study.settings
+            )
         return Snapshot(
             study,
             run.simulation,
             run.summary,
             run.draws(),
             **self.options.read(),
-            catchment_threshold=threshold_of(study, state.study.settings),
             keep_draws=self.keep_draws.value,
             table=self.table.value,
         )

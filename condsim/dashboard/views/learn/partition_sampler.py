@@ -7,6 +7,7 @@ import numpy as np
 import panel as pn
 from bokeh import models
 
+from condsim.core.wording import percent
 from condsim.dashboard import theme
 from condsim.dashboard.views.learn.lesson import (
     Lesson,
@@ -18,7 +19,6 @@ from condsim.dashboard.views.learn.lesson import (
     source,
     station_data,
 )
-from condsim.dashboard.views.phrases import percent
 from condsim.dashboard.widgets import button, chart, plot_pane
 from condsim.lessons.rain import STATION_NAMES, STATIONS
 from condsim.lessons.steps import MOVE_COUNT, Walk, partition_walk

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from condsim.core.wording import counted, percent
 from condsim.dashboard import theme
 from condsim.dashboard.views.learn.lesson import (
     Lesson,
@@ -14,7 +15,6 @@ from condsim.dashboard.views.learn.lesson import (
     slider,
     source,
 )
-from condsim.dashboard.views.phrases import counted, percent
 from condsim.dashboard.widgets import button, plot_pane
 from condsim.lessons.rain import FAMILIES, LINE
 from condsim.lessons.steps import STORM_COUNT, Pile, pile_of_storms

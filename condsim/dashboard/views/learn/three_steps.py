@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from condsim.core.wording import counted, percent
 from condsim.dashboard import theme
 from condsim.dashboard.views.learn.lesson import (
     Lesson,
@@ -17,7 +18,6 @@ from condsim.dashboard.views.learn.lesson import (
     source,
     station_data,
 )
-from condsim.dashboard.views.phrases import counted, percent
 from condsim.dashboard.widgets import plot_pane
 from condsim.lessons.steps import Steps, three_steps
 

@@ -8,16 +8,15 @@ from condsim.dashboard import theme
 from condsim.dashboard.state import State
 from condsim.dashboard.views.maps.summarising import summarise
 from condsim.dashboard.widgets import Text, card, chart, plot_pane
-from condsim.summaries.monte_carlo import estimate_mean
+from condsim.summaries.storms import count_chances
 
 NOTE = "Partition size, ± two Monte Carlo errors."
 
 
 def count_shares(partitions: xr.Dataset) -> dict[str, np.ndarray]:
     """Percentages of the draws, give or take two Monte Carlo standard errors."""
-    counts, chain = partitions["n_storms"].to_numpy(), partitions["chain"].to_numpy()
-    storms = np.unique(counts)
-    share, error = 100 * np.array([estimate_mean(counts == count, chain) for count in storms]).T
+    chances = count_chances(partitions)
+    storms, (share, error) = np.array(list(chances)), 100 * np.array(list(chances.values())).T
     return {"storms": storms, "share": share, "low": np.fmax(share - 2 * error, 0), "high": share + 2 * error}
 
 

@@ -5,10 +5,11 @@ import pandas as pd
 import panel as pn
 import xarray as xr
 
+from condsim.core.wording import counted, percent
 from condsim.dashboard.fields import select
 from condsim.dashboard.glossary import HELP
 from condsim.dashboard.state import State
-from condsim.dashboard.views.phrases import chance, counted, percent
+from condsim.dashboard.views.phrases import chance
 from condsim.dashboard.views.storms.storm_map import STORM_COLOURS, StormMap, colour_index, colour_note
 from condsim.dashboard.widgets import Table, Text, button, card, folded, number_input, on_change
 from condsim.study.study import Study

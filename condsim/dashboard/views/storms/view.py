@@ -5,8 +5,9 @@ from typing import Any
 
 import panel as pn
 
+from condsim.core.wording import counted
 from condsim.dashboard.view import View
-from condsim.dashboard.views.phrases import chance, counted
+from condsim.dashboard.views.phrases import chance
 from condsim.dashboard.views.run_status import RunResults
 from condsim.dashboard.views.storms.charts import ChainsCard, SizesCard
 from condsim.dashboard.views.storms.maps import DatesCard, DrawCard, PartitionCard

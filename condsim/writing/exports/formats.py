@@ -1,4 +1,4 @@
-"""What each button of the Export view writes. The writers run in a worker, on a snapshot of the tab."""
+"""The one table of exports, which the page and the command line both write from."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,12 +7,12 @@ from typing import IO, Any, NamedTuple
 import pandas as pd
 import xarray as xr
 
-from condsim.inference import return_level_map
+from condsim.core.errors import InputError
 from condsim.study.study import Study
 from condsim.summaries.catchment_tables import catchment_table, draws_table
-from condsim.summaries.maps import chance_map
 from condsim.summaries.storms import partition_table
 from condsim.writing import exports
+from condsim.writing.exports.maps import chance_maps
 from condsim.writing.study_file import SUFFIX, study_to_bytes
 
 
@@ -22,38 +22,28 @@ class Snapshot:
     simulation: Any = None
     summary: Any = None
     draws: Any = None
-    levels: tuple[float, ...] = ()
+    levels: tuple[float, ...] = exports.LEVELS
     threshold: float | None = None  # for a map of chances
     years: float | None = None  # for another
-    catchment_threshold: float | None = None
     keep_draws: bool = True
-    table: str = ""
+    table: str = "Maps"
 
     def maps(self) -> xr.Dataset:
-        return exports.summary_maps(self.simulation, self.summary, self.levels).assign(self.chances())
+        chances = chance_maps(self.simulation, self.summary, self.threshold, self.years)
+        return exports.summary_maps(self.simulation, self.summary, self.levels).assign(chances)
 
-    def chances(self) -> dict[str, xr.DataArray]:
-        margins, maps = self.study.margins, {}
-        asked: dict[str, tuple[str, Any]] = {}
-        if self.threshold is not None:
-            asked["chance_of_value"] = f"{self.threshold:g} {margins.units}".strip(), self.threshold
-        if self.years is not None:
-            level = return_level_map(margins, self.simulation.targets, self.years)
-            asked["chance_of_return_level"] = f"the {self.years:g}-year level", level
-        for name, (words, threshold) in asked.items():
-            title = f"Chance of {'falling below' if margins.minima else 'exceeding'} {words}"
-            chance, error = chance_map(self.summary, threshold, margins.minima)
-            maps[name] = chance.assign_attrs(long_name=title, units="1")
-            maps[f"{name}_error"] = error.assign_attrs(long_name=f"{title}: Monte Carlo error", units="1")
-        return maps
+    def catchments(self) -> tuple[xr.Dataset, dict[str, Any], float]:
+        if self.draws is None:
+            raise InputError("A catchment's table needs the draws. Leave out --summaries-only.")
+        return self.draws, self.study.catchments, self.study.threshold
 
 
 TABLES: dict[str, Callable[[Snapshot], pd.DataFrame]] = {
     "Maps": lambda s: exports.maps_table(s.maps(), s.study.crs),
     "Stations": lambda s: exports.stations_table(s.study),
-    "Storms": lambda s: partition_table(s.draws),
-    "Catchments": lambda s: catchment_table(s.draws, s.study.catchments, s.catchment_threshold, s.levels),
-    "Catchment draws": lambda s: draws_table(s.draws, s.study.catchments, s.catchment_threshold),
+    "Storms": lambda s: partition_table(s.summary.partitions()),
+    "Catchments": lambda s: catchment_table(*s.catchments(), s.levels),
+    "Catchment draws": lambda s: draws_table(*s.catchments()),
 }
 
 
@@ -104,3 +94,4 @@ SCRIPT = Format(
     "Python script", ".py", "Repeats this run exactly, without the dashboard. It holds the stations.", _script
 )
 STUDY = Format("Save study", SUFFIX, "", lambda s, file: file.write(study_to_bytes(s.study)))
+RESULTS = (REPORT, PNG, GEOTIFF, CSV, NETCDF, SCRIPT)
