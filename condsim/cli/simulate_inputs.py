@@ -135,9 +135,13 @@ def _trend(text: str, option: str) -> dict[str, float]:
 def with_stations(study: Study, only: str | None, near: str | None, within: float | None) -> Study:
     if only is near is within is None:
         return study
+    if only and near:
+        raise InputError("--only and --near both choose the stations. Give one of them.")
     centre: Any = near
-    if near and "," in near and station_id(near, study.stations) not in study.stations.index:
-        centre = numbers(near, "--near", "a station's id or name, or X,Y in km", 2)
+    if near and station_id(near, study.stations) not in study.stations.index:
+        centre = numbers(
+            near, "--near", f"a station's id, such as {study.stations.index[0]}, or X,Y in km", 2
+        )
     ids = chosen_stations(study.stations, None if only is None else split_list(only), centre, within)
     return replace(study, **include_only(study, ids), extent=None)
 

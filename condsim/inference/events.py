@@ -74,7 +74,9 @@ def chosen_stations(
     distance = np.hypot(table["x"] - centre[0], table["y"] - centre[1]).loc[ids]
     if not (close := distance <= finite_number(within, "within")).any():
         nearest = f" The nearest is {distance.idxmin()}, at {distance.min():.3g} km." if len(distance) else ""
-        raise InputError(f"No station is within {within:g} km of that point.{nearest} Widen the distance.")
+        raise InputError(
+            f"None of the chosen stations is within {within:g} km of that point.{nearest} Widen the distance."
+        )
     return ids[close]
 
 

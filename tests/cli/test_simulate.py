@@ -8,6 +8,7 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 import xarray as xr
@@ -80,6 +81,31 @@ def test_a_saved_study_and_the_other_formats(shell):
     assert shell("simulate saved.condsim" + "".join(f" --also {name}" for name in starts))[0] == 0
     np.testing.assert_array_equal(xr.load_dataset("draws.nc")["field"], finished(study).draws["field"])
     assert all(Path(name).read_bytes().lstrip().startswith(start) for name, start in starts.items())
+
+
+def test_chance_maps_and_every_table_of_the_page(shell):
+    Path("basin.geojson").write_text(shapely.to_geojson(shapely.box(685e3, 243e3, 695e3, 250e3)))
+    tables = ["stations", "storms", "catchments", "catchment-draws"]
+    also = "".join(f" --also {table}={table}.csv" for table in tables)
+    line = f"{EVENT} --threshold 50 --return-period 20 --catchment basin.geojson --also maps.csv{also}"
+    assert shell(line)[0] == 0
+    field, maps = xr.load_dataset("draws.nc")["field"], pd.read_csv("maps.csv")
+    np.testing.assert_allclose(maps["chance_of_value"], (field > 50).mean("draw").to_numpy().ravel())
+    assert "chance_of_return_level" in maps
+    assert [len(pd.read_csv(f"{table}.csv")) for table in tables] == [3, 150, 15, 50]
+
+
+def test_an_absurd_value_is_warned_of_as_in_python(shell):
+    Path("event.csv").write_text(Path("event.csv").read_text().replace(",75", ",400"))
+    with pytest.warns(condsim.DataWarning, match="Station B: by the margins") as caught:
+        condsim.Simulation(
+            condsim.BrownResnick(25, 1),
+            [[0, 0]],
+            pd.DataFrame({"x": 1, "y": 1}, ["B"]),
+            [400],
+            margins=condsim.GEV(30, 10),
+        )
+    assert f"Check: {caught[0].message}" in shell(EVENT)[2]
 
 
 @pytest.mark.parametrize(

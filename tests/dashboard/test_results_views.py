@@ -82,7 +82,7 @@ def test_minima_are_answered_from_below():
 def test_a_catchment_half_off_the_map_says_so_and_can_be_mapped_whole():
     study = made_up_study(4, draws=20, extent=(685.0, 220.0, 720.0, 270.0), catchments=BASIN)
     view = shown(CatchmentView, study)
-    assert "Only 50% of this catchment" in view.problem.text
+    assert "Only 50% of 'Basin'" in view.problem.text
     view.refit.clicks += 1
     finish(view.state)
     assert (view.problem.text, view.refit.visible) == ("", False)

@@ -13,10 +13,11 @@ from condsim.dashboard.views.data.selection import Selection
 from condsim.dashboard.views.data.station_map import StationMap
 from condsim.dashboard.views.data.station_table import StationTable
 from condsim.dashboard.widgets import Text, button, card, even_row, go_to
+from condsim.geo.grid import EMPTY_PLANE
 from condsim.inference.severity import rank_years
 from condsim.study import edits
 from condsim.study.setup import is_guess
-from condsim.study.study import EMPTY_PLANE, Study
+from condsim.study.study import Study
 from condsim.writing.study_file import SUFFIX, study_from_bytes
 
 UPLOAD_HELP = (
