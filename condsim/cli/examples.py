@@ -22,11 +22,8 @@ def command(
     """List the examples, or write one out as files for `condsim fit` and `condsim simulate`."""
     if name is None:
         for example in EXAMPLES.values():
-            print(
-                printable(
-                    f"{example.name:<27}{example.title} [{example.kind}]\n{'':<27}{example.description}"
-                )
-            )
+            heading = f"{example.name:<27}{example.title} [{example.kind}]"
+            print(printable(f"{heading}\n{'':<27}{example.description}"))
         print("\nWrite one out with: condsim examples NAME")
         return
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from condsim.core import limits
 from condsim.core.checks import Floats, float_array, whole_number
@@ -94,6 +95,13 @@ class Grid(Placed):
 
     def active_sites(self) -> pd.DataFrame:
         return self.sites()[self.active.ravel()]
+
+    def as_map(self, values: Floats, name: str, units: str) -> xr.DataArray:
+        """Lay the values of the unmasked cells out on the grid."""
+        layer = np.full(self.shape, np.nan)
+        layer[self.active] = values
+        attrs = {"units": units} | ({"crs": self.crs} if self.crs else {})
+        return xr.DataArray(layer, {"y": self.y, "x": self.x}, ("y", "x"), name, attrs)
 
     def sites(self) -> pd.DataFrame:
         """Every cell, masked or not, row by row, with its x, y and covariates."""

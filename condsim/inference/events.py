@@ -99,20 +99,12 @@ def _ids(table: pd.DataFrame, labels: Iterable[object]) -> pd.Index:
     return ids
 
 
-def as_map(values: np.ndarray, grid: Grid, name: str, units: str) -> xr.DataArray:
-    """Lay the values of the unmasked cells out on the grid."""
-    layer = np.full(grid.shape, np.nan)
-    layer[grid.active] = values
-    attrs = {"units": units} | ({"crs": grid.crs} if grid.crs else {})
-    return xr.DataArray(layer, coords={"y": grid.y, "x": grid.x}, dims=("y", "x"), name=name, attrs=attrs)
-
-
 def return_level_map(margins: Margins, grid: Grid, years: float) -> xr.DataArray:
     """The level passed once in ``years`` years on average. NaN where masked or a covariate is missing."""
     check_grid(grid, margins)
     levels = margins.return_level(finite_number(years, "years"), grid.active_sites())
     warn_of([covariate_gaps(margins, grid)])
-    return as_map(levels, grid, "return_level", margins.units).assign_attrs(years=years)
+    return grid.as_map(levels, "return_level", margins.units).assign_attrs(years=years)
 
 
 def anomaly_map(median: Any, margins: Margins, grid: Grid) -> xr.DataArray:
@@ -122,4 +114,4 @@ def anomaly_map(median: Any, margins: Margins, grid: Grid) -> xr.DataArray:
         raise InputError(f"The median map has shape {layer.shape}, but the grid's (y, x) is {grid.shape}.")
     check_grid(grid, margins)
     usual = margins.quantile(0.5, grid.active_sites())
-    return as_map(layer.reshape(grid.shape)[grid.active] - usual, grid, "anomaly", margins.units)
+    return grid.as_map(layer.reshape(grid.shape)[grid.active] - usual, "anomaly", margins.units)

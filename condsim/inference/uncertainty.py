@@ -13,7 +13,6 @@ from condsim.core import limits
 from condsim.core.checks import whole_number
 from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.geo.grid import Grid
-from condsim.inference.events import as_map
 from condsim.inference.inner_draws import inner_draws, run_in_order
 from condsim.inference.result import Fit, event_values
 from condsim.margins.base import Margins
@@ -162,7 +161,5 @@ def _compare(certain: np.ndarray, uncertain: np.ndarray, level: float, grid: Gri
         np.sqrt(np.mean(((one_half - other_half)[spread] / width[spread]) ** 2) / 2) if spread.any() else 0.0
     )
     layers = {"width": width, "width_uncertain": upper - lower, "lower": lower, "upper": upper}
-    maps = {name: as_map(values, grid, name, units) for name, values in layers.items()}
-    return xr.Dataset(
-        {"ratio": as_map(ratio, grid, "ratio", ""), **maps}, attrs={"ratio_noise": float(noise)}
-    )
+    maps = {name: grid.as_map(values, name, units) for name, values in layers.items()}
+    return xr.Dataset({"ratio": grid.as_map(ratio, "ratio", ""), **maps}, attrs={"ratio_noise": float(noise)})

@@ -152,10 +152,9 @@ def draw_event(study: Study, seed: int | None = None) -> Changes:
     if chosen.empty:
         raise InputError("There are no stations to draw an event at. Add or include some first.")
     limits.check_limit(len(chosen), limits.EVENT_STATIONS, "stations in an event", "Exclude some.")
-    for name in study.margins.covariates:
-        lacking = chosen.index[chosen[name].isna()] if name in chosen else chosen.index
-        if len(lacking):
-            raise InputError(f"{name_stations(lacking)}: the margins need {name!r}. Type it in the table.")
+    if len(lacking := chosen.index[chosen.reindex(columns=study.margins.covariates).isna().any(axis=1)]):
+        needed = " and ".join(map(repr, study.margins.covariates))
+        raise InputError(f"{name_stations(lacking)}: the margins need {needed}. Type it in the table.")
     sites = chosen.drop(columns=["value", "included"])
     draw = simulate(study.model, sites, n=1, seed=seed, margins=study.margins, workers=1)
     values = pd.Series(draw["field"].to_numpy()[0].astype(float), index=chosen.index)

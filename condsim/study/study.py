@@ -1,9 +1,7 @@
 """A study: everything a user has entered and fitted, and the simulation that it describes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +12,7 @@ from condsim.geo.grid import Bounds, Grid, bounds_around
 from condsim.geo.resampling import raster_on_grid
 from condsim.margins.base import Margins, UnitFrechet
 from condsim.models import BrownResnick
-
-if TYPE_CHECKING:
-    from condsim.simulation.simulation import Simulation
+from condsim.simulation.simulation import Simulation
 
 
 def station_table(stations: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -91,7 +87,7 @@ class Study:
         needed = [name for name in self.margins.covariates if name in self.rasters]
         return replace(grid, covariates={name: raster_on_grid(self.rasters[name], grid) for name in needed})
 
-    def same_simulation(self, other: Study) -> bool:
+    def same_simulation(self, other: "Study") -> bool:
         """Whether both studies would give the same draws."""
         plain = ("crs", "cells", "bounds", "region", "draws", "seed", "method")
         return (
@@ -103,8 +99,6 @@ class Study:
         )
 
     def simulation(self) -> Simulation:
-        from condsim.simulation.simulation import Simulation
-
         event = self.event
         return Simulation(
             self.model,

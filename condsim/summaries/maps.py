@@ -9,7 +9,6 @@ import xarray as xr
 
 from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
-from condsim.inference.events import as_map
 from condsim.margins.base import Margins
 from condsim.summaries.monte_carlo import estimate_quantile, share_error
 from condsim.summaries.summary import Summary
@@ -28,7 +27,7 @@ def return_period_map(
     value, error = summary.quantiles(levels)[0], summary.quantile_error(levels)[0]
     sites = grid.active_sites()
     below, years, above = (
-        as_map(margins.return_period(shifted.to_numpy()[grid.active], sites), grid, "return_period", "years")
+        grid.as_map(margins.return_period(shifted.to_numpy()[grid.active], sites), "return_period", "years")
         for shifted in (value - error, value, value + error)
     )
     return years, abs(above - below) / 2

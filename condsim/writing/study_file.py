@@ -3,7 +3,9 @@
 import io
 import json
 import zipfile
-from typing import Any, Literal
+from collections.abc import Callable
+from operator import methodcaller
+from typing import Any, Literal, NamedTuple
 
 import pydantic
 import shapely
@@ -12,6 +14,7 @@ from condsim.core import limits
 from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.projection import parse_crs
+from condsim.inference import Fit, Validation
 from condsim.margins.base import margins_from_dict
 from condsim.models import model_from_dict
 from condsim.study.study import Study, station_table
@@ -25,55 +28,49 @@ INDEX = "study.json"
 Json = dict[str, Any]
 
 
-class _Index(pydantic.BaseModel, strict=True):
-    """The contents of study.json. Geometries are GeoJSON text, in km."""
+class _Kind(NamedTuple):
+    """How a field of a study is stored: the type that study.json must hold, and the way there and back."""
 
-    title: str
-    credit: str
-    crs: str | None
-    stations: Json
-    records: Json | None
-    year: int | None
-    model: Json
-    margins: Json
-    fit: Json | None
-    ranking: list[Json]
-    validation: Json | None
-    cells: int
-    extent: pydantic.conlist(pydantic.FiniteFloat, min_length=4, max_length=4) | None  # type: ignore[valid-type]
-    region: str | None
-    rasters: dict[str, Json]
-    catchments: dict[str, str]
-    draws: int
-    seed: int
-    method: Literal["auto", "exact", "gibbs", "augmented"]
-    settings: Json
+    stored: Any
+    write: Callable[[Any], Any] = lambda value: value
+    read: Callable[[Any], Any] = lambda value: value
 
 
-_PLAIN = ("title", "credit", "crs", "year", "cells", "draws", "seed", "method", "settings")
+def _kinds(values: Any) -> dict[str, _Kind]:
+    """`values` is a ValueWriter or a ValueReader. Geometries are GeoJSON text, in km."""
+    as_dict, corners = (
+        methodcaller("to_dict"),
+        pydantic.conlist(pydantic.FiniteFloat, min_length=4, max_length=4),
+    )
+    return {
+        **dict.fromkeys(["title", "credit"], _Kind(str)),
+        **dict.fromkeys(["cells", "draws", "seed"], _Kind(int)),
+        "crs": _Kind(str | None),
+        "year": _Kind(int | None),
+        "method": _Kind(Literal["auto", "exact", "gibbs", "augmented"]),
+        "settings": _Kind(Json),
+        "stations": _Kind(Json, values.table, lambda stored: station_table(values.table(stored))),
+        "records": _Kind(Json | None, values.dataset, values.dataset),
+        "model": _Kind(Json, as_dict, model_from_dict),
+        "margins": _Kind(Json, as_dict, margins_from_dict),
+        "fit": _Kind(Json | None, as_dict, Fit.from_dict),
+        "ranking": _Kind(
+            list[Json], lambda fits: [*map(as_dict, fits)], lambda fits: [*map(Fit.from_dict, fits)]
+        ),
+        "validation": _Kind(Json | None, as_dict, Validation.from_dict),
+        "extent": _Kind(corners | None, list, tuple),
+        "region": _Kind(str | None, shapely.to_geojson, _polygon),
+        "rasters": _Kind(dict[str, Json], _each(values.field), _each(values.field)),
+        "catchments": _Kind(dict[str, str], _each(shapely.to_geojson), _each(_polygon)),
+    }
 
 
 def study_to_bytes(study: Study) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        values = ValueWriter(archive)
-        index = {
-            "format": FORMAT,
-            "version": VERSION,
-            "written_by": f"condsim {__version__}",
-            **{name: getattr(study, name) for name in _PLAIN},
-            "stations": values.table(study.stations),
-            "records": _optional(values.dataset, study.records),
-            "model": study.model.to_dict(),
-            "margins": study.margins.to_dict(),
-            "fit": _optional(lambda fit: fit.to_dict(), study.fit),
-            "ranking": [fit.to_dict() for fit in study.ranking],
-            "validation": _optional(lambda result: result.to_dict(), study.validation),
-            "extent": study.extent,
-            "region": _optional(_geometry_text, study.region),
-            "rasters": {name: values.field(raster) for name, raster in study.rasters.items()},
-            "catchments": {name: _geometry_text(shape) for name, shape in study.catchments.items()},
-        }
+        index = {"format": FORMAT, "version": VERSION, "written_by": f"condsim {__version__}"}
+        for name, kind in _kinds(ValueWriter(archive)).items():
+            index[name] = _optional(kind.write, getattr(study, name))
         archive.writestr(INDEX, json.dumps(index, indent=1, default=lambda value: value.tolist()))
     return buffer.getvalue()
 
@@ -111,28 +108,17 @@ def _check_version(index: Any) -> None:
 
 
 def _build(fields: Json, values: ValueReader) -> Study:
+    read = {}
     try:
-        index = _Index(**fields)
-        _optional(parse_crs, index.crs)
-        records = _optional(values.dataset, index.records)
-        if records is not None and set(records["value"].dims) != {"year", "station"}:
+        for name, kind in _kinds(values).items():
+            stored = pydantic.TypeAdapter(kind.stored).validate_python(fields.get(name, ...), strict=True)
+            read[name] = _optional(kind.read, stored)
+        _optional(parse_crs, read["crs"])
+        if read["records"] is not None and set(read["records"]["value"].dims) != {"year", "station"}:
             raise InputError("its records are not by year and station")
-        return Study(
-            **{name: getattr(index, name) for name in _PLAIN},
-            stations=station_table(values.table(index.stations)),
-            records=records,
-            model=model_from_dict(index.model),
-            margins=margins_from_dict(index.margins),
-            fit=_optional(_fit, index.fit),
-            ranking=[_fit(fit) for fit in index.ranking],
-            validation=_optional(_validation, index.validation),
-            extent=_optional(tuple, index.extent),
-            region=_optional(_polygon, index.region),
-            rasters={name: values.field(raster) for name, raster in index.rasters.items()},
-            catchments={name: _polygon(text) for name, text in index.catchments.items()},
-        )
+        return Study(**read)
     except pydantic.ValidationError as error:
-        raise _damaged(f"its {error.errors()[0]['loc'][0]!r} is missing or of the wrong kind") from error
+        raise _damaged(f"its {name!r} is missing or of the wrong kind") from error
     except InputError as error:
         raise _damaged(str(error).rstrip(".")) from error
 
@@ -141,8 +127,8 @@ def _optional(convert: Any, value: Any) -> Any:
     return None if value is None else convert(value)
 
 
-def _geometry_text(shape: Any) -> str:
-    return shapely.to_geojson(shape)
+def _each(convert: Callable[[Any], Any]) -> Callable[[Json], Json]:
+    return lambda named: {name: convert(value) for name, value in named.items()}
 
 
 def _polygon(text: str) -> Any:
@@ -150,18 +136,6 @@ def _polygon(text: str) -> Any:
     if shape.is_empty or not shape.area > 0:
         raise InputError("a region or catchment has no area")
     return shape
-
-
-def _fit(fields: Json) -> Any:
-    from condsim.inference import Fit
-
-    return Fit.from_dict(fields)
-
-
-def _validation(fields: Json) -> Any:
-    from condsim.inference import Validation
-
-    return Validation.from_dict(fields)
 
 
 def _not_a_study() -> InputError:
