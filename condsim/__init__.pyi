@@ -24,10 +24,10 @@ from .inference import ranking_table as ranking_table
 from .inference import return_level_map as return_level_map
 from .inference import select_event as select_event
 from .inference import station_check as station_check
-from .margins.base import GEV as GEV
-from .margins.base import Gumbel as Gumbel
+from .margins import GEV as GEV
+from .margins import Gumbel as Gumbel
+from .margins import UnitFrechet as UnitFrechet
 from .margins.base import Margins as Margins
-from .margins.base import UnitFrechet as UnitFrechet
 from .models import BrownResnick as BrownResnick
 from .models import ExtremalT as ExtremalT
 from .models import Model as Model

@@ -6,6 +6,7 @@ from importlib import import_module
 
 import typer
 
+from condsim.cli.fit import WithMarginsHelp
 from condsim.cli.model_options import WithModelOptions
 from condsim.core.errors import InputError
 
@@ -27,7 +28,7 @@ def build_app() -> typer.Typer:
         """Exact conditional simulation of max-stable processes."""
 
     for name in _COMMANDS:
-        kind = WithModelOptions if name == "simulate" else None
+        kind = {"simulate": WithModelOptions, "fit": WithMarginsHelp}.get(name)
         app.command(name, cls=kind)(import_module(f"condsim.cli.{name}").command)
     return app
 

@@ -2,14 +2,25 @@
 
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list
 from condsim.cli.reading_options import printable, with_reading_options
-from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
+
+
+class WithMarginsHelp(TyperCommand):
+    """Lists the kinds of margins late, as they are slow to import."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        from condsim.margins import ESTIMATIONS
+
+        option: Any = next(own for own in self.params if own.name == "margins")
+        option.help = " ".join(f"{name}: {kind.description}" for name, kind in ESTIMATIONS.items())
+        return super().parse_args(ctx, args)
 
 
 def _covariates_option(surface: str, default: str) -> typer.models.OptionInfo:
@@ -32,7 +43,7 @@ def command(
             help="brown-resnick, or another that `simulate --help` lists. Give several, or all, to keep the best."
         ),
     ] = None,
-    margins: Annotated[str, typer.Option(help="trend, station or ranks.")] = "trend",
+    margins: Annotated[str, typer.Option()] = "trend",
     loc: Annotated[str | None, _covariates_option("location", "x,y")] = None,
     scale: Annotated[str | None, _covariates_option("scale", "x,y")] = None,
     shape: Annotated[str | None, _covariates_option("shape", "1")] = None,
@@ -53,6 +64,7 @@ def command(
     The exit status is 3 if the fit did not converge; the file is written all the same.
     """
     from condsim.inference import fit, fit_models, margin_flags, ranking_table
+    from condsim.margins import parse_fixed
     from condsim.models import MODELS
     from condsim.writing.model_file import write_model
 
@@ -66,7 +78,7 @@ def command(
         "correlation": correlation,
         "nugget": nugget,
         "anisotropy": anisotropy,
-        "fixed": dict(_held(entry) for entry in fix or []),
+        "fixed": parse_fixed(";".join(fix or [])),
         "cutoff": cutoff,
     }
     records = load_records(files, reading, stations)
@@ -96,13 +108,3 @@ def _covariates(text: str) -> list[str]:
     from condsim.reading.tables.vocabulary import identifier
 
     return [name if name.endswith("_") else identifier(name) for name in split_list(text) if name != "1"]
-
-
-def _held(entry: str) -> tuple[str, float]:
-    name, _, value = entry.partition("=")
-    try:
-        return name.strip(), float(value)
-    except ValueError:
-        raise InputError(
-            f"--fix {entry} is not understood. Write it as NAME=NUMBER, such as smooth=1."
-        ) from None

@@ -9,7 +9,7 @@ from condsim.cli.arguments import split_list
 from condsim.cli.reading_options import print_report
 from condsim.core.errors import InputError
 from condsim.inference.events import chosen_stations, station_id
-from condsim.margins.base import GEV, Gumbel, Margins, UnitFrechet
+from condsim.margins import GEV, KINDS, Margins
 from condsim.models import MODELS
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.rasters import read_raster
@@ -24,7 +24,7 @@ from condsim.writing.model_file import read_model
 from condsim.writing.study_file import SUFFIX, study_from_bytes
 
 MODEL_FILE = "model.json"
-_STANDARD_MARGINS = {"unit-frechet": UnitFrechet, "gumbel": Gumbel}
+_STANDARD_MARGINS = {kind: margins for kind, margins in KINDS.items() if margins.standard}
 
 
 def open_study(

@@ -7,7 +7,7 @@ import xarray as xr
 from condsim.examples.assembly import records_from_tables, study_of_year
 from condsim.examples.catalogue import TABLE_1
 from condsim.inference.severity import notable_year
-from condsim.margins.base import Gumbel
+from condsim.margins import Gumbel
 from condsim.models import BrownResnick, Model, Schlather
 from condsim.simulation.simulation import simulate
 from condsim.study.study import Study

@@ -11,7 +11,7 @@ from condsim.inference.scores import Validation
 from condsim.inference.uncertainty import parameter_uncertainty
 from condsim.inference.validation import cross_validate
 from condsim.inference.warming import warm_up
-from condsim.margins.fitted_margins import RankMargins, StationGEV
+from condsim.margins import RankMargins, StationGEV
 from condsim.margins.sample import covariate_names
 from condsim.parallel.executors import Stopped
 

@@ -20,12 +20,10 @@ from condsim.inference.pairs import usable_pairs
 from condsim.inference.result import Fit
 from condsim.inference.sandwich import Sandwich, error_freedom, sandwich
 from condsim.inference.screening import screen
-from condsim.margins.first_stage import FirstStage, by_rank, by_station
-from condsim.margins.sample import FEWEST_YEARS, Sample, as_sample
-from condsim.margins.trend import SURFACES, TrendSurfaces, check_covariates, independent
+from condsim.margins.estimation import SURFACES, Estimation, check_covariates, estimation_class
+from condsim.margins.sample import Sample, as_sample
 from condsim.models.base import DEFAULT_CORRELATION, Model, model_class
 
-SHORTEST_RECORD = {"trend": 1, "station": 10, "ranks": FEWEST_YEARS}
 Covariates = Sequence[str] | None
 
 
@@ -83,11 +81,10 @@ class FitWarning(UserWarning):
 
 def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None = None) -> Fit:
     """`fit` without the warnings. ``settings`` holds every one of its keywords."""
-    kind = settings["margins"]
-    if not isinstance(kind, str) or kind not in SHORTEST_RECORD:
-        raise InputError(f"Unknown margins {kind!r}. Choose from {', '.join(SHORTEST_RECORD)}.")
-    sample, notes = screen(sample, SHORTEST_RECORD[kind])
-    terms = {surface: _covariates(sample, kind, surface, settings[surface]) for surface in SURFACES}
+    kind = estimation_class(settings["margins"])
+    sample, notes = screen(sample, kind.shortest)
+    terms = kind.default_terms(sample.sites)
+    terms |= {s: _covariates(sample, s, settings[s]) for s in SURFACES if settings[s] is not None}
     model = model_class(settings["model"])
     own = list(model.declared())
     held = _held(settings["fixed"] or {}, own, kind, terms)
@@ -102,17 +99,8 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         pairs,
     )
 
-    stage: TrendSurfaces | FirstStage
-    if kind == "trend":
-        stage = TrendSurfaces(sample, terms, {name: v for name, v in held.items() if name not in own})
-        start = stage.start()
-    else:
-        stage = (
-            by_rank(sample, terms)
-            if kind == "ranks"
-            else by_station(sample, terms, held.get("shape_intercept"), stop)
-        )
-        start = np.empty(0)
+    stage = kind(sample, terms, {name: value for name, value in held.items() if name not in own}, stop)
+    start = stage.start()
     likelihood = PairwiseLikelihood(dependence, stage, pairs, sample.present, stop)
     best = None if start is None else likelihood.maximum(start)
     if best is None:
@@ -124,34 +112,23 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
     return _assemble(likelihood, best, sandwich(likelihood, best), sample, used, notes + pair_notes)
 
 
-def _covariates(sample: Sample, kind: str, surface: str, given: Covariates) -> list[str]:
-    if given is not None:
-        names = [given] if isinstance(given, str) else list(dict.fromkeys(given))
-        names = [name for name in names if name != "intercept"]
-        check_covariates(sample.sites, surface, names)
-        return names
-    names = []
-    if kind == "trend" and surface != "shape":
-        for axis in ("x", "y"):  # stations in a row support only one
-            if independent(sample.sites, [*names, axis]):
-                names.append(axis)
+def _covariates(sample: Sample, surface: str, given: Sequence[str]) -> list[str]:
+    names = [
+        name for name in dict.fromkeys([given] if isinstance(given, str) else given) if name != "intercept"
+    ]
+    check_covariates(sample.sites, surface, names)
     return names
 
 
 def _held(
-    fixed: Mapping[str, float], own: list[str], kind: str, terms: Mapping[str, list[str]]
+    fixed: Mapping[str, float], own: list[str], kind: type[Estimation], terms: Mapping[str, list[str]]
 ) -> dict[str, float]:
-    coefficients = {
-        "trend": [f"{surface}_{term}" for surface in SURFACES for term in ["intercept", *terms[surface]]],
-        "station": ["shape_intercept"],
-        "ranks": [],
-    }[kind]
-    held = {}
+    coefficients, held = kind.fixable(terms), {}
     for given, value in fixed.items():
         name = f"{given}_intercept" if given in SURFACES else given
         if name not in (*own, *coefficients):
             raise InputError(
-                f"There is no parameter {given!r} to fix with this model and {kind} margins. "
+                f"There is no parameter {given!r} to fix with this model and {kind.name} margins. "
                 f"Choose from {', '.join([*own, *coefficients])}."
             )
         held[name] = finite_number(value, f"The fixed {given}")
@@ -173,27 +150,24 @@ def _assemble(
     dependence, stage = likelihood.dependence, likelihood.margins
     tie, trend = likelihood.split(best.point)
     params, names, to_user = dependence.values(tie), list(dependence.bounds), np.diag(dependence.units(tie))
-    converged = best.converged
-    if isinstance(stage, TrendSurfaces):
-        params |= stage.values(trend)
-        names, to_user = names + stage.names, block_diag(to_user, stage.to_user)
-    else:
-        notes, converged = notes + stage.notes, converged and stage.converged
+    params |= stage.values(trend)
+    names, to_user = names + stage.names, block_diag(to_user, stage.to_user)
     moves = to_user @ errors.moves
     covariance = moves @ moves.T
     unknown = errors.at_bound | errors.undetermined
     covariance[unknown] = covariance[:, unknown] = np.nan
     return Fit(
         model=dependence.build(tie),
-        margins=stage.build(trend) if isinstance(stage, TrendSurfaces) else stage.margins,
+        margins=stage.build(trend),
         params=params,
         covariance=pd.DataFrame(covariance, index=names, columns=names),
         loglik=best.value,
         tic=errors.tic,
-        converged=converged,
+        converged=best.converged and stage.converged,
         notes=[
             *estimate_notes(params, names, best.converged, errors, dependence),
             *notes,
+            *stage.notes,
             *size_notes(sample, len(names)),
         ],
         settings=settings,

@@ -9,16 +9,8 @@ import numpy as np
 from condsim.core.optimiser import Optimum, maximise, measure_curvature
 from condsim.inference.dependence import Dependence
 from condsim.inference.pairs import Pairs
-from condsim.margins.first_stage import FirstStage
-from condsim.margins.trend import TrendSurfaces
+from condsim.margins.estimation import Estimation, Evaluation
 from condsim.parallel.stopping import check_stop
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    value: float
-    scores: np.ndarray  # (parameter, year)
-    by_value: np.ndarray  # the derivative in each u, as (station, year)
 
 
 @dataclass(frozen=True)
@@ -26,7 +18,7 @@ class PairwiseLikelihood:
     """A point holds the working dependence parameters, then those of the trend surfaces if there are any."""
 
     dependence: Dependence
-    margins: TrendSurfaces | FirstStage
+    margins: Estimation
     pairs: Pairs
     present: np.ndarray
     stop: Event | None = None
@@ -39,7 +31,7 @@ class PairwiseLikelihood:
         return point[: len(self.dependence.bounds)], point[len(self.dependence.bounds) :]
 
     def box(self) -> tuple[np.ndarray, np.ndarray]:
-        free = np.full(len(self.margins.names) if isinstance(self.margins, TrendSurfaces) else 0, np.inf)
+        free = np.full(len(self.margins.names), np.inf)
         lower, upper = self.dependence.box()
         return np.append(lower, -free), np.append(upper, free)
 
@@ -47,27 +39,19 @@ class PairwiseLikelihood:
         """None where the data are impossible."""
         check_stop(self.stop)
         tie, trend = self.split(point)
-        if isinstance(self.margins, FirstStage):
-            value, by_value, scores = self.dependence.log_likelihood(tie, self.margins.u, self.pairs)
-        else:
-            values = self.margins.transform(trend)
-            if values is None:
-                return None
-            value, by_value, scores = self.dependence.log_likelihood(tie, values.u, self.pairs)
-            value += np.nansum(self._partners * values.log_jacobian)
-            slopes = by_value * values.slopes + self._partners * values.jacobian_slopes
-            # A value without a partner still informs the margins, and must stay within their support.
-            if (alone := self.present & (self._partners == 0)).any():
-                density, density_slopes = values.log_density()
-                value += density[alone].sum()
-                slopes[:, alone] = density_slopes[:, alone]
-            scores = np.vstack([scores, self.margins.scores(slopes)])
-        return Evaluation(float(value), scores, by_value) if np.isfinite(value + scores.sum()) else None
+        found = self.margins.evaluate(
+            trend, lambda u: Evaluation(*self.dependence.log_likelihood(tie, u, self.pairs)), self._partners
+        )
+        return found if found is not None and np.isfinite(found.value + found.scores.sum()) else None
 
     def __call__(self, point: np.ndarray) -> tuple[float, np.ndarray]:
         with np.errstate(all="ignore"):
             found = self.evaluate(point)
-        return (-np.inf, np.zeros(point.size)) if found is None else (found.value, found.scores.sum(axis=1))
+        return (
+            (-np.inf, np.zeros(point.size))
+            if found is None
+            else (float(found.value), found.scores.sum(axis=1))
+        )
 
     def maximum(self, trend_start: np.ndarray) -> Optimum | None:
         """Try every start on a thinned set of pairs, then climb from each distinct summit on all of them."""

@@ -9,7 +9,6 @@ from scipy.special import betaincinv
 
 from condsim.core.errors import InputError
 from condsim.margins.base import Margins
-from condsim.margins.fitted_margins import RankMargins, StationGEV
 from condsim.margins.gev_likelihood import fit_station, reduced_variate, transform
 from condsim.margins.sample import Sample, as_sample
 
@@ -58,24 +57,29 @@ def margin_flags(records: xr.Dataset, margins: Margins) -> pd.DataFrame:
     with np.errstate(divide="ignore"):
         probability = np.exp(-1 / frechet_values(_untied(sample), margins))
     z = frechet_values(sample, margins)
-    own = set(margins.stations) if isinstance(margins, StationGEV | RankMargins) else set()
-    shape = round(float(margins.table()["shape"].median()), 1) if isinstance(margins, StationGEV) else 0.0
+    own = np.array([margins.own_parameters(name) for name in sample.sites.index])
+    shape = _typical_shape(margins, sample.sites[own > 0]) if own.any() else 0.0
     rows = []
-    for row, name in enumerate(sample.sites.index):
-        years = sample.present[row]
+    for row, years in enumerate(sample.present):
         ordered = np.sort(probability[row, years])
         outside = sample.years[(z[row] <= 0) | np.isinf(z[row])]
-        if not years.any() or np.isnan(ordered).any() or (name in own and isinstance(margins, RankMargins)):
+        if not years.any() or np.isnan(ordered).any() or own[row] == np.inf:
             rows.append((years.sum(), np.nan, np.nan, False, ""))
             continue
         statistic = float(_anderson_darling(ordered))
-        null = _null_when_fitted(shape) if name in own else _null_when_known()
+        null = _null_when_fitted(shape) if own[row] else _null_when_known()
         p_value = 0.0 if outside.size else (1 + np.sum(null >= statistic)) / (1 + null.size)
         reason = _reason(ordered, outside, sample.minima) if p_value < FLAG_LEVEL else ""
         rows.append((years.sum(), statistic, p_value, bool(reason), reason))
     return pd.DataFrame(
         rows, index=sample.sites.index, columns=["years", "statistic", "p_value", "flagged", "reason"]
     )
+
+
+def _typical_shape(margins: Margins, sites: pd.DataFrame) -> float:
+    """Quantiles evenly spaced in log z have gaps that grow by exp(shape)."""
+    gaps = np.diff(margins.from_frechet(np.exp([[0.0], [1.0], [2.0]]), sites), axis=0)
+    return round(float(np.nanmedian(np.log(gaps[1] / gaps[0]))), 1)
 
 
 def _untied(sample: Sample) -> Sample:

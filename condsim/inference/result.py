@@ -11,8 +11,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from condsim.core.errors import InputError
-from condsim.margins.base import GEV, Margins, margins_from_dict
-from condsim.margins.trend import SURFACES
+from condsim.margins import Margins, margins_from_dict
 from condsim.models import Model, model_from_dict
 
 if TYPE_CHECKING:
@@ -92,15 +91,7 @@ class Fit:
     def at(self, params: Mapping[str, float]) -> tuple[Model, Margins]:
         """The model and margins with some parameters changed."""
         model = self.model.changed({n: v for n, v in params.items() if n in self.model.parameters})
-        if not isinstance(self.margins, GEV):
-            return model.placed(self.crs), self.margins
-        trends: dict[str, Any] = {
-            surface: {
-                term: params.get(f"{surface}_{term}", v) for term, v in getattr(self.margins, surface).items()
-            }
-            for surface in SURFACES
-        }
-        return model.placed(self.crs), replace(self.margins, **trends).placed(self.crs)
+        return model.placed(self.crs), self.margins.at(params)
 
     def simulation(
         self, targets: Any, event: pd.DataFrame | None = None, n: int = 1000, seed: int | None = None
@@ -151,8 +142,9 @@ class Fit:
     def following_edits(self) -> "Fit":
         """People edit the model and margins in a file by hand; those are what a simulation uses."""
         current = dict(self.model.to_dict())
-        if isinstance(self.margins, GEV):
-            current |= {f"{s}_{term}": v for s in SURFACES for term, v in getattr(self.margins, s).items()}
+        current |= {
+            f"{s}_{term}": v for s, trend in self.margins.coefficients.items() for term, v in trend.items()
+        }
         edited = {name: current[name] for name, v in self.params.items() if current.get(name, v) != v}
         if not edited:
             return self

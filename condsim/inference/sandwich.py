@@ -6,7 +6,6 @@ import numpy as np
 
 from condsim.core.optimiser import Optimum, difference_step
 from condsim.inference.likelihood import PairwiseLikelihood
-from condsim.margins.first_stage import FirstStage
 
 _MOST_LEVERAGE = 0.75  # keeps the covariance finite where one year dominates
 
@@ -40,8 +39,7 @@ def sandwich(likelihood: PairwiseLikelihood, best: Optimum) -> Sandwich:
         if (moved := likelihood.evaluate(best.point + step)) is not None:
             yearly[:, row] = (scores - moved.scores[inside]).T / step[axis]
             cross[row] = (moved.by_value - here.by_value) / step[axis]
-    if isinstance(likelihood.margins, FirstStage):
-        scores = scores + likelihood.margins.correction(cross)
+    scores = scores + likelihood.margins.correction(cross)
     moves = np.zeros(here.scores.shape)
     moves[inside] = _moves(curvature, yearly, scores).T
     return Sandwich(moves, float(tic), at_bound, undetermined)

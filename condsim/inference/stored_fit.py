@@ -24,7 +24,7 @@ class _Covariance(BaseModel):
 
 class _Settings(BaseModel):
     model: str
-    margins: Literal["trend", "station", "ranks"]
+    margins: str
     loc: list[str]
     scale: list[str]
     shape: list[str]

@@ -22,7 +22,6 @@ from condsim.inference.margin_checks import frechet_values
 from condsim.inference.scores import CONDITIONAL, KRIGING, MARGINS, Validation, score_draws
 from condsim.inference.screening import usable_stations
 from condsim.margins.base import Margins
-from condsim.margins.fitted_margins import InterpolatedMargins
 from condsim.margins.sample import Sample, as_sample, name_some
 from condsim.models import Model
 from condsim.parallel.executors import Stopped
@@ -164,8 +163,7 @@ def _prepare(
         # The baseline learns from the same stations as the model did.
         rows = slice(None) if refit is None else ~hidden
         kriging = Kriging.fit(sample.xy[rows], normal_scores(z[rows]))
-    if isinstance(margins, InterpolatedMargins):
-        margins = margins.without(sample.sites.index[hidden])
+    margins = margins.without(sample.sites.index[hidden])
     return _Fold(hidden, model, margins, kriging, z)
 
 

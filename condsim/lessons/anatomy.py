@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln, softmax
 
 from condsim.core.checks import Floats, Integers
-from condsim.margins.base import UnitFrechet
+from condsim.margins import UnitFrechet
 from condsim.models import Model, laws
 from condsim.sampling.fields.base import FieldSupply
 from condsim.sampling.partitions.blocks import labels_of

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from condsim.margins.base import GEV
+from condsim.margins import GEV
 from condsim.models import BrownResnick, Schlather
 
 LINE = np.linspace(0, 200, 201)

@@ -1,38 +1,39 @@
 """Margins carry values between physical units and the unit Fréchet scale."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
-from importlib import import_module
-from typing import Any, ClassVar, TypeAlias
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from condsim.core.checks import Floats, finite_number, float_array
+from condsim.core.checks import Floats, float_array
 from condsim.core.errors import InputError
-from condsim.geo.places import Placed
-from condsim.geo.sites import name_site
+from condsim.geo.grid import Grid
+from condsim.geo.places import Placed, in_crs
+from condsim.geo.sites import name_site, site_table
 
-Sites: TypeAlias = pd.DataFrame | None
-Trend = float | Mapping[str, float]
-_KINDS: dict[str, type["Margins"]] = {}
+Sites: TypeAlias = pd.DataFrame | Grid | ArrayLike | None
+KINDS: dict[str, type["Margins"]] = {}
 
 
 class Margins(Placed, ABC):
-    """The law of the block extreme at each site.
+    """The law of the block extreme at each site."""
 
-    `sites` is a table with x, y and the covariates; values broadcast over their last axis, one for each row.
-    A subclass sets `kind`, and defines the two transforms, `to_dict` and `from_dict`.
-    """
-
-    kind: ClassVar[str]
+    kind: ClassVar[str]  # in files
+    title: ClassVar[str] = ""
+    description: ClassVar[str] = ""
+    fitted: ClassVar[bool] = False  # only a fit makes them; the repr of others is code that does
+    standard: ClassVar[bool] = False  # without physical units
+    logarithmic: ClassVar[bool] = False  # best shown on a logarithmic axis
     units: str = ""
     minima: bool = False
 
     def __init_subclass__(cls) -> None:
         if "kind" in cls.__dict__:
-            _KINDS[cls.kind] = cls
+            KINDS[cls.kind] = cls
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -49,18 +50,40 @@ class Margins(Placed, ABC):
         """`to_frechet` without its check: 0 or infinity outside the support."""
 
     @abstractmethod
-    def from_frechet(self, z: Any, sites: Sites = None) -> Floats: ...
+    def from_frechet(self, z: ArrayLike, sites: Sites = None) -> Floats: ...
 
-    @abstractmethod
-    def to_dict(self) -> dict[str, Any]: ...
+    @property
+    def coefficients(self) -> dict[str, dict[str, float]]:
+        """Those that can be typed in, by GEV parameter and term."""
+        return {}
 
-    @classmethod
-    def from_dict(cls, fields: dict[str, Any]) -> "Margins":
-        return cls(**fields)
+    def at(self, params: Mapping[str, float]) -> Self:
+        """The margins with some coefficients changed, named like `loc_intercept`."""
+        return self
 
-    def to_frechet(self, values: Any, sites: Sites = None) -> Floats:
+    def without(self, stations: Iterable[str]) -> Self:
+        """The margins as they would be had these stations not been measured."""
+        return self
+
+    def own_parameters(self, station: str) -> float:
+        """How many parameters were fitted to this station's record alone."""
+        return 0
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.kind, **{item.name: getattr(self, item.name) for item in fields(self)}}  # type: ignore[arg-type]
+
+    def site_table(self, sites: Sites) -> pd.DataFrame | None:
+        """Any places as a table in the margins' own CRS."""
+        if sites is None:
+            return None
+        table: Any = sites.sites() if isinstance(sites, Grid) else sites
+        if type(table) is not pd.DataFrame:
+            table = site_table(table, "station" if isinstance(table, pd.DataFrame) else "target")
+        return in_crs(table, self.crs) if self.varies_by_place and "x" in table else table
+
+    def to_frechet(self, values: ArrayLike, sites: Sites = None) -> Floats:
         """Unit Fréchet values. Gaps stay NaN; a value outside the support raises InputError."""
-        values = float_array(values, "The values")
+        values, sites = float_array(values, "The values"), self.site_table(sites)
         z = self.frechet_unchecked(values, sites)
         outside = np.atleast_1d((z <= 0) | np.isinf(z))
         if outside.any():
@@ -70,7 +93,7 @@ class Margins(Placed, ABC):
             raise InputError(self._explain_outside(value, sites, row))
         return z
 
-    def _explain_outside(self, value: float, sites: Sites, row: int) -> str:
+    def _explain_outside(self, value: float, sites: pd.DataFrame | None, row: int) -> str:
         site = None if sites is None else sites.iloc[[row]]
         low, high = np.sort(self.from_frechet(np.array([[0.0], [np.inf]]), site).ravel())
         if value <= low:
@@ -84,27 +107,27 @@ class Margins(Placed, ABC):
             "Check the value and its units, change the margins, or leave the station out."
         )
 
-    def cdf(self, values: Any, sites: Sites = None) -> Floats:
+    def cdf(self, values: ArrayLike, sites: Sites = None) -> Floats:
         rarer = self._chance_of_rarer(values, sites)
         return rarer if self.minima else 1 - rarer
 
-    def quantile(self, p: Any, sites: Sites = None) -> Floats:
+    def quantile(self, p: ArrayLike, sites: Sites = None) -> Floats:
         p = np.asarray(p, dtype=float)
         with np.errstate(divide="ignore"):
             return self.from_frechet(1 / np.abs(np.log1p(-p) if self.minima else np.log(p)), sites)
 
-    def return_level(self, years: Any, sites: Sites = None) -> Floats:
+    def return_level(self, years: ArrayLike, sites: Sites = None) -> Floats:
         """The value passed (for minima: undercut) once in `years` years on average."""
         years = np.asarray(years, dtype=float)
         if not (years > 1).all():
             raise InputError("A return period must be longer than 1 year.")
         return self.from_frechet(-1 / np.log1p(-1 / years), sites)
 
-    def return_period(self, values: Any, sites: Sites = None) -> Floats:
+    def return_period(self, values: ArrayLike, sites: Sites = None) -> Floats:
         with np.errstate(divide="ignore"):
             return 1 / self._chance_of_rarer(values, sites)
 
-    def _chance_of_rarer(self, values: Any, sites: Sites) -> Floats:
+    def _chance_of_rarer(self, values: ArrayLike, sites: Sites) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
             return -np.expm1(-1 / self.frechet_unchecked(np.asarray(values, dtype=float), sites))
 
@@ -116,8 +139,11 @@ class GEVMargins(Margins):
     """
 
     @abstractmethod
-    def parameters(self, sites: Sites) -> tuple[Any, Any, Any]:
+    def parameters_at(self, sites: pd.DataFrame | None) -> tuple[Any, Any, Any]: ...
+
+    def parameters(self, sites: Sites = None) -> tuple[Floats, Floats, Floats]:
         """Location, scale and shape at the sites; NaN where a covariate is missing."""
+        return self.parameters_at(self.site_table(sites))
 
     def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
         loc, scale, shape = self.parameters(sites)
@@ -126,7 +152,7 @@ class GEVMargins(Margins):
         with np.errstate(divide="ignore", over="ignore"):
             return np.exp(np.log1p(np.maximum(shape * standard, -1)) / shape)
 
-    def from_frechet(self, z: Any, sites: Sites = None) -> Floats:
+    def from_frechet(self, z: ArrayLike, sites: Sites = None) -> Floats:
         loc, scale, shape = self.parameters(sites)
         shape = _off_zero(shape)
         with np.errstate(divide="ignore", over="ignore"):
@@ -139,128 +165,28 @@ def _off_zero(shape: Any) -> Floats:
     return np.where(np.abs(shape) < 1e-30, 1e-30, shape)
 
 
-@dataclass(frozen=True)
-class UnitFrechet(GEVMargins):
-    """P(Z ≤ z) = exp(−1/z), the models' own scale."""
-
-    kind = "unit-frechet"
-    units = "unit Fréchet"
-    varies_by_place = False
-
-    def parameters(self, sites: Sites) -> tuple[float, float, float]:
-        return 1.0, 1.0, 1.0
-
-    def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
-        return np.maximum(values, 0.0) * _ones(sites)
-
-    def from_frechet(self, z: Any, sites: Sites = None) -> Floats:
-        return np.asarray(z, dtype=float) * _ones(sites)
-
-    def _explain_outside(self, value: float, sites: Sites, row: int) -> str:
-        return (
-            f"{name_site(sites, row)} has the value {value:g}, but unit Fréchet values must be positive and finite. "
-            "Correct the value, or choose Gumbel or GEV margins that match its units."
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind}
-
-
-@dataclass(frozen=True)
-class Gumbel(GEVMargins):
-    """The standard Gumbel scale, log z. For another location or scale use GEV with shape 0."""
-
-    kind = "gumbel"
-    units = "standard Gumbel"
-    varies_by_place = False
-
-    def parameters(self, sites: Sites) -> tuple[Any, float, float]:
-        return 0.0 * _ones(sites), 1.0, 0.0
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind}
-
-
-@dataclass(frozen=True)
-class GEV(GEVMargins):
-    """GEV margins whose parameters are numbers, or linear in coordinates (km) and covariates.
-
-    For example ``GEV(loc={"intercept": 22.9, "x": 0.061, "y": -0.154}, scale=9.4, shape=0.18, units="mm")``.
-    A positive shape is a heavy upper tail. The attributes always hold the dictionary form.
-    """
-
-    kind = "gev"
-    loc: Any
-    scale: Any
-    shape: Any = 0.0
-    units: str = ""
-    minima: bool = False
-
-    def __post_init__(self) -> None:
-        for name in ("loc", "scale", "shape"):
-            object.__setattr__(self, name, _coefficients(getattr(self, name), name))
-        if len(self.scale) == 1 and self.scale["intercept"] <= 0:
-            raise InputError(f"The GEV scale must be positive, not {self.scale['intercept']:g}.")
-
-    @property
-    def covariates(self) -> tuple[str, ...]:
-        terms = dict.fromkeys([*self.loc, *self.scale, *self.shape])
-        return tuple(term for term in terms if term not in ("intercept", "x", "y"))
-
-    @property
-    def varies_by_place(self) -> bool:
-        return any(trend.get(axis) for trend in (self.loc, self.scale, self.shape) for axis in "xy")
-
-    def parameters(self, sites: Sites) -> tuple[Floats, Floats, Floats]:
-        loc, scale, shape = (_evaluate(trend, sites) for trend in (self.loc, self.scale, self.shape))
-        if (scale <= 0).any():
-            row = int(np.nanargmin(scale))
-            raise InputError(
-                f"{name_site(sites, row)} gets a GEV scale of {scale[row]:.4g}, which must be positive. "
-                "Check the scale's coefficients (x and y are in km), or keep to a smaller region."
-            )
-        return loc, scale, shape
-
-    def to_dict(self) -> dict[str, Any]:
-        trends = {"loc": dict(self.loc), "scale": dict(self.scale), "shape": dict(self.shape)}
-        return {"kind": self.kind, **trends, "units": self.units, "minima": bool(self.minima)}
-
-
-def _coefficients(trend: Trend, name: str) -> dict[str, float]:
-    terms = trend if isinstance(trend, Mapping) else {"intercept": trend}
-    checked = {str(term): finite_number(value, f"The GEV {name}'s {term}") for term, value in terms.items()}
-    return {"intercept": 0.0, **checked}
-
-
-def _ones(sites: Sites) -> Floats:
+def ones(sites: pd.DataFrame | None) -> Floats:
     return np.ones(() if sites is None else len(sites))
 
 
-def _evaluate(trend: dict[str, float], sites: Sites) -> Floats:
-    total = trend["intercept"] * _ones(sites)
-    for term, slope in trend.items():
-        if term == "intercept" or slope == 0:
-            continue
-        if sites is None or term not in sites:
-            owner = "sites" if sites is None else f"{sites.index.name or 'station'}s"
-            remedy = "Add a raster of it to the grid" if owner == "cells" else "Add it as a column"
-            raise InputError(
-                f"The margins need the covariate {term!r}, which the {owner.replace('cells', 'grid cells')} lack. "
-                f"{remedy}, or use margins without it."
-            )
-        total = total + slope * float_array(sites[term], f"The covariate {term!r}")
-    return total
+def covariate(sites: pd.DataFrame | None, name: str) -> Floats:
+    if sites is None or name not in sites:
+        owner = "sites" if sites is None else f"{sites.index.name or 'station'}s"
+        remedy = "Add a raster of it to the grid" if owner == "cells" else "Add it as a column"
+        raise InputError(
+            f"The margins need the covariate {name!r}, which the {owner.replace('cells', 'grid cells')} lack. "
+            f"{remedy}, or use margins without it."
+        )
+    return float_array(sites[name], f"The covariate {name!r}")
 
 
-def margins_from_dict(fields: Mapping[str, Any]) -> Margins:
+def margins_from_dict(stored: Mapping[str, Any]) -> Margins:
     """The inverse of `Margins.to_dict`."""
-    rest = dict(fields)
+    rest = dict(stored)
     kind = str(rest.pop("kind", None))
-    if kind not in _KINDS:
-        import_module("condsim.margins.fitted_margins")  # registers the kinds that a fit makes
-    if kind not in _KINDS:
-        raise InputError(f"Unknown margins {kind!r}. Choose from {', '.join(_KINDS)}.")
+    if kind not in KINDS:
+        raise InputError(f"Unknown margins {kind!r}. Choose from {', '.join(KINDS)}.")
     try:
-        return _KINDS[kind].from_dict(rest)
+        return KINDS[kind](**rest)
     except (TypeError, KeyError) as error:
         raise InputError(f"The {kind} margins are incomplete or have unknown fields ({error}).") from None

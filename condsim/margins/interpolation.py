@@ -1,7 +1,9 @@
 """Carry numbers known at the stations to any site, keeping each station's own."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,9 @@ from scipy.spatial import KDTree
 
 from condsim.core.errors import InputError
 from condsim.geo.sites import SAME_PLACE_KM, coordinates
-from condsim.margins.trend import design
+from condsim.margins.base import Margins, covariate
+from condsim.margins.estimation import SURFACES, Terms, design
+from condsim.margins.sample import Sample
 
 _NEIGHBOURS = 8
 
@@ -54,19 +58,72 @@ class Neighbours:
         """What a regression on the covariates adds where a site differs from its neighbours."""
         if not covariates:
             return np.zeros(len(self.sites))
-        for name in covariates:
-            if name not in self.sites:
-                on_grid = self.sites.index.name == "cell"
-                owner = "grid cells" if on_grid else "sites"
-                remedy = "Add a raster of it to the grid" if on_grid else "Add it as a column"
-                raise InputError(
-                    f"The margins need the covariate {name!r}, which the {owner} "
-                    f"lack. {remedy}, or use margins without it."
-                )
+        wanted = np.column_stack([covariate(self.sites, name) for name in covariates])
         known = design(self.stations, covariates)
         centre = known.mean(axis=0)
         slopes = np.linalg.lstsq(known - centre, values - values.mean())[0]
-        return (design(self.sites, covariates) - centre) @ slopes - self.average((known - centre) @ slopes)
+        return (wanted - centre) @ slopes - self.average((known - centre) @ slopes)
 
     def interpolate(self, values: np.ndarray, covariates: Sequence[str]) -> np.ndarray:
         return self.average(values) + self.adjustment(values, covariates)
+
+
+@dataclass(frozen=True, repr=False)
+class InterpolatedMargins(Margins):
+    """``places`` holds x, y and covariates by column; ``terms`` lists each GEV parameter's covariates."""
+
+    fitted = True
+    stations: list[str]
+    places: dict[str, list[float]]
+    terms: dict[str, list[str]]
+    own: list[list[float]]  # each station's numbers, as its subclass defines them
+    units: str = ""
+    minima: bool = False
+
+    def __post_init__(self) -> None:
+        try:
+            sound = (
+                len(self._table) == len(self.own) > 0
+                and np.isfinite(self._table[["x", "y", *self.covariates]].to_numpy()).all()
+                and all(np.isfinite(numbers).all() and self._is_law(numbers) for numbers in self.own)
+            )
+        except (ValueError, TypeError, KeyError):
+            sound = False
+        if not sound:
+            raise InputError(
+                f"The {self.kind} margins are damaged: their stations do not match. Fit them again."
+            )
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({len(self.own)} stations, units={self.units!r}, minima={self.minima})"
+
+    def _is_law(self, numbers: list[float]) -> bool:
+        raise NotImplementedError
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.places, index=pd.Index(self.stations, dtype=object), dtype=float)
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        names = dict.fromkeys(name for surface in SURFACES for name in self.terms[surface])
+        return tuple(name for name in names if name not in ("x", "y"))
+
+    @classmethod
+    def of(cls, sample: Sample, terms: Terms, own: list[list[float]]) -> Self:
+        columns = dict.fromkeys(["x", "y", *(name for surface in SURFACES for name in terms[surface])])
+        places = {name: sample.sites[name].tolist() for name in columns}
+        listed = {surface: list(terms[surface]) for surface in SURFACES}
+        return cls(list(sample.sites.index), places, listed, own, sample.units, sample.minima)
+
+    def without(self, stations: Iterable[str]) -> Self:
+        hidden = set(stations)
+        kept = [row for row, name in enumerate(self.stations) if name not in hidden]
+        if not kept:
+            raise InputError("None of the given stations has margins of its own. Give more stations.")
+        return replace(
+            self,
+            stations=[self.stations[row] for row in kept],
+            places={name: [column[row] for row in kept] for name, column in self.places.items()},
+            own=[self.own[row] for row in kept],
+        ).placed(self.crs)

@@ -1,60 +1,115 @@
-"""GEV parameters that are linear in covariates, in coordinates that suit an optimiser."""
+"""GEV margins whose parameters are linear in covariates: typed in, or fitted with the dependence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import block_diag
 
+from condsim.core.checks import Floats, finite_number
 from condsim.core.errors import InputError
 from condsim.core.optimiser import maximise
-from condsim.margins.base import GEV
+from condsim.geo.sites import name_site
+from condsim.margins.base import GEVMargins, covariate, ones
+from condsim.margins.estimation import SURFACES, Estimation, Evaluation, Terms, design, independent
 from condsim.margins.gev_likelihood import Transformed, l_moment_estimate, transform
-from condsim.margins.sample import Sample, name_some
-
-SURFACES = ("loc", "scale", "shape")
-Terms = Mapping[str, Sequence[str]]
 
 
-def design(sites: pd.DataFrame, terms: Sequence[str]) -> np.ndarray:
-    columns = [np.ones(len(sites)) if term == "intercept" else sites[term].to_numpy(float) for term in terms]
-    return np.column_stack(columns) if columns else np.empty((len(sites), 0))
+@dataclass(frozen=True)
+class GEV(GEVMargins):
+    """GEV margins whose parameters are numbers, or linear in coordinates (km) and covariates.
+
+    For example ``GEV(loc={"intercept": 22.9, "x": 0.061, "y": -0.154}, scale=9.4, shape=0.18, units="mm")``.
+    A positive shape is a heavy upper tail. The attributes always hold the dictionary form.
+    """
+
+    kind = "gev"
+    title = "Real units (GEV)"
+    description = "A generalised extreme-value (GEV) law, linear in the covariates. x and y are in km."
+    loc: Any
+    scale: Any
+    shape: Any = 0.0
+    units: str = ""
+    minima: bool = False
+
+    def __post_init__(self) -> None:
+        for name in ("loc", "scale", "shape"):
+            object.__setattr__(self, name, _coefficients(getattr(self, name), name))
+        if len(self.scale) == 1 and self.scale["intercept"] <= 0:
+            raise InputError(f"The GEV scale must be positive, not {self.scale['intercept']:g}.")
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        terms = dict.fromkeys([*self.loc, *self.scale, *self.shape])
+        return tuple(term for term in terms if term not in ("intercept", "x", "y"))
+
+    @property
+    def varies_by_place(self) -> bool:
+        return any(trend.get(axis) for trend in (self.loc, self.scale, self.shape) for axis in "xy")
+
+    def parameters_at(self, sites: pd.DataFrame | None) -> tuple[Floats, Floats, Floats]:
+        loc, scale, shape = (_evaluate(trend, sites) for trend in (self.loc, self.scale, self.shape))
+        if (scale <= 0).any():
+            row = int(np.nanargmin(scale))
+            raise InputError(
+                f"{name_site(sites, row)} gets a GEV scale of {scale[row]:.4g}, which must be positive. "
+                "Check the scale's coefficients (x and y are in km), or keep to a smaller region."
+            )
+        return loc, scale, shape
+
+    @property
+    def coefficients(self) -> dict[str, dict[str, float]]:
+        return {surface: dict(getattr(self, surface)) for surface in SURFACES}
+
+    def at(self, params: Mapping[str, float]) -> Self:
+        trends: dict[str, Any] = {
+            surface: {term: params.get(f"{surface}_{term}", value) for term, value in trend.items()}
+            for surface, trend in self.coefficients.items()
+        }
+        return replace(self, **trends).placed(self.crs)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.kind, **self.coefficients, "units": self.units, "minima": bool(self.minima)}
 
 
-def independent(sites: pd.DataFrame, covariates: Sequence[str]) -> bool:
-    """Whether the stations can tell the covariates apart from each other and from the intercept."""
-    columns = design(sites, covariates)
-    centred = columns - columns.mean(axis=0)
-    if np.any(centred.std(axis=0) <= 1e-12 * np.abs(columns).max(axis=0)):
-        return False
-    return not covariates or np.linalg.matrix_rank(centred / centred.std(axis=0), rtol=1e-6) == len(
-        covariates
+def _coefficients(trend: float | Mapping[str, float], name: str) -> dict[str, float]:
+    terms = trend if isinstance(trend, Mapping) else {"intercept": trend}
+    checked = {str(term): finite_number(value, f"The GEV {name}'s {term}") for term, value in terms.items()}
+    return {"intercept": 0.0, **checked}
+
+
+def _evaluate(trend: dict[str, float], sites: pd.DataFrame | None) -> Floats:
+    slopes = (
+        slope * covariate(sites, term) for term, slope in trend.items() if slope and term != "intercept"
     )
+    return sum(slopes, trend["intercept"] * ones(sites))
 
 
-def check_covariates(sites: pd.DataFrame, surface: str, covariates: Sequence[str]) -> None:
-    for name in covariates:
-        if name not in sites:
-            hint = " Use x and y, which are in km." if str(name).lower().startswith(("lon", "lat")) else ""
-            raise InputError(
-                f"{surface} names the covariate {name!r}, but the stations have only "
-                f"{', '.join(sites)}.{hint}"
-            )
-        if (missing := ~np.isfinite(sites[name].to_numpy(float))).any():
-            raise InputError(
-                f"Station {name_some(sites.index[missing])} has no {name}, which {surface} needs. "
-                f"Fill it in, leave the station out, or drop {name} from {surface}."
-            )
-
-
-class TrendSurfaces:
+class TrendSurfaces(Estimation):
     """The working coefficients multiply orthogonal columns, scaled so that a step of 1 is a large change."""
 
-    def __init__(self, sample: Sample, covariates: Terms, held: Mapping[str, float]) -> None:
-        self.sample, self.maxima = sample, sample.maxima
-        self.terms = {surface: ["intercept", *covariates[surface]] for surface in SURFACES}
-        self.held = dict(held)
-        self.names: list[str] = []
+    name, title, shortest = "trend", "Smooth trend (GEV surfaces)", 1
+    description = (
+        "GEV parameters that are linear in the coordinates and covariates, fitted with the dependence."
+    )
+
+    @classmethod
+    def default_terms(cls, sites: pd.DataFrame) -> dict[str, list[str]]:
+        axes: list[str] = []
+        for axis in ("x", "y"):  # stations in a row support only one
+            if independent(sites, [*axes, axis]):
+                axes.append(axis)
+        return {"loc": axes, "scale": list(axes), "shape": []}
+
+    @classmethod
+    def fixable(cls, terms: Terms) -> list[str]:
+        return [f"{surface}_{term}" for surface in SURFACES for term in ["intercept", *terms[surface]]]
+
+    def prepare(self) -> None:
+        sample, held, self.maxima = self.sample, self.held, self.sample.maxima
+        self.terms = {surface: ["intercept", *self.terms[surface]] for surface in SURFACES}
         self._centre = np.nanmedian(self.maxima, axis=1)
         self._spread = float(
             np.nanmedian(np.abs(self.maxima - self._centre[:, None])) or np.nanstd(self.maxima)
@@ -83,6 +138,21 @@ class TrendSurfaces:
     def transform(self, point: np.ndarray) -> Transformed | None:
         parts = zip(self._offsets, self._bases, np.split(point, self._cuts), strict=True)
         return transform(self.maxima, *((offset + basis @ part)[:, None] for offset, basis, part in parts))
+
+    def evaluate(
+        self, point: np.ndarray, pairwise: Callable[[np.ndarray], Evaluation], partners: np.ndarray
+    ) -> Evaluation | None:
+        if (values := self.transform(point)) is None:
+            return None
+        value, by_value, scores = pairwise(values.u)
+        value += np.nansum(partners * values.log_jacobian)
+        slopes = by_value * values.slopes + partners * values.jacobian_slopes
+        # A value without a partner still informs the margins, and must stay within their support.
+        if (alone := self.sample.present & (partners == 0)).any():
+            density, density_slopes = values.log_density()
+            value += density[alone].sum()
+            slopes[:, alone] = density_slopes[:, alone]
+        return Evaluation(value, by_value, np.vstack([scores, self.scores(slopes)]))
 
     def scores(self, slopes: np.ndarray) -> np.ndarray:
         """From derivatives in (surface, station, year) to scores as (coefficient, year)."""
@@ -113,7 +183,7 @@ class TrendSurfaces:
         return float(np.nansum(density)), self.scores(slopes).sum(axis=1)
 
     def values(self, point: np.ndarray) -> dict[str, float]:
-        known = dict(zip(self.names, (self.to_user @ point).tolist(), strict=True)) | self.held
+        known = dict(zip(self.names, (self.to_user @ point).tolist(), strict=True)) | dict(self.held)
         return {f"{s}_{term}": known[f"{s}_{term}"] for s in SURFACES for term in self.terms[s]}
 
     def build(self, point: np.ndarray) -> GEV:

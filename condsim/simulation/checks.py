@@ -10,7 +10,7 @@ from condsim.core.checks import Floats
 from condsim.core.errors import DataWarning
 from condsim.core.wording import name_stations
 from condsim.geo.grid import Grid
-from condsim.margins.base import Margins, UnitFrechet
+from condsim.margins import Margins
 
 _ABSURD_YEARS = 1e6
 # A heavy tail makes even 999 mm merely rare, so the usual codes for a gap are doubted sooner.
@@ -19,7 +19,7 @@ _CODES, _CODE_YEARS = (99.9, 999, 999.9, 9999, 9999.9, 99999), 1e3
 
 def doubtful_values(stations: pd.DataFrame, values: Floats, margins: Margins) -> str:
     """A sentence on values that the margins allow but all but rule out; empty if there are none."""
-    if not len(values) or isinstance(margins, UnitFrechet):
+    if not len(values) or margins.logarithmic:
         return ""
     z = margins.frechet_unchecked(values, stations)
     years = np.where(np.isin(abs(values), _CODES), _CODE_YEARS, _ABSURD_YEARS)

@@ -14,7 +14,7 @@ from condsim.core import limits
 from condsim.core.checks import whole_number
 from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.geo.grid import Grid
-from condsim.margins.base import Margins, UnitFrechet
+from condsim.margins import Margins, UnitFrechet
 from condsim.models import Model
 from condsim.parallel.executors import open_executor
 from condsim.sampling.partitions.chains import CHAINS, check_method

@@ -10,7 +10,7 @@ from condsim.core.errors import InputError
 from condsim.core.wording import counted
 from condsim.geo.projection import to_km, working_crs
 from condsim.inference.severity import rank_years
-from condsim.margins.base import UnitFrechet
+from condsim.margins import UnitFrechet
 from condsim.reading.netcdf_series import is_netcdf
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.rasters import read_raster

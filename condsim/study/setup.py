@@ -12,7 +12,7 @@ import xarray as xr
 from condsim.core.errors import InputError
 from condsim.geo.places import in_crs, shape_in, xy_in
 from condsim.inference.severity import notable_year
-from condsim.margins.base import GEV
+from condsim.margins import GEV
 from condsim.models import BrownResnick
 from condsim.study.edits import choose_year, covariate_columns
 from condsim.study.layers import add_raster

@@ -10,7 +10,7 @@ import xarray as xr
 
 from condsim.geo.grid import Bounds, Grid, bounds_around
 from condsim.geo.resampling import raster_on_grid
-from condsim.margins.base import Margins, UnitFrechet
+from condsim.margins import Margins, UnitFrechet
 from condsim.models import BrownResnick
 from condsim.simulation.simulation import Simulation
 

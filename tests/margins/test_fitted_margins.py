@@ -68,3 +68,15 @@ def test_survives_json_and_refuses_damage(fits, kind):
 def test_without_a_station_its_record_is_forgotten(records, fits, kind):
     refitted = condsim.fit(records.drop_sel(station="S5"), margins=kind).margins
     assert fits[kind].margins.without(["S5"]) == refitted
+
+
+@pytest.mark.parametrize("kind", ["trend", *KINDS])
+def test_margins_take_any_places_and_keep_their_crs(records, kind):
+    fit = condsim.fit(records.assign_attrs(crs="EPSG:21781"), margins=kind)
+    grid = condsim.Grid([20.0, 60.0], [30.0, 70.0], crs=fit.crs)
+    table = grid.sites()
+    expected = fit.margins.return_level(50, table)
+    for margins in (fit.margins, fit.margins.without([]), fit.at({})[1]):
+        for places in (grid, table[["x", "y"]].to_numpy(), condsim.in_crs(table, "EPSG:2056")):
+            assert margins.return_level(50, places) == pytest.approx(expected, rel=1e-4)
+            assert margins.return_period(expected, places) == pytest.approx(50, rel=1e-3)

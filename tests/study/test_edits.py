@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from condsim.core.errors import InputError
-from condsim.margins.base import GEV
+from condsim.margins import GEV
 from condsim.study import edits
 from condsim.study.setup import study_from_data
 from condsim.study.study import Study

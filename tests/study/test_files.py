@@ -10,7 +10,7 @@ import xarray as xr
 
 from condsim.core.errors import InputError
 from condsim.geo.projection import LONLAT, from_km
-from condsim.margins.base import UnitFrechet
+from condsim.margins import UnitFrechet
 from condsim.models import Schlather
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.study.files import FRECHET, GUESS, KEEP, read_upload

@@ -9,7 +9,7 @@ import xarray as xr
 from condsim.core.errors import InputError
 from condsim.geo.projection import LONLAT, from_km
 from condsim.inference import Fit
-from condsim.margins.base import GEV
+from condsim.margins import GEV
 from condsim.models import Schlather
 from condsim.study.edits import event_problems
 from condsim.study.setup import adopt_model, is_guess, lies_within, study_from_data, with_event

@@ -13,7 +13,7 @@ import shapely
 import xarray as xr
 
 from condsim.geo.outlines import outlines_near
-from condsim.margins.base import UnitFrechet
+from condsim.margins import UnitFrechet
 from condsim.study.study import Study
 
 DPI = 150

@@ -12,7 +12,7 @@ from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.grid import Grid
 from condsim.geo.projection import LONLAT, from_km, km_per_unit, parse_crs
-from condsim.margins.base import Gumbel, UnitFrechet
+from condsim.margins import Gumbel, UnitFrechet
 from condsim.simulation.simulation import Simulation
 from condsim.summaries.summary import Summary
 from condsim.writing.exports.hdf5_target import hdf5_target

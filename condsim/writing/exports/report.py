@@ -13,7 +13,6 @@ from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.projection import parse_crs
 from condsim.inference import extremal_coefficients, margin_flags
-from condsim.margins.base import GEV
 from condsim.simulation.simulation import Simulation
 from condsim.study.study import Study
 from condsim.summaries.catchment import catchment_quantiles, catchment_statistics
@@ -22,13 +21,6 @@ from condsim.writing.exports.figures import dependence_png, maps_png, storms_png
 from condsim.writing.exports.maps import LEVELS, grid_of, summary_maps
 from condsim.writing.exports.tables import stations_table
 
-_MARGINS = {
-    "unit-frechet": "Unit Fréchet at every place.",
-    "gumbel": "Standard Gumbel at every place.",
-    "gev": "A generalised extreme-value (GEV) law with these coefficients. x and y are in km.",
-    "station-gev": "A generalised extreme-value (GEV) law for each station, interpolated between stations.",
-    "ranks": "Each station's own record, interpolated between stations.",
-}
 _STATION_COLUMNS = {"name": "Name", "x_km": "x (km)", "y_km": "y (km)", "value": "Value"}
 _STATION_COLUMNS |= {"return_period": "Return period (years)"}
 
@@ -90,17 +82,16 @@ def _catchments(study: Study, draws: xr.Dataset) -> dict[str, Any]:
 def _model(study: Study) -> dict[str, Any]:
     fit, margins = study.fit, study.margins
     parameters = {name: value for name, value in study.model.to_dict().items() if name != "name"}
-    trends = None
-    if isinstance(margins, GEV):
-        surfaces = {"Location": margins.loc, "Scale": margins.scale, "Shape": margins.shape}
-        trends = pd.DataFrame(surfaces).T.rename_axis("")
+    trends = (
+        pd.DataFrame(margins.coefficients).T.rename({"loc": "location"}).rename(str.title).rename_axis("")
+    )
     estimates = None
     if fit is not None and fit.estimated:
         estimates = fit.table().drop(columns="held").rename_axis("Parameter")
         estimates.columns = ["Estimate", "Standard error", "95% from", "to"]
     return {
         "parameters": pd.DataFrame([parameters], pd.Index([study.model.title], name="Model")),
-        "margins": _MARGINS.get(margins.kind, margins.kind),
+        "margins": margins.description,
         "trends": trends,
         "estimates": estimates,
         "as_fitted": fit is not None

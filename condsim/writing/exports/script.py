@@ -12,7 +12,6 @@ import numpy as np
 from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.grid import Grid
-from condsim.margins.base import GEV, Gumbel, UnitFrechet
 from condsim.study.study import Study
 
 _WIDTH = 100
@@ -109,7 +108,7 @@ def _construction(instance: Any) -> str:
 
 
 def _margins(study: Study) -> str:
-    if isinstance(study.margins, GEV | Gumbel | UnitFrechet):
+    if not study.margins.fitted:
         return _construction(study.margins)
     stored = {"model": study.model.to_dict(), "margins": study.margins.to_dict()}
     text = pprint.pformat(stored, width=_WIDTH, compact=True, sort_dicts=False)

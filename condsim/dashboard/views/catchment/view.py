@@ -17,7 +17,7 @@ from condsim.dashboard.views.catchment.comparison import Comparison
 from condsim.dashboard.views.catchment.editor import CatchmentEditor
 from condsim.dashboard.views.run_status import RunResults
 from condsim.dashboard.widgets import Text, button, empty_state, number_input, on_change, units_of
-from condsim.margins.base import Margins, UnitFrechet
+from condsim.margins import Margins, UnitFrechet
 from condsim.study.study import Study, bounds_around
 from condsim.summaries.catchment import caution
 from condsim.summaries.catchment_answer import Answer, answer_for

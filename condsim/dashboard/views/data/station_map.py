@@ -17,7 +17,7 @@ from condsim.dashboard.station_chooser import station_labels
 from condsim.dashboard.views.data.overview import overview_bounds, show_terrain
 from condsim.dashboard.views.data.selection import Selection
 from condsim.dashboard.widgets import Text, button, number, on_change, units_of
-from condsim.margins.base import UnitFrechet
+from condsim.margins import UnitFrechet
 from condsim.study import edits
 from condsim.study.study import Bounds, Study
 

@@ -10,7 +10,7 @@ import xarray as xr
 from condsim.core.errors import InputError
 from condsim.dashboard import theme
 from condsim.dashboard.widgets import units_of
-from condsim.margins.base import Margins, UnitFrechet
+from condsim.margins import Margins, UnitFrechet
 
 
 class Layer(NamedTuple):

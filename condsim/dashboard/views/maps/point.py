@@ -13,7 +13,7 @@ from condsim.dashboard.state import State
 from condsim.dashboard.views.maps.layers import value_label
 from condsim.dashboard.views.maps.summarising import summarise
 from condsim.dashboard.widgets import Table, Text, card, chart, number, number_input, on_change, plot_pane
-from condsim.margins.base import Margins, UnitFrechet
+from condsim.margins import Margins, UnitFrechet
 from condsim.summaries.maps import PointSummary, central_point, point_summary
 
 # A figure cannot change the kind of its axis, so a logarithmic one holds logarithms and relabels them.

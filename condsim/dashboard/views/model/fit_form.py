@@ -1,7 +1,6 @@
 """What to fit, and the button that fits it in the background."""
 
 import math
-import re
 import threading
 from typing import Any
 
@@ -9,33 +8,18 @@ import panel as pn
 import panel_material_ui as pmui
 
 from condsim.core.errors import InputError
-from condsim.dashboard.fields import NumberField, multi_select, parse_number, select
+from condsim.dashboard.fields import NumberField, multi_select, select
 from condsim.dashboard.state import State
 from condsim.dashboard.task_bar import Progress, TaskBar
 from condsim.dashboard.views.model.words import CORRELATIONS, FAMILIES
 from condsim.dashboard.widgets import Text, button, card, folded, go_to, on_change
 from condsim.inference import Fit, covariate_names, fit_models
-from condsim.margins.base import GEV
+from condsim.margins import ESTIMATIONS, GEV, parse_fixed
 from condsim.study.edits import included_records
 
-MARGINS = {
-    "Smooth trend (GEV surfaces)": "trend",
-    "Station by station (GEV)": "station",
-    "Ranks (no distribution)": "ranks",
-}
+MARGINS = {kind.title: name for name, kind in ESTIMATIONS.items()}
 TERM_LABELS = {"loc": "Typical size varies with", "scale": "Spread varies with", "shape": "Tail varies with"}
 AXES = {"x": "east", "y": "north"}
-
-
-def parse_held(text: str) -> dict[str, float]:
-    """Parameters to hold, typed as "smooth = 1, shape = 0"."""
-    held = {}
-    for entry in filter(str.strip, re.split(r";|,(?!\d)", text)):
-        name, equals, value = (part.strip() for part in entry.partition("="))
-        if not (name and equals):
-            raise InputError(f"Hold fixed: {entry.strip()!r} is not understood. Write it as smooth = 1.")
-        held[name] = parse_number(value, f"The fixed {name}")
-    return held
 
 
 def use_fit(state: State, fit: Fit, **others: Any) -> None:
@@ -141,7 +125,7 @@ class FitForm:
             "correlation": self.correlation.value,
             "nugget": self.nugget.value,
             "anisotropy": self.anisotropy.value,
-            "fixed": parse_held(self.held.value),
+            "fixed": parse_fixed(self.held.value),
             "cutoff": None if math.isinf(cutoff) else cutoff,
         }
 

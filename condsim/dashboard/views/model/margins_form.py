@@ -9,20 +9,11 @@ from condsim.dashboard.fields import NumberField, select
 from condsim.dashboard.state import State
 from condsim.dashboard.views.model.words import SURFACES, coefficient_name
 from condsim.dashboard.widgets import Text, card, number, on_change
-from condsim.margins.base import GEV, Gumbel, Margins, UnitFrechet
+from condsim.margins import GEV, KINDS, Margins
 from condsim.study.edits import covariate_columns
 from condsim.study.setup import guess_margins
 
-KINDS = {"Real units (GEV)": "gev", "Unit Fréchet": "unit-frechet", "Standard Gumbel": "gumbel"}
-FITTED = {"Fitted station by station": "station-gev", "Fitted by ranks": "ranks"}
 ROW_TITLES = {"loc": "Typical size", "scale": "Spread", "shape": "Tail"}
-KIND_HELP = {
-    "gev": "Each row is a constant plus slopes; a blank counts as 0. A positive shape (ξ) is a heavy tail.",
-    "unit-frechet": "The model's own scale, with no units: a value of 10 is about a 10-year event.",
-    "gumbel": "The logarithm of the unit Fréchet scale: a value of 2.3 is about a 10-year event.",
-    "station-gev": "Each station has its own GEV, interpolated in between.",
-    "ranks": "Each station has its observed distribution, interpolated in between.",
-}
 SHOWN_COVARIATES = 3
 
 
@@ -32,7 +23,7 @@ class MarginsForm:
         self._showing = self._has_coefficients = False
         self._terms: list[str] = []
         self._fields: dict[tuple[str, str], NumberField] = {}
-        self.kind = select("Margins", KINDS, width=240)
+        self.kind = select("Margins", {GEV.title: GEV.kind}, width=240)
         self.units = pmui.TextInput(label="Units", placeholder="mm", size="small", width=110, margin=(8, 10))
         self.minima = pmui.Checkbox(label="Minima (coefficients are for the negated values)", align="center")
         self._rows = pn.Column(sizing_mode="stretch_width")
@@ -52,7 +43,7 @@ class MarginsForm:
         gev = margins if isinstance(margins, GEV) else None
         self._showing = True
         try:
-            options = KINDS | {label: kind for label, kind in FITTED.items() if kind in offered}
+            options = {one.title: kind for kind, one in KINDS.items() if kind in offered or not one.fitted}
             self.kind.param.update(options=options, value=margins.kind)
             self._lay_out(margins)
             self._has_coefficients = gev is not None or (self._has_coefficients and not opened)
@@ -84,14 +75,14 @@ class MarginsForm:
 
     def _show_kind(self) -> None:
         self._rows.visible = self.units.visible = self.minima.visible = self.kind.value == "gev"
-        self._help.set(KIND_HELP[self.kind.value])
+        self._help.set(KINDS[self.kind.value].description)
 
     def _typed(self) -> Margins:
         kind = self.kind.value
-        if kind in FITTED.values():
+        if KINDS[kind].fitted:
             return self.state.study.fit.margins if self.state.study.fit else self.state.study.margins
         if kind != "gev":
-            return Gumbel() if kind == "gumbel" else UnitFrechet()
+            return KINDS[kind]()
         trends: dict[str, dict[str, float]] = {surface: {} for surface in SURFACES}
         for (surface, term), field in self._fields.items():
             if value := field.read():
@@ -118,7 +109,7 @@ class MarginsForm:
     def _describe(self, margins: Margins) -> str:
         """A check that anyone who knows the region can make at a glance."""
         event = self.state.study.event
-        if event.empty or margins.kind in ("unit-frechet", "gumbel"):
+        if event.empty or margins.standard:
             return ""
         try:
             levels = margins.return_level([[10], [100]], event)

@@ -1,98 +1,19 @@
-"""Margins that keep each station's own law and interpolate between stations."""
+"""Each station's own record as its law."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 
 from condsim.core.checks import Floats
-from condsim.core.errors import InputError
-from condsim.margins.base import GEVMargins, Margins, Sites
-from condsim.margins.gev_likelihood import STATION_SHAPES, l_moment_estimate
-from condsim.margins.interpolation import Neighbours
-from condsim.margins.trend import SURFACES
-
-
-@dataclass(frozen=True, repr=False)
-class InterpolatedMargins(Margins):
-    """``places`` holds x, y and covariates by column; ``terms`` lists each GEV parameter's covariates."""
-
-    stations: list[str]
-    places: dict[str, list[float]]
-    terms: dict[str, list[str]]
-    own: list[list[float]]  # each station's numbers, as its subclass defines them
-    units: str = ""
-    minima: bool = False
-
-    def __post_init__(self) -> None:
-        try:
-            sound = (
-                len(self._table) == len(self.own) > 0
-                and np.isfinite(self._table[["x", "y", *self.covariates]].to_numpy()).all()
-                and all(np.isfinite(numbers).all() and self._is_law(numbers) for numbers in self.own)
-            )
-        except (ValueError, TypeError, KeyError):
-            sound = False
-        if not sound:
-            raise InputError(
-                f"The {self.kind} margins are damaged: their stations do not match. Fit them again."
-            )
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({len(self.own)} stations, units={self.units!r}, minima={self.minima})"
-
-    def _is_law(self, numbers: list[float]) -> bool:
-        raise NotImplementedError
-
-    @cached_property
-    def _table(self) -> pd.DataFrame:
-        return pd.DataFrame(self.places, index=pd.Index(self.stations, dtype=object), dtype=float)
-
-    @property
-    def covariates(self) -> tuple[str, ...]:
-        names = dict.fromkeys(name for surface in SURFACES for name in self.terms[surface])
-        return tuple(name for name in names if name not in ("x", "y"))
-
-    def without(self, stations: Sequence[str]) -> Self:
-        """The margins as they would be had these stations not been measured."""
-        hidden = set(stations)
-        kept = [row for row, name in enumerate(self.stations) if name not in hidden]
-        if not kept:
-            raise InputError("None of the given stations has margins of its own. Give more stations.")
-        return replace(
-            self,
-            stations=[self.stations[row] for row in kept],
-            places={name: [column[row] for row in kept] for name, column in self.places.items()},
-            own=[self.own[row] for row in kept],
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind, **{item.name: getattr(self, item.name) for item in fields(self)}}
-
-
-class StationGEV(InterpolatedMargins, GEVMargins):
-    """A GEV law for each station: ``own`` is its loc, scale and shape."""
-
-    kind = "station-gev"
-
-    def _is_law(self, numbers: list[float]) -> bool:
-        return len(numbers) == 3 and numbers[1] > 0
-
-    def table(self) -> pd.DataFrame:
-        return pd.DataFrame(self.own, index=pd.Index(self.stations, name="station"), columns=list(SURFACES))
-
-    def parameters(self, sites: Sites) -> tuple[Floats, Floats, Floats]:
-        near, (loc, scale, shape) = Neighbours.find(self._table, sites), np.array(self.own).T
-        lowest, highest = min(shape.min(), STATION_SHAPES[0]), max(shape.max(), STATION_SHAPES[1])
-        return (
-            near.interpolate(loc, self.terms["loc"]),
-            np.exp(near.interpolate(np.log(scale), self.terms["scale"])),
-            np.clip(near.interpolate(shape, self.terms["shape"]), lowest, highest),
-        )
+from condsim.margins.base import Sites
+from condsim.margins.estimation import Estimation
+from condsim.margins.gev_likelihood import l_moment_estimate
+from condsim.margins.interpolation import InterpolatedMargins, Neighbours
+from condsim.margins.sample import FEWEST_YEARS
 
 
 @dataclass(frozen=True)
@@ -120,6 +41,11 @@ class RankMargins(InterpolatedMargins):
     """
 
     kind = "ranks"
+    title = "Fitted by ranks"
+    description = "Each station's own record, interpolated between stations."
+
+    def own_parameters(self, station: str) -> float:
+        return np.inf if station in self.stations else 0
 
     def _is_law(self, numbers: list[float]) -> bool:
         return len(numbers) >= 3 and min(numbers) < max(numbers)
@@ -138,7 +64,7 @@ class RankMargins(InterpolatedMargins):
         return _Curves(shape, variates, values, loc, scale)
 
     def _locate(self, sites: Sites) -> tuple[Neighbours, Floats, Floats]:
-        near, curves = Neighbours.find(self._table, sites), self._curves
+        near, curves = Neighbours.find(self._table, self.site_table(sites)), self._curves
         scale = np.exp(near.interpolate(np.log(curves.scale), self.terms["scale"]))
         return near, near.interpolate(curves.loc, self.terms["loc"]), scale
 
@@ -150,7 +76,7 @@ class RankMargins(InterpolatedMargins):
             total[..., sites] += weights[sites, slots] * self._curves.standard(row, variate[..., sites])
         return total
 
-    def from_frechet(self, z: Any, sites: Sites = None) -> Floats:
+    def from_frechet(self, z: ArrayLike, sites: Sites = None) -> Floats:
         (near, loc, scale), shape = self._locate(sites), self._curves.shape
         with np.errstate(divide="ignore", over="ignore"):
             variate = np.expm1(shape * np.log(z)) / shape * np.ones(loc.shape)
@@ -179,3 +105,37 @@ def _uses(rows: np.ndarray, weights: np.ndarray) -> Iterator[tuple[int, np.ndarr
     for group in np.split(order, np.flatnonzero(np.diff(stations[order])) + 1):
         if group.size:
             yield int(stations[group[0]]), sites[group], slots[group]
+
+
+class ByRank(Estimation):
+    name, title, description, shortest = (
+        "ranks",
+        "Ranks (no distribution)",
+        RankMargins.description,
+        FEWEST_YEARS,
+    )
+
+    def prepare(self) -> None:
+        own = [np.sort(record[~np.isnan(record)]).tolist() for record in self.sample.maxima]
+        self.margins, self.u = (
+            RankMargins.of(self.sample, self.terms, own),
+            log_frechet_ranks(self.sample.maxima),
+        )
+
+    def correction(self, cross: np.ndarray) -> np.ndarray:
+        return rank_correction(self.u, cross)
+
+
+def log_frechet_ranks(maxima: np.ndarray) -> np.ndarray:
+    lengths = (~np.isnan(maxima)).sum(axis=1, keepdims=True)
+    return np.ascontiguousarray(-np.log(-np.log(rankdata(maxima, axis=1, nan_policy="omit") / (lengths + 1))))
+
+
+def rank_correction(u: np.ndarray, cross: np.ndarray) -> np.ndarray:
+    total = np.zeros((len(cross), u.shape[1]))
+    for row, years in enumerate(~np.isnan(u)):
+        record = u[row, years]
+        by_probability = cross[:, row, years] * np.exp(record + np.exp(-record))
+        raises = np.sign(record[:, None] - record) / 2  # a year raises the rank of every larger value
+        total[:, years] += by_probability @ (raises - raises.mean(axis=1, keepdims=True)) / (record.size + 1)
+    return total
