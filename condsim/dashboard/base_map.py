@@ -10,7 +10,8 @@ import shapely
 import xarray as xr
 from bokeh import events, models
 
-from condsim.dashboard import theme, tiles
+from condsim.dashboard import theme
+from condsim.dashboard.map import tiles
 from condsim.dashboard.state import State
 from condsim.dashboard.widgets import chart, number, plot_pane
 from condsim.geo.outlines import outlines_near

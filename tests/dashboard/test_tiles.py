@@ -1,6 +1,6 @@
 import shapely
 
-from condsim.dashboard.tiles import tiles_for
+from condsim.dashboard.map.tiles import tiles_for
 
 
 def test_tiles_cover_the_area_and_sit_where_they_belong():
