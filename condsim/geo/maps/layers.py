@@ -18,6 +18,14 @@ class Frame(NamedTuple):
     crs: str | None
     width: int  # in pixels
 
+    @classmethod
+    def holding(cls, box: Box, crs: str | None, width: int, height: int) -> "Frame":
+        """The smallest frame of so many pixels around `box`."""
+        west, south, east, north = box
+        km = max((east - west) / width, (north - south) / height) / 2
+        x, y = (west + east) / 2, (south + north) / 2
+        return cls((x - km * width, y - km * height, x + km * width, y + km * height), crs, width)
+
     @property
     def km_per_pixel(self) -> float:
         return (self.box[2] - self.box[0]) / self.width
