@@ -37,6 +37,7 @@ from .models.parameters import Parameter as Parameter
 from .reading.rasters import read_raster as read_raster
 from .reading.records import read_records as read_records
 from .reading.records import read_stations as read_stations
+from .reading.records.days import wettest_days as wettest_days
 from .reading.regions import read_region as read_region
 from .simulation.cdf import conditional_cdf as conditional_cdf
 from .simulation.simulation import Simulation as Simulation

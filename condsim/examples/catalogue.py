@@ -62,6 +62,14 @@ _LISTED = [
     ),
     *map(_synthetic, TABLE_1),
     Example(
+        "colorado-daily",
+        "Colorado Front Range, the flood of 2013",
+        "Daily rain at 64 gauges, April to October 1990–2019, with every day kept.",
+        "GHCN-Daily (NOAA), through the R package evgam (GPL).",
+        "download",
+        "colorado_daily",
+    ),
+    Example(
         "swiss-rainfall",
         "Zurich rainfall, summer 2000",
         "The paper's first application: each summer's wettest day at 79 gauges, 1962–2008.",

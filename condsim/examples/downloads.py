@@ -14,8 +14,10 @@ FOLDER_SETTING = "CONDSIM_DATA"
 SPATIAL_EXTREMES = (
     "https://raw.githubusercontent.com/cran/SpatialExtremes/9df4b8e6d8eb7042621d46fba6125dbf4f35787b/data"
 )
+EVGAM = "https://raw.githubusercontent.com/cran/evgam/e2d6020708ab8fc2f010f57e655f8c25a248e7ee/data"
 METEOSWISS = "https://data.geo.admin.ch/ch.meteoschweiz.ogd-smn"
 SHA256 = {
+    "COprcp.rda": "ee17afa9eed59d5c929ac2bf7ffd4b2ef7f8518c25347bd9f613d5526f83587f",
     "rainfall.RData": "902d58438ac98839c59e4131dc6f470983f70fe78f550c63966f804a9a75e334",
     "swissalt.RData": "e4c0a59f445d921e1e72f8efa2824aa8e87a34cd1a1465d056d6f08f6c93e283",
     "USHCNTemp.RData": "8bf1e883328ab699f12a566a05b21453da68b4236b7caa920cf00224b614f8e9",
@@ -48,7 +50,7 @@ def _cache() -> Path:
 
 def _address(name: str) -> str:
     if name in SHA256:
-        return f"{SPATIAL_EXTREMES}/{name}"
+        return f"{EVGAM if name == 'COprcp.rda' else SPATIAL_EXTREMES}/{name}"
     station = name.split("_")[1]
     return f"{METEOSWISS}/{name}" if station == "meta" else f"{METEOSWISS}/{station}/{name}"
 

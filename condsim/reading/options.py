@@ -25,6 +25,7 @@ OPTION_HELP = {
     "date_order": "How to read 01/02/2000: day-first or month-first.",
     "missing": "Further codes that stand for a missing value.",
     "season": "Block for maxima of a daily or monthly series: year, water-year, or months such as Jun-Aug.",
+    "duration": "Time over which a daily or hourly series is added up, such as 1h, 6h, 1d or 3d.",
     "completeness": "Share of a block that must have values for its maximum to count, from 0 to 1.",
     "minima": "The extremes are minima.",
     "units": "Units of the values, such as mm.",
@@ -76,6 +77,7 @@ class ReadOptions:
     completeness: float = 0.8
     minima: bool = False
     units: str | None = None
+    duration: str | None = None
 
     def __post_init__(self) -> None:
         codes: Any = () if self.missing is None else self.missing

@@ -8,10 +8,11 @@ from tests.loopback import serving
 
 @pytest.fixture(autouse=True)
 def host(monkeypatch, tmp_path):
-    """Both sources are replaced by a server on loopback, and the cache by an empty folder."""
+    """The sources are replaced by a server on loopback, and the cache by an empty folder."""
     files, cache = {}, tmp_path / "cache"
     with serving(files) as (address, asked):
         monkeypatch.setattr(downloads, "SPATIAL_EXTREMES", f"{address}/r")
+        monkeypatch.setattr(downloads, "EVGAM", f"{address}/evgam")
         monkeypatch.setattr(downloads, "METEOSWISS", f"{address}/smn")
         monkeypatch.setattr(downloads, "_cache", lambda: cache)
         monkeypatch.delenv(downloads.FOLDER_SETTING, raising=False)

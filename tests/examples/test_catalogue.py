@@ -98,3 +98,16 @@ def test_us_temperature_has_the_whole_network(published):
 @pytest.mark.filterwarnings("ignore::condsim.FitWarning")
 def test_us_temperature_is_ready_to_run(published):
     assert len(condsim.load_example("us-temperature").simulation().values) == 423
+
+
+@pytest.mark.slow
+def test_colorado_daily_has_the_flood_of_2013(host, shared):
+    host.files["/evgam/COprcp.rda"] = (shared / "data/rdata/COprcp.rda").read_bytes()
+    study = condsim.load_example("colorado-daily")
+    expected = pd.read_csv(shared / "data/networks/colorado-daily/maxima.csv", index_col="year")
+    np.testing.assert_allclose(study.records["value"].to_pandas()[expected.columns], expected)
+    flood = condsim.wettest_days(study.records, 1).iloc[0]
+    assert (flood.name, flood["USC00050848"]) == (pd.Timestamp("2013-09-12"), pytest.approx(230.6))
+    mapped = raster_at(study.rasters["elevation"], study.stations["x"], study.stations["y"], study.crs)
+    assert np.nanmedian(np.abs(mapped - study.stations["elevation"])) < 50
+    assert np.isfinite(study.grid().covariates["elevation"]).any()

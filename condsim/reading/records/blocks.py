@@ -1,112 +1,50 @@
-"""Block maxima of dated series. How far apart its dates are tells what a series is."""
+"""Block maxima of dated series, and which blocks are complete enough to have one."""
 
 from collections import Counter
-from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from condsim.reading.options import AmbiguityError, ReadOptions
+from condsim.reading.records.observations import Observations
 from condsim.reading.records.seasons import SEASON_CHOICES, Season
+from condsim.reading.records.steps import DAY, Spell, repeats_a_block
 from condsim.reading.report import Report, counted, some
-from condsim.reading.tables.dates import NO_TIME, Times
-
-_DAY = 86400
-_ANNUAL_GAP = 200 * _DAY
-_FEWEST_GAPS = 5  # to judge a station by its own dates
+from condsim.reading.tables.dates import Times
 
 
-@dataclass
-class Observations:
-    station: NDArray[np.int32]
-    key: NDArray[np.int64]  # a year, or seconds since 1970
-    value: NDArray[np.float64]
-    date: Times | None = None
-
-    def take(self, index: NDArray) -> "Observations":
-        date = None if self.date is None else self.date[index]
-        return Observations(self.station[index], self.key[index], self.value[index], date)
-
-    @staticmethod
-    def join(parts: list["Observations"]) -> "Observations":
-        if len(parts) == 1:
-            return parts[0]
-        dates = None
-        if any(part.date is not None for part in parts):
-            dates = np.concatenate(
-                [np.full(len(p.key), NO_TIME) if p.date is None else p.date for p in parts]
-            )
-        arrays = (
-            np.concatenate([getattr(part, name) for part in parts]) for name in ("station", "key", "value")
-        )
-        return Observations(*arrays, date=dates)  # type: ignore[misc]
-
-
-@dataclass(frozen=True)
-class Step:
-    name: str
-    seconds: float
-
-    @classmethod
-    def of(cls, gaps: NDArray[np.int64]) -> "Step":
-        usual = float(np.sort(gaps)[(len(gaps) - 1) // 2]) if len(gaps) else np.inf
-        if usual >= _ANNUAL_GAP:
-            return cls("annual", usual)
-        if 0.9 * _DAY <= usual <= 1.1 * _DAY:
-            return cls("daily", _DAY)
-        if np.mean(np.abs(gaps - usual) <= 0.12 * usual) < 0.5:
-            return cls("irregular", usual)
-        if 28 * _DAY <= usual <= 31 * _DAY:
-            return cls("monthly", usual)
-        length, unit = next(
-            (size, name)
-            for size, name in ((_DAY, "day"), (3600, "hour"), (60, "minute"), (1, "second"))
-            if usual >= size
-        )
-        return cls("hourly" if usual == 3600 else f"{usual / length:.3g}-{unit}", usual)
-
-    def coverage(self, counts: NDArray, years: NDArray, season: Season) -> NDArray[np.float64]:
-        if self.name in ("annual", "irregular"):
-            return np.ones(len(years))
-        expected = season.months if self.name == "monthly" else season.days(years) * _DAY // self.seconds
-        return np.minimum(1.0, counts / np.maximum(1, expected))
-
-
-def block_maxima(series: Observations, ids: list[str], options: ReadOptions, report: Report) -> Observations:
-    """`series` is sorted by station and time, without repeats. The result is keyed by year."""
+def block_maxima(
+    series: Observations, spells: list[Spell], ids: list[str], options: ReadOptions, report: Report
+) -> Observations:
+    """The maxima of the `spells` of `series`, keyed by year. NaN stands for a window with a gap."""
     season = Season.parse(options.season)
-    edges = [0, *(np.flatnonzero(np.diff(series.station)) + 1), len(series.key)]
-    gaps = np.diff(series.key)[np.diff(series.station) == 0]
-    once_a_year = len(gaps) < 1000 and not _repeats_a_block(series, Season())
-    common = Step("annual", np.inf) if once_a_year else Step.of(gaps[:: 1 + len(gaps) // 10**6 * 2])
     parts, steps, dropped, outside = [], Counter[str](), Counter[int](), 0
-    best = 0.0
-    for start, stop in pairwise(edges):
-        own = series.take(np.arange(start, stop))
-        step = Step.of(np.diff(own.key)) if stop - start > _FEWEST_GAPS else common
-        # Among daily stations, one with scattered dates is a daily station with many gaps.
-        step = common if step.name == "irregular" and common.name != "annual" else step
-        times = own.key.astype("datetime64[s]")
-        stamps = step.name == "annual" and _are_stamps(times, series)
-        years, inside = (Season() if stamps else season).blocks(times)
+    best, patchy = 0.0, []
+    for spell in spells:
+        step = spell.step
+        stamps = step.name == "annual" and _are_stamps(spell.times, series)
+        years, inside = (Season() if stamps else season).blocks(spell.times)
         outside += int((~inside).sum())
         steps[step.name] += 1
         if not inside.any():
             continue
-        years, times, values = years[inside], times[inside], own.value[inside]
-        labels, firsts, counts = np.unique(years, return_index=True, return_counts=True)
+        years, times, values = years[inside], spell.times[inside], spell.values[inside]
+        firsts = np.r_[0, np.flatnonzero(np.diff(years)) + 1]
+        labels, counts = years[firsts], np.diff(firsts, append=len(years))
         if step.name == "annual" and (counts > 1).any():
-            _two_in_a_block(series, ids[own.station[0]], int(labels[np.argmax(counts)]), options, report)
-        extremes = (np.minimum if options.minima else np.maximum).reduceat(values, firsts)
-        hits = np.flatnonzero(values == np.repeat(extremes, counts))
+            _two_in_a_block(series, ids[spell.station], int(labels[np.argmax(counts)]), options, report)
+        extremes = (np.fmin if options.minima else np.fmax).reduceat(values, firsts)
+        hits = np.flatnonzero((values == np.repeat(extremes, counts)) | np.repeat(np.isnan(extremes), counts))
         dates = times[hits[np.searchsorted(hits, firsts)]]
-        coverage = step.coverage(counts, labels, season)
-        complete = coverage >= options.completeness - 1e-9
+        coverage = step.coverage(_filled_steps(step.slots(spell.seconds[inside]), firsts), labels, season)
+        coverage[np.isnan(extremes)] = 0
+        complete = (coverage >= options.completeness - 1e-9) & ~np.isnan(extremes)
         best = max(best, coverage.max())
         dropped.update(labels[~complete].tolist())
-        blocks = Observations(own.station[: len(labels)], labels, extremes, None if stamps else dates)
-        parts.append(blocks.take(complete))
+        whole_windows = np.add.reduceat(~np.isnan(values), firsts, dtype=np.int64) / counts
+        patchy += [f"{ids[spell.station]} in {year}" for year in labels[complete & (whole_windows < 0.8)]]
+        station = np.full(len(labels), spell.station, np.int32)
+        parts.append(Observations(station, labels, extremes, None if stamps else dates).take(complete))
     if not parts:
         raise AmbiguityError(f"No value falls within the season {season}.", "season", SEASON_CHOICES)
     maxima = Observations.join(parts)
@@ -120,15 +58,26 @@ def block_maxima(series: Observations, ids: list[str], options: ReadOptions, rep
             "completeness",
             [f"{np.floor(best * 100) / 100:g}", "0"],
         )
+    if patchy:
+        report.suspect(
+            f"Scattered gaps break over a fifth of the windows, so the maximum may be missed: {some(patchy)}."
+        )
     _describe(steps, dropped, outside, set(maxima.key.tolist()), season, options, report)
     return maxima
+
+
+def _filled_steps(slots: NDArray[np.int64], firsts: NDArray[np.intp]) -> NDArray[np.int64]:
+    """In each block. Many values within one day fill only that day."""
+    is_new = np.r_[True, np.diff(slots) != 0]
+    is_new[firsts] = True
+    return np.add.reduceat(is_new, firsts, dtype=np.int64)
 
 
 def _are_stamps(times: Times, series: Observations) -> bool:
     """Dates that only label their year, such as every 1 January."""
     times = times if len(times) > 2 else series.key[:1000].astype("datetime64[s]")
     months = times.astype("datetime64[M]")
-    first_or_last = (times == months) | ((times + _DAY).astype("datetime64[M]") > months)
+    first_or_last = (times == months) | ((times + DAY).astype("datetime64[M]") > months)
     return bool(first_or_last.all() and np.isin(months.astype(np.int64) % 12, (0, 11)).all())
 
 
@@ -142,17 +91,12 @@ def _season_covered(series: Observations) -> Season | None:
     return Season(firsts[0] + 1, (firsts[0] + len(months) - 1) % 12 + 1)
 
 
-def _repeats_a_block(series: Observations, season: Season) -> bool:
-    years, _ = season.blocks(series.key.astype("datetime64[s]"))
-    return bool(((np.diff(years) == 0) & (np.diff(series.station) == 0)).any())
-
-
 def _two_in_a_block(
     series: Observations, station: str, year: int, options: ReadOptions, report: Report
 ) -> None:
     if options.season is None:
         others = [Season(first, first - 1) for first in (10, 11, 9, 7, 4, 8, 12, 6, 5, 3, 2)]
-        if fitting := [str(season) for season in others if not _repeats_a_block(series, season)]:
+        if fitting := [str(season) for season in others if not repeats_a_block(series, season)]:
             cause = f"Station {station} has two annual maxima in {year}, as if they were taken by water year."
             raise AmbiguityError(cause, "season", [*fitting, "year"])
     report.suspect("two annual values fall in one block, and the more extreme is kept.", f"station {station}")
@@ -184,9 +128,10 @@ def _describe(
                 f"The {name} values become the {extreme} of each {block}, "
                 f"where at least {options.completeness:.0%} of them are present."
             )
-    if len(steps) > 1:
+    if len(steps) > 1 and not options.duration:
         report.suspect(
-            f"The stations have different time steps ({some(steps)}), so their maxima may not compare."
+            f"The series have different time steps ({some(steps)}), so their maxima may not compare. "
+            "Set duration to take them all over the same time."
         )
     if outside:
         report.leave_out(f"{counted(outside, 'value')} outside the season {season}.")

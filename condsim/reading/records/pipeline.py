@@ -170,8 +170,8 @@ class Pipeline:
             stations = pd.DataFrame({"x": np.nan, "y": np.nan}, index=list(wanted))
             self._close_report([])
         assert stations is not None
-        maxima = gather_maxima(series, list(stations.index), options, report)
-        reading.records = build_records(maxima, stations, reading.crs, series, options)
+        maxima, days = gather_maxima(series, list(stations.index), options, report)
+        reading.records = build_records(maxima, days, stations, reading.crs, series, options)
         reading.units = reading.records.attrs["units"]
         if len(units := {one.units for one in series} - {""}) > 1:
             report.suspect(f"The files have different units ({some(sorted(units))}), and none was converted.")

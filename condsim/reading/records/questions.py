@@ -5,6 +5,7 @@ from collections import Counter
 from condsim.core.errors import InputError
 from condsim.geo.projection import parse_crs
 from condsim.reading.options import AmbiguityError, ReadOptions
+from condsim.reading.records.durations import Duration
 from condsim.reading.records.plan import Plan
 from condsim.reading.records.repeats import filter_rows
 from condsim.reading.records.result import COLUMN_OPTIONS
@@ -18,6 +19,8 @@ from condsim.reading.tables.table import Table
 def check_options(options: ReadOptions, tables: list[Table]) -> None:
     options.check()
     Season.parse(options.season)
+    if options.duration is not None:
+        Duration.parse(options.duration)
     if options.crs is not None and not options.on_plane:
         try:
             parse_crs(options.crs)

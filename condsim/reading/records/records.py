@@ -6,13 +6,18 @@ import xarray as xr
 
 from condsim.core import limits
 from condsim.core.errors import InputError
-from condsim.reading.options import ReadOptions
-from condsim.reading.records.blocks import Observations, block_maxima
+from condsim.reading.options import AmbiguityError, ReadOptions
+from condsim.reading.records.blocks import block_maxima
+from condsim.reading.records.days import Days, keep_days, store_days
+from condsim.reading.records.durations import Duration, running_windows
 from condsim.reading.records.matching import Hits, Matcher, spelling
+from condsim.reading.records.observations import Observations
 from condsim.reading.records.repeats import drop_repeats
+from condsim.reading.records.running_totals import undo_running_totals
 from condsim.reading.records.seasons import Season
 from condsim.reading.records.series import Series
 from condsim.reading.records.station_lists import StationList
+from condsim.reading.records.steps import split_spells
 from condsim.reading.records.value_columns import are_made_up
 from condsim.reading.report import Report, counted, some
 from condsim.reading.tables.dates import NO_TIME
@@ -67,8 +72,10 @@ def name_stations(
     return wanted
 
 
-def gather_maxima(series: list[Series], ids: list[str], options: ReadOptions, report: Report) -> Observations:
-    """One value for each station and year. A station is its position in `ids`."""
+def gather_maxima(
+    series: list[Series], ids: list[str], options: ReadOptions, report: Report
+) -> tuple[Observations, Days | None]:
+    """One value for each station and year, and the days to keep. A station is its position in `ids`."""
     position = {station: number for number, station in enumerate(ids)}
     annual: list[Observations] = []
     dated: list[Observations] = []
@@ -83,6 +90,10 @@ def gather_maxima(series: list[Series], ids: list[str], options: ReadOptions, re
         if len(part.key):
             (annual if one.year is not None else dated).append(part)
     plans = [one.plan for one in series]
+    if annual and options.duration:
+        yearly = some(one.plan.table.name for one in series if one.year is not None)
+        cause = f"{yearly}: the values are yearly already, and a duration needs daily or finer ones."
+        raise AmbiguityError(cause, "duration")
     if annual:
         report.assume(
             f"A value given for a year is that year's {'minimum' if options.minima else 'maximum'}."
@@ -91,14 +102,24 @@ def gather_maxima(series: list[Series], ids: list[str], options: ReadOptions, re
         report.assume(
             f"The values are yearly already, so the season {Season.parse(options.season)} only names them."
         )
+    days = None
     if dated:
         timed = drop_repeats(Observations.join(dated), True, ids, plans, options, report)
-        annual.append(block_maxima(timed, ids, options, report))
-    return drop_repeats(Observations.join(annual), False, ids, plans, options, report)
+        del dated, part
+        spells = split_spells(timed, Season.parse(options.season))
+        adds_up = all(one.adds_up for one in series)
+        if adds_up:
+            spells = undo_running_totals(spells, ids, report)
+        if options.duration:
+            spells = running_windows(spells, Duration.parse(options.duration), adds_up, ids, report)
+        annual.append(block_maxima(timed, spells, ids, options, report))
+        days = keep_days(spells, ids, options)
+    return drop_repeats(Observations.join(annual), False, ids, plans, options, report), days
 
 
 def build_records(
     maxima: Observations,
+    days: Days | None,
     stations: gpd.GeoDataFrame,
     crs: str | None,
     series: list[Series],
@@ -129,4 +150,8 @@ def build_records(
         records.attrs["crs"] = crs
     if options.season or any(one.year is None for one in series):
         records.attrs["season"] = str(Season.parse(options.season))
+    if options.duration:
+        records.attrs["duration"] = str(Duration.parse(options.duration))
+    if days:
+        store_days(records, days)
     return records

@@ -5,7 +5,7 @@ import pandas as pd
 
 from condsim.core.errors import InputError
 from condsim.reading.options import AmbiguityError, ReadOptions
-from condsim.reading.records.blocks import Observations
+from condsim.reading.records.observations import Observations
 from condsim.reading.records.plan import Plan, count_groups
 from condsim.reading.report import Report, counted, some
 from condsim.reading.tables.table import Table

@@ -11,6 +11,7 @@ import xarray as xr
 from condsim.core.errors import InputError
 from condsim.geo.projection import parse_crs
 from condsim.reading.options import FIXED_CHOICES, AmbiguityError
+from condsim.reading.records.durations import DURATION_CHOICES
 from condsim.reading.records.plan import Plan
 from condsim.reading.records.seasons import SEASON_CHOICES
 from condsim.reading.report import Report, counted, short_name, some
@@ -63,6 +64,7 @@ class Reading:
         choices |= {
             "value_column": variables + columns,
             "season": SEASON_CHOICES,
+            "duration": DURATION_CHOICES,
             "encoding": COMMON_ENCODINGS,
         }
         choices["sheet"] = [plan.table.sheet for plan in plans if plan.table.sheet]
@@ -83,7 +85,11 @@ class Reading:
             facts["stations"] = self.records.sizes["station"]
             facts |= {"first_year": int(years[0]), "last_year": int(years[-1])}
             attrs = self.records.attrs
-            facts |= {"season": attrs.get("season"), "minima": bool(attrs["minima"])}
+            facts |= {
+                "season": attrs.get("season"),
+                "duration": attrs.get("duration"),
+                "minima": bool(attrs["minima"]),
+            }
         if values is not None and (known := np.asarray(values)[np.isfinite(np.asarray(values))]).size:
             facts |= {"values": known.size, "smallest": float(known.min()), "largest": float(known.max())}
             facts["units"] = self.units

@@ -1,5 +1,6 @@
 """Any layout of records as flat arrays: whose value, when, and how much."""
 
+import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -19,6 +20,12 @@ from condsim.reading.tables.dates import Times, year_in
 from condsim.reading.tables.numbers import read_values
 from condsim.reading.tables.table import Table
 
+_DEPTH = re.compile(r"(?i)\b(?:\d*mm|cm|in|inch(?:es)?|millimet\w+|mm/d(?:ay)?|l/m[2²]|kg[ /]m\S*[2²])$")
+_STATE = re.compile(
+    r"(?i)temp[eé]r|wind(?!ow)|gust|flow|disch|abfluss|d[eé]bit|caudal|vaz[aã]o|level|stage|pegel|snow.?depth"
+    r"|intens|^(?:t|temp|t_?m(?:ax|in)|t[xng]|q)(?:$|[\W_])"
+)
+
 
 @dataclass
 class Series:
@@ -32,6 +39,7 @@ class Series:
     time: Times | None
     units: str
     named_after_file: bool
+    adds_up: bool  # like rain, and unlike a temperature or a rate
 
 
 def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
@@ -78,6 +86,8 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
     units = {table.value_units or table.unit(column) for column in columns}
     if len(units - {""}) > 1:
         report.suspect(f"the columns have different units ({some(sorted(units - {''}))}).", table.name)
+    unit = units.pop() if len(units) == 1 else ""
+    heading = "" if plan.value is None else table.columns[plan.value]
     return Series(
         plan,
         labels,
@@ -85,9 +95,17 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
         values[known],
         None if year is None else flat(year),
         None if time is None else flat(time),
-        units.pop() if len(units) == 1 else "",
+        unit,
         named_after_file,
+        _adds_up(options.units or unit, heading, values[known]),
     )
+
+
+def _adds_up(units: str, heading: str, values: NDArray[np.float64]) -> bool:
+    """By the heading and the units, or else by the values: rain has at most a code or two below zero."""
+    if _STATE.search(heading):
+        return False
+    return _DEPTH.search(units) is not None if units else len(np.unique(values[values < 0])) <= 2
 
 
 def lone_station(table: Table) -> str:
