@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.linalg import block_diag
+from scipy.spatial import KDTree
 
 from condsim.core.checks import finite_number
 from condsim.core.errors import ConvergenceWarning, InputError
-from condsim.core.optimiser import Optimum
+from condsim.core.optimiser import Optimum, difference_step
 from condsim.inference.dependence import Dependence
 from condsim.inference.likelihood import PairwiseLikelihood
 from condsim.inference.notes import estimate_notes, size_notes
@@ -20,6 +21,8 @@ from condsim.inference.pairs import usable_pairs
 from condsim.inference.result import Fit
 from condsim.inference.sandwich import Sandwich, error_freedom, sandwich
 from condsim.inference.screening import screen
+from condsim.margins.change import Yearly, checked_yearly, unmodelled_change
+from condsim.margins.covariates import AXES
 from condsim.margins.estimation import SURFACES, Estimation, check_covariates, estimation_class
 from condsim.margins.sample import Sample, as_sample
 from condsim.models.base import DEFAULT_CORRELATION, Model, model_class
@@ -35,6 +38,8 @@ def fit(
     scale: Covariates = None,
     shape: Covariates = None,
     *,
+    covariates: Covariates = None,
+    trend: Yearly | None = None,
     correlation: str = DEFAULT_CORRELATION,
     nugget: bool = False,
     anisotropy: bool = False,
@@ -61,6 +66,8 @@ def fit(
         "loc": loc,
         "scale": scale,
         "shape": shape,
+        "covariates": covariates,
+        "trend": trend,
         "correlation": correlation,
         "nugget": bool(nugget),
         "anisotropy": bool(anisotropy),
@@ -83,8 +90,9 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
     """`fit` without the warnings. ``settings`` holds every one of its keywords."""
     kind = estimation_class(settings["margins"])
     sample, notes = screen(sample, kind.shortest)
-    terms = kind.default_terms(sample.sites)
-    terms |= {s: _covariates(sample, s, settings[s]) for s in SURFACES if settings[s] is not None}
+    terms, trend = _terms(sample, kind, settings), checked_yearly(settings.get("trend"))
+    if trend is not None and not kind.follows_years:
+        raise InputError(f'{kind.name} margins cannot follow a trend in time. Use margins="pooled".')
     model = model_class(settings["model"])
     own = list(model.declared())
     held = _held(settings["fixed"] or {}, own, kind, terms)
@@ -99,7 +107,7 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         pairs,
     )
 
-    stage = kind(sample, terms, {name: value for name, value in held.items() if name not in own}, stop)
+    stage = kind(sample, terms, {name: value for name, value in held.items() if name not in own}, stop, trend)
     start = stage.start()
     likelihood = PairwiseLikelihood(dependence, stage, pairs, sample.present, stop)
     best = None if start is None else likelihood.maximum(start)
@@ -108,16 +116,28 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         raise InputError(
             " ".join(["No parameters were found under which these records are possible.", remedy, *notes])
         )
-    used = {**settings, **terms, "model": model.name, "fixed": held, "cutoff": cutoff}
+    used = {name: value for name, value in settings.items() if name not in ("covariates", "trend")}
+    used |= {**terms, "model": model.name, "fixed": held, "cutoff": cutoff} | (
+        {"trend": trend} if trend else {}
+    )
+    notes += unmodelled_change(sample) if trend is None else []
     return _assemble(likelihood, best, sandwich(likelihood, best), sample, used, notes + pair_notes)
 
 
-def _covariates(sample: Sample, surface: str, given: Sequence[str]) -> list[str]:
-    names = [
-        name for name in dict.fromkeys([given] if isinstance(given, str) else given) if name != "intercept"
-    ]
-    check_covariates(sample.sites, surface, names)
-    return names
+def _terms(sample: Sample, kind: type[Estimation], settings: Mapping[str, Any]) -> dict[str, list[str]]:
+    def checked(option: str) -> list[str]:
+        given = [settings[option]] if isinstance(settings[option], str) else settings[option]
+        names = [name for name in dict.fromkeys(given) if name != "intercept"]
+        check_covariates(sample.sites, option, names, kind.mends_covariates)
+        return names
+
+    terms = kind.default_terms(sample.sites)
+    if settings.get("covariates") is not None:
+        for surface in ("loc", "scale"):
+            terms[surface] = list(
+                dict.fromkeys([*(t for t in terms[surface] if t in AXES), *checked("covariates")])
+            )
+    return terms | {surface: checked(surface) for surface in SURFACES if settings[surface] is not None}
 
 
 def _held(
@@ -139,6 +159,19 @@ def _held(
     return held
 
 
+def _dependence_error(dependence: Dependence, point: np.ndarray, moves: np.ndarray, sample: Sample) -> float:
+    """The standard error of log(θ − 1) between neighbours, which sets how far a place strays from a station."""
+    places = np.unique(sample.xy, axis=0)
+    spacing = np.median(KDTree(places).query(places, k=2)[0][:, 1])
+
+    def strays(at: np.ndarray) -> float:
+        return float(np.log(max(float(dependence.build(at).extremal_coefficient(spacing)) - 1, 1e-9)))
+
+    steps = [difference_step(point, axis, dependence.box()[1]) for axis in range(point.size)]
+    slopes = np.array([(strays(point + step) - strays(point)) / step.sum() for step in steps])
+    return min(float(np.linalg.norm(slopes @ moves)), 0.5)
+
+
 def _assemble(
     likelihood: PairwiseLikelihood,
     best: Optimum,
@@ -158,7 +191,7 @@ def _assemble(
     covariance[unknown] = covariance[:, unknown] = np.nan
     return Fit(
         model=dependence.build(tie),
-        margins=stage.build(trend),
+        margins=stage.build(trend, _dependence_error(dependence, tie, errors.moves[: tie.size], sample)),
         params=params,
         covariance=pd.DataFrame(covariance, index=names, columns=names),
         loglik=best.value,

@@ -20,7 +20,7 @@ def frechet_values(sample: Sample, margins: Margins) -> np.ndarray:
     if bool(margins.minima) != sample.minima:
         kinds = ("minima", "maxima") if sample.minima else ("maxima", "minima")
         raise InputError("The records are {} but the margins are for {}. Make them agree.".format(*kinds))
-    return margins.frechet_unchecked(sample.values.T, sample.sites).T
+    return margins.frechet_unchecked(margins.restate(sample).values.T, sample.sites).T
 
 
 def station_check(records: xr.Dataset, margins: Margins, station: str) -> pd.DataFrame:
@@ -30,7 +30,7 @@ def station_check(records: xr.Dataset, margins: Margins, station: str) -> pd.Dat
     plot. If the margins are right, each value lies between ``lower`` and ``upper`` 95% of the time.
     """
     sample = as_sample(records)
-    sample = sample.keep(sample.rows([station]))
+    sample = margins.restate(sample.keep(sample.rows([station])))
     n = int(sample.present.sum())
     order, rank = np.argsort(sample.maxima[0], kind="stable")[:n], np.arange(1, n + 1)
     probability = np.array([betaincinv(rank, n + 1 - rank, level) for level in (0.5, 0.025, 0.975)])

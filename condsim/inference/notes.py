@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
+from condsim.core.wording import number
 from condsim.inference.dependence import Dependence
 from condsim.inference.sandwich import Sandwich
 from condsim.margins.sample import Sample
@@ -45,3 +47,14 @@ def size_notes(sample: Sample, parameters: int) -> list[str]:
     if stations < 5:
         notes.append(f"{stations} stations are too few to show how dependence changes with distance.")
     return notes
+
+
+def covariate_lines(table: pd.DataFrame) -> list[str]:
+    """`Fit.covariate_table` in words."""
+    units = table.attrs.get("units", "")
+    unit = units if units == "%" else f" {units}".rstrip()
+    return [
+        f"{name} {'helps' if row.helped else 'does not clearly help'}: a hidden station's mean is missed by "
+        f"{number(row.error_with)}{unit} with it, and by {number(row.error_without)}{unit} without."
+        for name, row in table.iterrows()
+    ]

@@ -11,7 +11,10 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from condsim.core.errors import InputError
+from condsim.inference.notes import covariate_lines
 from condsim.margins import Margins, margins_from_dict
+from condsim.margins.base import Sites
+from condsim.margins.change import Change
 from condsim.models import Model, model_from_dict
 
 if TYPE_CHECKING:
@@ -88,6 +91,38 @@ class Fit:
         columns = ["estimate", "std_error", "lower", "upper", "held"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("parameter")
 
+    @property
+    def trend(self) -> Change | None:
+        """The regional change with the years, if the fit was asked to follow one."""
+        return self.margins.change
+
+    def covariate_table(self) -> pd.DataFrame:
+        """Whether each covariate of pooled margins helps to tell the climate where there is no gauge.
+
+        Returns:
+            By covariate: the `slope` of the mean extreme for each of its units, with its `std_error`; the root
+            mean square error of a station's mean when it is predicted from the others, `error_without` the
+            covariate and `error_with` it; and whether it `helped` by more than chance. Slopes and errors are
+            in `attrs["units"]`, which is % for amounts such as rain. Other margins give no rows.
+
+        Examples:
+            >>> list(condsim.load_example("colorado").fit.covariate_table().index)
+            ['elevation']
+        """
+        return self.margins.covariate_table()
+
+    def draws(self, sites: Sites, count: int, seed: int = 0) -> list[tuple[Model, Margins]]:
+        """Models and margins that the records leave possible. The margins hold at exactly these `sites`."""
+        from condsim.inference.uncertainty import draw_parameters
+
+        sets = [(self.model, self.margins)] * count
+        if any(error > 0 for error in self.std_errors.values()):
+            sets = draw_parameters(self, count, seed, sites=self.margins.site_table(sites))
+        if not self.margins.uncertain:
+            return sets
+        margins = self.margins.draws(sites, count, np.random.default_rng([seed, 2]))
+        return [(model, drawn) for (model, _), drawn in zip(sets, margins, strict=True)]
+
     def at(self, params: Mapping[str, float]) -> tuple[Model, Margins]:
         """The model and margins with some parameters changed."""
         model = self.model.changed({n: v for n, v in params.items() if n in self.model.parameters})
@@ -110,6 +145,8 @@ class Fit:
             f"{self.n_years} years, {self.n_pairs:,} pairs",
             self.table().drop(columns="held").rename_axis(None).to_string(float_format="{:.5g}".format),
             f"Log-likelihood {self.loglik:,.2f}, TIC {self.tic:,.1f}, {state}",
+            *([str(self.trend)] if self.trend else []),
+            *covariate_lines(self.covariate_table()),
             *(f"Note: {note}" for note in self.notes),
         ]
         return "\n".join(lines)

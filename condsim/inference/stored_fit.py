@@ -22,6 +22,11 @@ class _Covariance(BaseModel):
         return self
 
 
+class _Yearly(BaseModel):
+    name: str
+    values: dict[str, FiniteFloat]
+
+
 class _Settings(BaseModel):
     model: str
     margins: str
@@ -33,6 +38,7 @@ class _Settings(BaseModel):
     anisotropy: bool
     fixed: dict[str, FiniteFloat]
     cutoff: FiniteFloat | None
+    trend: Literal["year"] | _Yearly | None = None
 
 
 class _Estimation(BaseModel):
@@ -59,6 +65,7 @@ class _Margins(BaseModel, extra="allow"):
     kind: str
     units: str = ""
     minima: StrictBool = False
+    nonnegative: StrictBool | None = None
 
 
 class _Fit(BaseModel):
@@ -75,4 +82,4 @@ def check_stored_fit(fields: Mapping[str, Any]) -> dict[str, Any]:
         first = error.errors()[0]
         place = ".".join(str(part) for part in first["loc"]) or "its top level"
         raise InputError(f"The saved model is damaged at {place}: {first['msg']}. Save it again.") from None
-    return stored.model_dump() | {"margins": stored.margins.model_dump(exclude_unset=True)}
+    return {"crs": None, "estimation": None} | stored.model_dump(exclude_unset=True)

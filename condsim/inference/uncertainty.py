@@ -53,7 +53,7 @@ def draw_parameters(
         try:
             model, margins = fit.at(params)
             if event is not None:
-                margins.to_frechet(event["value"], event)
+                margins.for_event(event).to_frechet(event["value"], event)
             if sites is not None and margins is not fit.margins:
                 margins.quantile(0.5, sites)
         except InputError as problem:
@@ -121,7 +121,7 @@ def parameter_uncertainty(
     fit.simulation(grid, event, n, seed)  # checks the event and the grid
     drawn = draw_parameters(fit, sets, seed, event, grid.sites()[cells.ravel()])
     # The estimates come first, in a few shares so that every worker has some.
-    plans = [[(fit.model, fit.margins)] * min(sets, 8), drawn]
+    plans = [[(fit.model, fit.margins.certain())] * min(sets, 8), drawn]
     seeds = iter(np.random.default_rng([seed, 1]).integers(2**31, size=2 * sets).tolist())
     shares = [
         _Share(model, margins, grid, event, part.size, next(seeds))

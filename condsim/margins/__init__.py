@@ -5,6 +5,7 @@ from condsim.margins.base import Margins as Margins
 from condsim.margins.base import margins_from_dict as margins_from_dict
 from condsim.margins.estimation import ESTIMATIONS as ESTIMATIONS
 from condsim.margins.estimation import parse_fixed as parse_fixed
+from condsim.margins.pooled import PooledMargins as PooledMargins
 from condsim.margins.ranks import RankMargins as RankMargins
 from condsim.margins.standard import Gumbel as Gumbel
 from condsim.margins.standard import UnitFrechet as UnitFrechet

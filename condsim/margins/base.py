@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,27 @@ from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
 from condsim.geo.places import Placed, in_crs
 from condsim.geo.sites import name_site, site_table
+from condsim.margins.sample import Sample
+from condsim.margins.units import never_negative
+
+if TYPE_CHECKING:
+    from condsim.margins.change import Change
 
 Sites: TypeAlias = pd.DataFrame | Grid | ArrayLike | None
 KINDS: dict[str, type["Margins"]] = {}
+
+
+class Scatter(Protocol):
+    def from_frechet(self, z: Floats, rng: np.random.Generator) -> Floats:
+        """Values for z as (draw, site), each draw under margins of its own."""
+
+
+class _NoScatter(NamedTuple):
+    margins: "Margins"
+    sites: Sites
+
+    def from_frechet(self, z: Floats, rng: np.random.Generator) -> Floats:
+        return self.margins.from_frechet(z, self.sites)
 
 
 class Margins(Placed, ABC):
@@ -30,6 +48,10 @@ class Margins(Placed, ABC):
     logarithmic: ClassVar[bool] = False  # best shown on a logarithmic axis
     units: str = ""
     minima: bool = False
+    nonnegative: bool | None = None  # None leaves it to the units
+    uncertain: bool = False  # whether each draw gets margins of its own
+    change: "Change | None" = None
+    year: float | None = None
 
     def __init_subclass__(cls) -> None:
         if "kind" in cls.__dict__:
@@ -37,8 +59,57 @@ class Margins(Placed, ABC):
 
     @property
     def covariates(self) -> tuple[str, ...]:
-        """The columns that `sites` needs beyond x and y."""
+        """The columns of `sites` that are used, beyond x and y."""
         return ()
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The covariates without which a site has no margins."""
+        return self.covariates
+
+    @property
+    def floor(self) -> float | None:
+        """0 for a quantity that cannot be negative, such as rain."""
+        return 0.0 if (never_negative(self.units) if self.nonnegative is None else self.nonnegative) else None
+
+    def floored(self, values: Floats) -> Floats:
+        return values if self.floor is None else np.maximum(values, self.floor)
+
+    @property
+    def changing(self) -> bool:
+        """Whether the margins differ from year to year."""
+        return self.change is not None
+
+    def in_year(self, year: float | None) -> Self:
+        """The margins of that year's climate, if they follow a trend."""
+        return self
+
+    def for_event(self, stations: Any) -> Self:
+        """The margins of the event's `attrs["year"]`, unless they were already given a year."""
+        return self
+
+    def restate(self, sample: Sample) -> Sample:
+        """The records as they would have been in the margins' own year."""
+        return sample
+
+    def certain(self) -> Self:
+        """The best estimate alone, which gives every draw the same margins."""
+        return self
+
+    def scatter(self, sites: Sites, stations: Sites = None, values: Floats | None = None) -> Scatter:
+        """What converts draws at the sites, which were conditioned on the `values` at the `stations`."""
+        return _NoScatter(self, sites)
+
+    def draws(self, sites: Sites, count: int, rng: np.random.Generator) -> list["Margins"]:
+        """Margins that might be the true ones. Each holds at exactly these sites, in their order."""
+        return [self] * count
+
+    def limits(self, z: Floats, sites: Sites, level: float) -> tuple[Floats, Floats] | None:
+        """Confidence limits of `from_frechet` for a column of z, if the margins know their own uncertainty."""
+        return None
+
+    def covariate_table(self) -> pd.DataFrame:
+        return pd.DataFrame(columns=["slope", "std_error", "error_without", "error_with", "helped"])
 
     @property
     def varies_by_place(self) -> bool:
@@ -70,7 +141,14 @@ class Margins(Placed, ABC):
         return 0
 
     def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind, **{item.name: getattr(self, item.name) for item in fields(self)}}  # type: ignore[arg-type]
+        stored = {item.name: getattr(self, item.name) for item in fields(self)}  # type: ignore[arg-type]
+        return {"kind": self.kind, **{name: value for name, value in stored.items() if value is not None}}
+
+    def placed_table(self, sites: Sites) -> pd.DataFrame:
+        """`site_table`, for margins that cannot do without x and y."""
+        if (table := self.site_table(sites)) is None:
+            raise InputError("These margins vary from place to place. Give a table of sites with x and y.")
+        return table if {"x", "y"} <= set(table) else site_table(table, "target")
 
     def site_table(self, sites: Sites) -> pd.DataFrame | None:
         """Any places as a table in the margins' own CRS."""
@@ -128,8 +206,14 @@ class Margins(Placed, ABC):
             return 1 / self._chance_of_rarer(values, sites)
 
     def _chance_of_rarer(self, values: ArrayLike, sites: Sites) -> Floats:
+        values = np.asarray(values, dtype=float)
         with np.errstate(divide="ignore", over="ignore"):
-            return -np.expm1(-1 / self.frechet_unchecked(np.asarray(values, dtype=float), sites))
+            chance = -np.expm1(-1 / self.frechet_unchecked(values, sites))
+        return (
+            chance
+            if self.floor is None
+            else np.where(values < self.floor, float(not self.minima), chance)[()]
+        )
 
 
 class GEVMargins(Margins):
@@ -145,19 +229,33 @@ class GEVMargins(Margins):
         """Location, scale and shape at the sites; NaN where a covariate is missing."""
         return self.parameters_at(self.site_table(sites))
 
-    def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
-        loc, scale, shape = self.parameters(sites)
-        shape = _off_zero(shape)
-        standard = ((-values if self.minima else values) - loc) / scale
+    @staticmethod
+    def growth(u: Floats, shape: Floats) -> Floats:
+        """shape × (value − loc)/scale for u = log z."""
+        return np.expm1(shape * u)
+
+    @staticmethod
+    def log_frechet_of(variate: Floats, shape: Floats) -> Floats:
+        return np.log1p(np.maximum(shape * variate, -1)) / shape
+
+    def log_frechet(self, values: Floats, loc: Floats, scale: Floats, shape: Floats) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            return np.exp(np.log1p(np.maximum(shape * standard, -1)) / shape)
+            return self.log_frechet_of(((-values if self.minima else values) - loc) / scale, _off_zero(shape))
+
+    def values_of(self, u: Floats, loc: Floats, scale: Floats, shape: Floats, floored: bool = True) -> Floats:
+        with np.errstate(over="ignore"):
+            values = (loc + scale / _off_zero(shape) * self.growth(u, _off_zero(shape))) * (
+                -1 if self.minima else 1
+            )
+        return self.floored(values) if floored else values
+
+    def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.exp(self.log_frechet(values, *self.parameters(sites)))
 
     def from_frechet(self, z: ArrayLike, sites: Sites = None) -> Floats:
-        loc, scale, shape = self.parameters(sites)
-        shape = _off_zero(shape)
-        with np.errstate(divide="ignore", over="ignore"):
-            values = loc + scale / shape * np.expm1(shape * np.log(z))
-        return -values if self.minima else values
+        with np.errstate(divide="ignore"):
+            return self.values_of(np.log(z), *self.parameters(sites))
 
 
 def _off_zero(shape: Any) -> Floats:

@@ -4,17 +4,19 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from threading import Event
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from condsim.core.errors import InputError
+from condsim.geo.sites import SAME_PLACE_KM
 from condsim.margins.base import Margins
 from condsim.margins.sample import Sample, name_some
 
 SURFACES = ("loc", "scale", "shape")
 Terms = Mapping[str, Sequence[str]]
+_THINNEST = 0.01  # a network whose width is less than this share of its length is a line
 ESTIMATIONS: dict[str, type["Estimation"]] = {}
 
 
@@ -35,6 +37,8 @@ class Estimation(ABC):
     title: ClassVar[str]
     description: ClassVar[str]
     shortest: ClassVar[int]  # years in a station's record
+    follows_years: ClassVar[bool] = False  # takes a `trend`
+    mends_covariates: ClassVar[bool] = False  # takes covariates with gaps
     margins: Margins
     u: np.ndarray
 
@@ -42,9 +46,14 @@ class Estimation(ABC):
         ESTIMATIONS[cls.name] = cls
 
     def __init__(
-        self, sample: Sample, terms: Terms, held: Mapping[str, float], stop: Event | None = None
+        self,
+        sample: Sample,
+        terms: Terms,
+        held: Mapping[str, float],
+        stop: Event | None = None,
+        trend: Any = None,
     ) -> None:
-        self.sample, self.terms, self.held, self.stop = sample, terms, held, stop
+        self.sample, self.terms, self.held, self.stop, self.trend = sample, terms, held, stop, trend
         self.names: list[str] = []
         self.notes: list[str] = []
         self.to_user, self.converged = np.empty((0, 0)), True
@@ -80,7 +89,8 @@ class Estimation(ABC):
     def values(self, point: np.ndarray) -> dict[str, float]:
         return {}
 
-    def build(self, point: np.ndarray) -> Margins:
+    def build(self, point: np.ndarray, dependence_error: float = 0.0) -> Margins:
+        """`dependence_error` is the relative error of θ − 1 between neighbouring stations."""
         return self.margins
 
 
@@ -109,8 +119,22 @@ def design(sites: pd.DataFrame, terms: Sequence[str]) -> np.ndarray:
     return np.column_stack(columns) if columns else np.empty((len(sites), 0))
 
 
+def free_axes(sites: pd.DataFrame) -> list[str]:
+    """The coordinates along which the stations can show a slope: only one, if they lie on a line."""
+    xy = design(sites, ["x", "y"])
+    across, along = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(xy.T, ddof=0)), 0))
+    if across > _THINNEST * along:
+        return ["x", "y"]
+    return [] if along < SAME_PLACE_KM else ["x" if xy[:, 0].std() > along / 4 else "y"]
+
+
 def independent(sites: pd.DataFrame, covariates: Sequence[str]) -> bool:
     """Whether the stations can tell the covariates apart from each other and from the intercept."""
+    axes = [name for name in covariates if name in ("x", "y")]
+    if len(axes) > len(free_axes(sites)) or any(
+        sites[axis].std() <= _THINNEST * max(sites["x"].std(), sites["y"].std()) for axis in axes
+    ):
+        return False
     columns = design(sites, covariates)
     centred = columns - columns.mean(axis=0)
     if np.any(centred.std(axis=0) <= 1e-12 * np.abs(columns).max(axis=0)):
@@ -120,7 +144,7 @@ def independent(sites: pd.DataFrame, covariates: Sequence[str]) -> bool:
     )
 
 
-def check_covariates(sites: pd.DataFrame, surface: str, covariates: Sequence[str]) -> None:
+def check_covariates(sites: pd.DataFrame, surface: str, covariates: Sequence[str], gaps: bool) -> None:
     for name in covariates:
         if name not in sites:
             hint = " Use x and y, which are in km." if str(name).lower().startswith(("lon", "lat")) else ""
@@ -128,7 +152,7 @@ def check_covariates(sites: pd.DataFrame, surface: str, covariates: Sequence[str
                 f"{surface} names the covariate {name!r}, but the stations have only "
                 f"{', '.join(sites)}.{hint}"
             )
-        if (missing := ~np.isfinite(sites[name].to_numpy(float))).any():
+        if not gaps and (missing := ~np.isfinite(sites[name].to_numpy(float))).any():
             raise InputError(
                 f"Station {name_some(sites.index[missing])} has no {name}, which {surface} needs. "
                 f"Fill it in, leave the station out, or drop {name} from {surface}."

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -32,9 +32,7 @@ class Neighbours:
     weights: np.ndarray
 
     @classmethod
-    def find(cls, stations: pd.DataFrame, sites: pd.DataFrame | None) -> "Neighbours":
-        if sites is None:
-            raise InputError("These margins vary from place to place. Give a table of sites with x and y.")
+    def find(cls, stations: pd.DataFrame, sites: pd.DataFrame) -> "Neighbours":
         known, wanted = coordinates(stations), coordinates(sites)
         count = min(_NEIGHBOURS, len(known))
         distance, rows = KDTree(known).query(wanted, k=count + 1)
@@ -79,6 +77,7 @@ class InterpolatedMargins(Margins):
     own: list[list[float]]  # each station's numbers, as its subclass defines them
     units: str = ""
     minima: bool = False
+    nonnegative: bool | None = None
 
     def __post_init__(self) -> None:
         try:
@@ -110,19 +109,35 @@ class InterpolatedMargins(Margins):
         return tuple(name for name in names if name not in ("x", "y"))
 
     @classmethod
-    def of(cls, sample: Sample, terms: Terms, own: list[list[float]]) -> Self:
+    def of(cls, sample: Sample, terms: Terms, own: list[list[float]], **more: Any) -> Self:
         columns = dict.fromkeys(["x", "y", *(name for surface in SURFACES for name in terms[surface])])
         places = {name: sample.sites[name].tolist() for name in columns}
         listed = {surface: list(terms[surface]) for surface in SURFACES}
-        return cls(list(sample.sites.index), places, listed, own, sample.units, sample.minima)
+        return cls(
+            list(sample.sites.index),
+            places,
+            listed,
+            own,
+            sample.units,
+            sample.minima,
+            sample.nonnegative,
+            **more,
+        )
 
     def without(self, stations: Iterable[str]) -> Self:
+        return self._keeping(self._rows_without(stations))
+
+    def _rows_without(self, stations: Iterable[str]) -> list[int]:
         hidden = set(stations)
         kept = [row for row, name in enumerate(self.stations) if name not in hidden]
         if not kept:
             raise InputError("None of the given stations has margins of its own. Give more stations.")
+        return kept
+
+    def _keeping(self, kept: list[int], **more: Any) -> Self:
         return replace(
             self,
+            **more,
             stations=[self.stations[row] for row in kept],
             places={name: [column[row] for row in kept] for name, column in self.places.items()},
             own=[self.own[row] for row in kept],

@@ -64,7 +64,7 @@ class RankMargins(InterpolatedMargins):
         return _Curves(shape, variates, values, loc, scale)
 
     def _locate(self, sites: Sites) -> tuple[Neighbours, Floats, Floats]:
-        near, curves = Neighbours.find(self._table, self.site_table(sites)), self._curves
+        near, curves = Neighbours.find(self._table, self.placed_table(sites)), self._curves
         scale = np.exp(near.interpolate(np.log(curves.scale), self.terms["scale"]))
         return near, near.interpolate(curves.loc, self.terms["loc"]), scale
 
@@ -81,7 +81,7 @@ class RankMargins(InterpolatedMargins):
         with np.errstate(divide="ignore", over="ignore"):
             variate = np.expm1(shape * np.log(z)) / shape * np.ones(loc.shape)
         values = loc + scale * self._standard(variate, near)
-        return -values if self.minima else values
+        return self.floored(-values if self.minima else values)
 
     def frechet_unchecked(self, values: Floats, sites: Sites) -> Floats:
         (near, loc, scale), curves = self._locate(sites), self._curves

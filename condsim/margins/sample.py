@@ -11,8 +11,10 @@ import xarray as xr
 from condsim.core import limits
 from condsim.core.errors import InputError
 from condsim.geo.sites import coordinates, site_table
+from condsim.margins.units import is_temperature, never_negative
 
 FEWEST_YEARS = 5
+_PROPORTIONAL = 0.09  # the coefficient of variation of heat is below this, and that of wind and rain above
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,23 @@ class Sample:
     @property
     def xy(self) -> np.ndarray:
         return coordinates(self.sites)
+
+    @property
+    def proportional(self) -> bool:
+        """Whether the values are amounts, like rain or wind, which vary in proportion to their size."""
+        means, lengths = np.nanmean(self.values, axis=1), self.present.sum(axis=1)
+        if np.nanmin(self.values) < 0 or not means.all() or is_temperature(self.units):
+            return False
+        variation = np.nansum((self.values / means[:, None] - 1) ** 2, axis=1) / np.maximum(lengths - 1, 1)
+        return never_negative(self.units) or bool(
+            np.median(variation[lengths >= np.median(lengths)]) > _PROPORTIONAL**2
+        )
+
+    @property
+    def nonnegative(self) -> bool | None:
+        """Whether the quantity cannot be negative; None where its units say the same as its values."""
+        found = self.proportional or (never_negative(self.units) and bool(np.nanmin(self.values) >= 0))
+        return None if found == never_negative(self.units) else found
 
     def keep(self, rows: np.ndarray) -> "Sample":
         return replace(self, values=self.values[rows], sites=self.sites.iloc[rows])

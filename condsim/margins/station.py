@@ -29,7 +29,10 @@ class StationGEV(InterpolatedMargins, GEVMargins):
         return pd.DataFrame(self.own, index=pd.Index(self.stations, name="station"), columns=list(SURFACES))
 
     def parameters_at(self, sites: pd.DataFrame | None) -> tuple[Floats, Floats, Floats]:
-        near, (loc, scale, shape) = Neighbours.find(self._table, sites), np.array(self.own).T
+        near, (loc, scale, shape) = (
+            Neighbours.find(self._table, self.placed_table(sites)),
+            np.array(self.own).T,
+        )
         lowest, highest = min(shape.min(), STATION_SHAPES[0]), max(shape.max(), STATION_SHAPES[1])
         return (
             near.interpolate(loc, self.terms["loc"]),

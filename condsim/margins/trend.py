@@ -13,11 +13,11 @@ from condsim.core.errors import InputError
 from condsim.core.optimiser import maximise
 from condsim.geo.sites import name_site
 from condsim.margins.base import GEVMargins, covariate, ones
-from condsim.margins.estimation import SURFACES, Estimation, Evaluation, Terms, design, independent
+from condsim.margins.estimation import SURFACES, Estimation, Evaluation, Terms, design, free_axes, independent
 from condsim.margins.gev_likelihood import Transformed, l_moment_estimate, transform
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GEV(GEVMargins):
     """GEV margins whose parameters are numbers, or linear in coordinates (km) and covariates.
 
@@ -33,6 +33,7 @@ class GEV(GEVMargins):
     shape: Any = 0.0
     units: str = ""
     minima: bool = False
+    nonnegative: bool | None = None
 
     def __post_init__(self) -> None:
         for name in ("loc", "scale", "shape"):
@@ -71,7 +72,10 @@ class GEV(GEVMargins):
         return replace(self, **trends).placed(self.crs)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind, **self.coefficients, "units": self.units, "minima": bool(self.minima)}
+        return super().to_dict() | self.coefficients | {"minima": bool(self.minima)}
+
+    def __repr__(self) -> str:
+        return f"GEV({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items() if name != 'kind')})"
 
 
 def _coefficients(trend: float | Mapping[str, float], name: str) -> dict[str, float]:
@@ -97,10 +101,7 @@ class TrendSurfaces(Estimation):
 
     @classmethod
     def default_terms(cls, sites: pd.DataFrame) -> dict[str, list[str]]:
-        axes: list[str] = []
-        for axis in ("x", "y"):  # stations in a row support only one
-            if independent(sites, [*axes, axis]):
-                axes.append(axis)
+        axes = free_axes(sites)
         return {"loc": axes, "scale": list(axes), "shape": []}
 
     @classmethod
@@ -110,6 +111,11 @@ class TrendSurfaces(Estimation):
     def prepare(self) -> None:
         sample, held, self.maxima = self.sample, self.held, self.sample.maxima
         self.terms = {surface: ["intercept", *self.terms[surface]] for surface in SURFACES}
+        if len(axes := free_axes(sample.sites)) == 1 and axes[0] in self.terms["loc"]:
+            self.notes.append(
+                f"The stations lie on one line, so the margins have a slope in {axes[0]} alone, and say nothing "
+                "of how the climate changes away from the line. Add stations to either side of it."
+            )
         self._centre = np.nanmedian(self.maxima, axis=1)
         self._spread = float(
             np.nanmedian(np.abs(self.maxima - self._centre[:, None])) or np.nanstd(self.maxima)
@@ -186,7 +192,7 @@ class TrendSurfaces(Estimation):
         known = dict(zip(self.names, (self.to_user @ point).tolist(), strict=True)) | dict(self.held)
         return {f"{s}_{term}": known[f"{s}_{term}"] for s in SURFACES for term in self.terms[s]}
 
-    def build(self, point: np.ndarray) -> GEV:
+    def build(self, point: np.ndarray, dependence_error: float = 0.0) -> GEV:
         values = self.values(point)
         loc, scale, shape = ({term: values[f"{s}_{term}"] for term in self.terms[s]} for s in SURFACES)
-        return GEV(loc, scale, shape, units=self.sample.units, minima=self.sample.minima)
+        return GEV(loc, scale, shape, self.sample.units, self.sample.minima, self.sample.nonnegative)

@@ -13,7 +13,7 @@ from condsim.reading.sources import Source
 from condsim.reading.tables.decoding import open_text
 
 FORMAT = "condsim-model"
-VERSION = 1
+VERSION = 2  # adds pooled margins, `nonnegative` and `trend`; files of version 1 read as they are
 
 
 def model_to_json(fit: Fit) -> str:
