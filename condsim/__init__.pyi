@@ -24,6 +24,7 @@ from .inference import ranking_table as ranking_table
 from .inference import return_level_map as return_level_map
 from .inference import select_event as select_event
 from .inference import station_check as station_check
+from .inference.covariates import add_covariate as add_covariate
 from .inference.return_levels import return_levels as return_levels
 from .margins import GEV as GEV
 from .margins import Gumbel as Gumbel

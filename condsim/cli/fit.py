@@ -2,14 +2,19 @@
 
 import warnings
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
 from condsim.cli.arguments import RecordFiles, StationFile, check_output, load_records, split_list
 from condsim.cli.reading_options import printable, with_reading_options
+from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
 
 class WithMarginsHelp(TyperCommand):
@@ -47,6 +52,23 @@ def command(
     loc: Annotated[str | None, _covariates_option("location", "x,y")] = None,
     scale: Annotated[str | None, _covariates_option("scale", "x,y")] = None,
     shape: Annotated[str | None, _covariates_option("shape", "1")] = None,
+    covariates: Annotated[
+        str | None,
+        typer.Option(help="Covariates of both location and scale; 1 for none. Pooled margins use all."),
+    ] = None,
+    raster: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[NAME=]FILE", help="A map to use as a covariate, such as mean rainfall. Repeatable."
+        ),
+    ] = None,
+    map_crs: Annotated[str | None, typer.Option(help="CRS of the rasters, if not in the files.")] = None,
+    trend: Annotated[
+        str | None,
+        typer.Option(
+            metavar="year|FILE", help="Let pooled margins follow the year, or a file of one value a year."
+        ),
+    ] = None,
     correlation: Annotated[
         str, typer.Option(help="powered-exponential, matern or cauchy.")
     ] = "powered-exponential",
@@ -63,15 +85,19 @@ def command(
 
     The exit status is 3 if the fit did not converge; the file is written all the same.
     """
+    from condsim.cli.simulate_inputs import raster_entry
     from condsim.inference import fit, fit_models, margin_flags, ranking_table
+    from condsim.inference.covariates import add_covariate
     from condsim.margins import parse_fixed
     from condsim.models import MODELS
+    from condsim.reading.rasters import read_raster
     from condsim.writing.model_file import write_model
 
-    check_output(output, [*files, stations])
+    rasters = [raster_entry(entry) for entry in raster or []]
+    check_output(output, [*files, stations, Path(trend) if trend else None, *(path for _, path in rasters)])
     names = [name.lower() for entry in model or ["brown-resnick"] for name in split_list(entry)]
     names = list(MODELS if "all" in names else dict.fromkeys(names))
-    lists = {"loc": loc, "scale": scale, "shape": shape}
+    lists = {"loc": loc, "scale": scale, "shape": shape, "covariates": covariates}
     settings: dict = {
         **{key: _covariates(text) for key, text in lists.items() if text is not None},
         "margins": margins,
@@ -80,8 +106,14 @@ def command(
         "anisotropy": anisotropy,
         "fixed": parse_fixed(";".join(fix or [])),
         "cutoff": cutoff,
+        "trend": trend if trend in (None, "year") else _yearly_series(Path(trend)),
     }
     records = load_records(files, reading, stations)
+    for name, path in rasters:
+        layer = read_raster(path, map_crs)
+        name = _covariates(name or str(layer.name))[0]
+        records = add_covariate(records, layer, name)
+        settings["covariates"] = [*settings.get("covariates", _usual_covariates(records, margins)), name]
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the notes are printed below
         fits = (
             [fit(records, names[0], **settings)]
@@ -108,3 +140,22 @@ def _covariates(text: str) -> list[str]:
     from condsim.reading.tables.vocabulary import identifier
 
     return [name if name.endswith("_") else identifier(name) for name in split_list(text) if name != "1"]
+
+
+def _usual_covariates(records: "xr.Dataset", margins: str) -> list[str]:
+    from condsim.margins.estimation import estimation_class
+    from condsim.margins.sample import as_sample
+
+    return estimation_class(margins).default_terms(as_sample(records).sites)["loc"]
+
+
+def _yearly_series(path: Path) -> "pd.Series":
+    from condsim.reading.records import read_files
+
+    if not path.is_file():
+        raise InputError(f"--trend takes the word year, or a file, and there is no file {path}.")
+    found = read_files([path]).records
+    if found is None or found.sizes["station"] != 1:
+        raise InputError(f"{path.name} must have two columns for --trend: the year, and its value.")
+    series = found["value"].isel(station=0).to_series()
+    return series.rename(path.stem)

@@ -146,7 +146,7 @@ def estimate_change(sample: Sample, trend: Any = "year") -> Change:
 
 def _persistence(pulls: Floats) -> float:
     """Runs of wet or hot years mimic a trend: the factor by which they raise its variance, were they AR(1)."""
-    memory = float(np.clip(pulls[1:] @ pulls[:-1] / max(pulls @ pulls, 1e-300), 0, 0.8))
+    memory = float(np.clip(pulls[1:] @ pulls[:-1] / max(float(pulls @ pulls), 1e-300), 0, 0.8))
     return (1 + memory) / (1 - memory)
 
 

@@ -34,8 +34,8 @@ def skewness_of(shape: float) -> float:
     return float(np.interp(shape, _SHAPES, _SKEWNESS))
 
 
-def shape_of(skewness: Floats | float) -> Floats:
-    return np.interp(skewness, _SKEWNESS, _SHAPES)
+def shape_of(skewness: float) -> float:
+    return float(np.interp(skewness, _SKEWNESS, _SHAPES))
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ class Likeness(NamedTuple):
         return self.at(squareform(pdist(xy))) + self.nugget * np.eye(len(xy))
 
 
-def gap_filled_means(correlation: Floats, present: Floats, anomalies: Floats) -> tuple[Floats, Floats]:
+def gap_filled_means(correlation: Floats, present: np.ndarray, anomalies: Floats) -> tuple[Floats, Floats]:
     """The stations' means by generalised least squares, and their covariance per unit of yearly variance.
 
     A short record that fell in wet years is corrected by what its neighbours saw in the others.

@@ -55,7 +55,7 @@ class PooledScatter:
     dependence_error: float
 
     @cached_property
-    def _precision(self) -> Floats:
+    def _precision(self) -> np.ndarray:
         xy = self.stations[0].xy
         return np.linalg.inv(self.likeness.between(xy)) if len(xy) else np.empty((0, 0))
 

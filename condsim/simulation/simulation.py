@@ -50,6 +50,7 @@ class Simulation:
                 f"margins must be UnitFrechet(), Gumbel(), GEV(...) or a fit's, not {margins!r}."
             )
         self.n, self.seed, self.method = _checked_draws(n), settle_seed(seed), method
+        self.margins = self.margins.for_event(stations)
         frame = common_frame(_checked_model(model), self.margins, stations, targets)
         event = Event(frame.model, frame.stations, values, self.margins)
         check_method(method, len(event.y))
@@ -116,7 +117,7 @@ def sample_partitions(
     workers: int | None = None,
 ) -> xr.Dataset:
     """Step 1 alone: `n` draws of which stations were hit by the same storm."""
-    margins = margins or UnitFrechet()
+    margins = (margins or UnitFrechet()).for_event(stations)
     _, model, stations, _ = common_frame(_checked_model(model), margins, () if stations is None else stations)
     event = Event(model, stations, values, margins)
     warn_of([doubtful_values(event.stations, event.values, margins)])

@@ -86,7 +86,7 @@ def test_an_edit_by_hand_is_used_and_noted():
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("version", 2, "newer condsim"),
+        ("version", 3, "newer condsim"),
         ("version", None, "its version"),
         ("format", "other", "does not hold a condsim model"),
         ("model.smooth", 7, "smooth is 7"),
