@@ -1,6 +1,8 @@
 """Rebuild the Colorado example from COmonthlyMet.rda of the R package fields, and fit its model.
 
-python data/make_colorado.py /path/to/fields/data/COmonthlyMet.rda
+python scripts/make_colorado.py /path/to/fields/data/COmonthlyMet.rda
+
+Without that file, it only fits the model again.
 """
 
 import sys
@@ -54,13 +56,14 @@ def write_model() -> None:
     records = condsim.read_records(
         FOLDER / "colorado_maxima.csv", stations=FOLDER / "colorado_stations.csv", units="mm"
     )
-    fit = condsim.fit(records, margins="station", loc=["elevation"], scale=["elevation"], fixed={"shape": 0})
+    fit = condsim.fit(records, margins="pooled")
     print(fit)
     condsim.write_model(fit, FOLDER / "colorado_model.json")
 
 
 if __name__ == "__main__":
-    source = rdata.read_rda(sys.argv[1], default_encoding="ascii")
-    write_records(source)
-    write_elevation(source["CO.elevGrid"])
+    if sys.argv[1:]:
+        source = rdata.read_rda(sys.argv[1], default_encoding="ascii")
+        write_records(source)
+        write_elevation(source["CO.elevGrid"])
     write_model()

@@ -55,6 +55,6 @@ def _fit_options(study: Study) -> list[str]:
     settings = study.fit.settings
     options = [f"--units {study.margins.units} --model {settings['model']} --margins {settings['margins']}"]
     for surface in ("loc", "scale", "shape"):
-        if settings[surface] or (settings["margins"] == "trend" and surface != "shape"):
+        if settings[surface] or surface != "shape":
             options.append(f"--{surface} {','.join(settings[surface]) or 1}")
     return options + [f"--fix {key.removesuffix('_intercept')}={v:g}" for key, v in settings["fixed"].items()]

@@ -151,6 +151,11 @@ class PooledMargins(InterpolatedMargins, OpenGEV):
     def parameters_at(self, sites: pd.DataFrame | None) -> tuple[Floats, Floats, Floats]:
         return Statistics(self.sign).gev(self._statistics(self._locate(sites)))
 
+    def table(self) -> pd.DataFrame:
+        """The GEV parameters at the stations."""
+        columns = dict(zip(SURFACES, self.parameters_at(self._table), strict=True))
+        return pd.DataFrame(columns, self._table.index.rename("station"))
+
     def scatter(self, sites: Sites, stations: Sites = None, values: Floats | None = None) -> Scatter:
         if not self.uncertain:
             return super().scatter(sites)
