@@ -13,6 +13,7 @@ from .inference import FitWarning as FitWarning
 from .inference import Stopped as Stopped
 from .inference import Validation as Validation
 from .inference import anomaly_map as anomaly_map
+from .inference import check_storm_counts as check_storm_counts
 from .inference import cross_validate as cross_validate
 from .inference import extremal_coefficients as extremal_coefficients
 from .inference import fit as fit
@@ -42,6 +43,7 @@ from .reading.records import read_stations as read_stations
 from .reading.records.days import wettest_days as wettest_days
 from .reading.regions import read_region as read_region
 from .simulation.cdf import conditional_cdf as conditional_cdf
+from .simulation.dates import partition_from_dates as partition_from_dates
 from .simulation.simulation import Simulation as Simulation
 from .simulation.simulation import sample_partitions as sample_partitions
 from .simulation.simulation import simulate as simulate

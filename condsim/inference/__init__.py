@@ -8,6 +8,7 @@ from condsim.inference.margin_checks import margin_flags, station_check
 from condsim.inference.ranking import fit_models, ranking_table
 from condsim.inference.result import Fit
 from condsim.inference.scores import Validation
+from condsim.inference.storm_check import check_storm_counts
 from condsim.inference.uncertainty import parameter_uncertainty
 from condsim.inference.validation import cross_validate
 from condsim.inference.warming import warm_up
@@ -23,6 +24,7 @@ __all__ = [
     "Stopped",
     "Validation",
     "anomaly_map",
+    "check_storm_counts",
     "covariate_names",
     "cross_validate",
     "extremal_coefficients",

@@ -48,7 +48,7 @@ def dissect(
     rng, count = stream(problem.seed, Stream.LESSON), layout.stations
     sampler = Sampler(layout, np.unique(site[site >= count]), event.y)
     method = partition_method("auto", model.gamma_between(event.xy, event.xy), event.y, model.nu)
-    labels, storms, _ = method.advance(method.start(np.zeros(count, np.int16)), 1, _SWEEPS, rng, True)
+    labels, storms, *_ = method.advance(method.start(np.zeros(count, np.int16)), 1, _SWEEPS, rng, True)
 
     supply = FieldSupply(sampler.generator, rng)
     maxima = sampler.station_storms(labels, None, supply, rng)

@@ -73,6 +73,24 @@ def normal_below(bound: float, rng: np.random.Generator) -> float:
 
 
 @routine
+def normal_between(low: float, high: float, rng: np.random.Generator) -> float:
+    """A standard normal value between the bounds."""
+    sign = -1.0 if low + high > 0 else 1.0
+    low, high = min(sign * low, sign * high), max(sign * low, sign * high)
+    nearest = min(high, 0.0)
+    narrow = (high - low) * max(1.0, -nearest) < 1.5
+    for _ in range(_TRIES):
+        value = low + (high - low) * rng.random() if narrow else normal_below(high, rng)
+        if (
+            2.0 * rng.standard_exponential() > (value - nearest) * (value + nearest)
+            if narrow
+            else value > low
+        ):
+            return sign * value
+    return sign * high
+
+
+@routine
 def dot(a: Floats, b: Floats, count: int) -> float:
     total = 0.0
     for i in range(count):

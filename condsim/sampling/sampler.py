@@ -44,7 +44,7 @@ class Sampler:
     def station_storms(
         self, labels: Integers, storms: Floats | None, supply: FieldSupply, rng: np.random.Generator
     ) -> Maxima:
-        shape = len(labels), len(self.layout.sites)
+        shape, y = (len(labels), len(self.layout.sites)), self.y
         maxima = Maxima(np.full(shape, -np.inf), np.full(shape, -1, np.int16))
         if self.extender and storms is not None:
             counts, done = storm_counts(labels), 0
@@ -53,7 +53,8 @@ class Sampler:
             for extended in self.extender.extend(storms, supply, rng):
                 raise_maxima(*maxima, extended, draws[done:], own_labels[done:])
                 done += len(extended)
-        maxima.top[:, : len(self.y)], maxima.source[:, : len(self.y)] = self.y, labels
+            y = np.maximum.reduceat(storms, counts.cumsum() - counts)  # a bounded station's differs by draw
+        maxima.top[:, : len(self.y)], maxima.source[:, : len(self.y)] = y, labels
         return maxima
 
     def add_background(
@@ -74,7 +75,9 @@ class Sampler:
         self, maxima: Maxima, progress: Progress, fields: Floats, rng: np.random.Generator
     ) -> int:
         gamma, nu = self.layout.gamma, self.layout.model.nu
-        used = add_background(*maxima, progress, self.y, fields, self.screen, gamma, nu, _MOST_PROPOSALS, rng)
+        used = add_background(
+            *maxima, progress, len(self.y), fields, self.screen, gamma, nu, _MOST_PROPOSALS, rng
+        )
         if progress.cursor[2] >= _MOST_PROPOSALS:
             raise TooLow("The event is too far below what the margins expect for exact simulation to finish.")
         return int(used)

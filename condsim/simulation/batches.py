@@ -12,14 +12,21 @@ from condsim.models import Model
 from condsim.parallel.executors import Executor
 from condsim.sampling.partitions.burn_in import burn_in
 from condsim.sampling.partitions.chains import CHAINS, Chains, advance, partition_method
-from condsim.sampling.partitions.diagnostics import Diagnostics, partition_traces
+from condsim.sampling.partitions.conditions import Conditions
+from condsim.sampling.partitions.diagnostics import Diagnostics, all_traces
 from condsim.sampling.partitions.method import ChainState, PartitionMethod, Segment
 from condsim.sampling.randomness import Stream, stream
 from condsim.simulation.event import Event
 
+_PROBES = 6
+_GOLDEN_SECTION = (5**0.5 - 1) / 2  # its multiples fall evenly, and in no one row or column of a grid
+
 
 class Batch(NamedTuple):
-    """Draws `first` onwards. `field` and `source` are (draw, target); `state` is the chain's after the last."""
+    """Draws `first` onwards. `field` and `source` are (draw, target); `state` is the chain's after the last.
+
+    `traces` are those of the batch's `Segment`.
+    """
 
     number: int
     first: int
@@ -27,6 +34,7 @@ class Batch(NamedTuple):
     field: Floats
     source: Integers
     state: ChainState
+    traces: Floats | None = None
 
 
 def guarded(build: Callable[..., Any], *arguments: Any) -> Any:
@@ -40,16 +48,28 @@ def guarded(build: Callable[..., Any], *arguments: Any) -> Any:
         ) from None
 
 
-def _build_method(model: Model, xy: Floats, y: Floats, name: str) -> PartitionMethod:
-    return partition_method(name, model.gamma_between(xy, xy), y, model.nu)
+def _build_method(
+    model: Model, xy: Floats, y: Floats, conditions: Conditions, probes: Floats, name: str
+) -> PartitionMethod:
+    gamma, to_probes = model.gamma_between(xy, xy), model.gamma_between(probes, xy)
+    return partition_method(name, gamma, y, model.nu, conditions, to_probes)
 
 
 class PartitionStream:
-    """Step 1. Batch b continues chain b mod CHAINS, so the chains advance side by side."""
+    """Step 1. Batch b continues chain b mod CHAINS, so the chains advance side by side.
 
-    def __init__(self, executor: Executor, model: Model, event: Event, method: str, seed: int) -> None:
+    The chains follow the map at a few of the `targets`.
+    """
+
+    def __init__(
+        self, executor: Executor, model: Model, event: Event, targets: Floats, method: str, seed: int
+    ) -> None:
+        spread = np.arange(1, _PROBES + 1) * _GOLDEN_SECTION % 1
+        probes = targets if len(targets) <= _PROBES else targets[(spread * len(targets)).astype(int)]
         self._executor, self._seed = executor, seed
-        self._method = executor.submit(guarded, _build_method, model, event.xy, event.y, method)
+        self._method = executor.submit(
+            guarded, _build_method, model, event.xy, event.y, event.conditions, probes, method
+        )
 
     def burn_in(self) -> Chains:
         return burn_in(self._executor, self._method, self._executor.result(self._method), self._seed)
@@ -81,13 +101,29 @@ class Monitor:
         self._traces: list[list[Floats]] = [[] for _ in range(CHAINS)]
         self._draws, self._latest = 0, Diagnostics(chains.name, 0)
 
-    def add(self, number: int, labels: Integers) -> Diagnostics:
-        self._traces[number % CHAINS].append(partition_traces(labels))
+    def add(self, number: int, labels: Integers, traces: Floats | None) -> Diagnostics:
+        self._traces[number % CHAINS].append(all_traces(labels, traces))
         self._draws += len(labels)
         # Recomputing at geometric intervals keeps the total cost linear in the number of draws.
         if self._draws >= min(self._total, 1.5 * self._latest.draws):
             self._latest = self._chains.diagnostics(self._traces)
         return self._latest._replace(draws=self._draws)
+
+
+def draw_partitions(
+    executor: Executor, model: Model, event: Event, method: str, n: int, seed: int
+) -> tuple[Integers, Integers, Diagnostics]:
+    """Step 1 alone: the labels (draw, place), each draw's chain, and the diagnostics."""
+    partitions, sizes = (
+        PartitionStream(executor, model, event, np.empty((0, 2)), method, seed),
+        batch_sizes(n, 256),
+    )
+    chains = partitions.burn_in()
+    monitor, labels = Monitor(chains, n), []
+    for number, segment in enumerate(partitions.segments(chains, sizes, 0, False)):
+        labels.append(segment.labels)
+        diagnostics = monitor.add(number, segment.labels, segment.traces)
+    return np.vstack(labels), np.repeat(np.arange(len(sizes)) % CHAINS, sizes).astype(np.int8), diagnostics
 
 
 def batch_sizes(total: int, size: int) -> list[int]:

@@ -1,17 +1,18 @@
 """The conditional distribution function, for few stations and targets."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from condsim.core import limits
 from condsim.core.checks import Floats, float_array
 from condsim.core.errors import InputError
+from condsim.geo.grid import Grid
 from condsim.margins.base import Margins
 from condsim.models import Model, laws
 from condsim.sampling.partitions.blocks import BlockWeights
 from condsim.sampling.partitions.enumeration import MOST_STATIONS, PartitionSums
 from condsim.simulation.batches import guarded
+from condsim.simulation.columns import ByStation, Places
 from condsim.simulation.simulation import Simulation
 
 _MOST_TARGETS = 50
@@ -20,20 +21,40 @@ _POINTS = 8192
 
 def conditional_cdf(
     model: Model,
-    targets: Any,
-    levels: Any,
-    stations: Any = None,
-    values: Any = None,
+    targets: Grid | Places,
+    levels: ArrayLike,
+    stations: Places | None = None,
+    values: ByStation | None = None,
     *,
     margins: Margins | None = None,
 ) -> float:
-    """P(no target is more extreme than its level | the stations' values), with one level for all or one each.
+    """The probability that no target is more extreme than its level, given the stations' values.
 
     This is exp{V(z) − V(z, a)} · N(z, a) / N(z), where V is the exponent measure, and N sums the products of
     block weights over the partitions of the stations. The integrals are good to about 0.001.
+
+    Args:
+        model: The dependence.
+        targets: Up to 50 places, as for `simulate`.
+        levels: One level for all the targets, or one for each, in the margins' units.
+        stations: Up to 12 places. Without them the probability is unconditional.
+        values: The stations' values, in the margins' units; by default the table's column `value`.
+        margins: By default unit Fréchet.
+
+    Returns:
+        The probability.
+
+    Examples:
+        >>> model = condsim.BrownResnick(range=40, smooth=1)
+        >>> round(condsim.conditional_cdf(model, [[10, 0]], 2.0, [[0, 0]], [1.5]), 2)
+        0.72
     """
     problem = Simulation(model, targets, stations, values, margins=margins)
     event, wanted = problem.plan.event, problem.plan.site >= 0
+    if event.conditions.bounded:
+        raise InputError(
+            "conditional_cdf needs a value at every station. Use simulate for stations with bounds."
+        )
     limits.check_limit(len(event.y), MOST_STATIONS, "stations for conditional_cdf", "Use simulate.")
     limits.check_limit(int(wanted.sum()), _MOST_TARGETS, "targets for conditional_cdf", "Use simulate.")
     levels = float_array(levels, "The levels").ravel()
@@ -63,4 +84,6 @@ def _log_mass(gamma: Floats, y: Floats, stations: int, nu: float) -> float:
     weights = BlockWeights(gamma, y, nu, _POINTS)
     # V = Σ P(the storm through site i stays below the others) / z_i
     below = np.exp([weights.log_weight(1 << i) - weights.log_ceiling(1 << i) for i in range(len(y))])
-    return PartitionSums(weights, stations).log_total - float((below / laws.from_working(y, nu)).sum())
+    return PartitionSums(weights.log_weight, stations).log_total - float(
+        (below / laws.from_working(y, nu)).sum()
+    )

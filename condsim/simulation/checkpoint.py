@@ -14,20 +14,22 @@ from condsim.sampling.partitions.chains import Chains
 from condsim.sampling.partitions.method import ChainState
 from condsim.simulation.batches import Batch
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 lacks the batches' traces and the pilot's R-hat of the map
 
 
 class Checkpoint:
     """`run.json` says which run the folder belongs to; `chains.npz` and `batch-N.npz` are plain NumPy arrays."""
 
-    def __init__(self, folder: str | os.PathLike[str], fingerprint: str) -> None:
+    def __init__(self, folder: str | os.PathLike[str], fingerprint: str, *earlier: str) -> None:
+        """`earlier` are the fingerprints that the same run may have in a folder of format 1."""
         self._folder = Path(folder)
         self._folder.mkdir(parents=True, exist_ok=True)
-        label, expected = self._folder / "run.json", {"format_version": FORMAT_VERSION, "run": fingerprint}
+        label = self._folder / "run.json"
+        accepted = [_label(FORMAT_VERSION, fingerprint), *(_label(1, run) for run in (fingerprint, *earlier))]
         if not label.exists():
-            label.with_suffix(".part").write_text(json.dumps(expected))
+            label.with_suffix(".part").write_bytes(accepted[0])
             label.with_suffix(".part").replace(label)
-        if label.read_bytes() != json.dumps(expected).encode():
+        if label.read_bytes() not in accepted:
             raise InputError(
                 f"The folder {self._folder} holds the batches of another run, or of another version of condsim. "
                 "Repeat that run's inputs and seed, or delete the folder to start again."
@@ -37,7 +39,11 @@ class Checkpoint:
         states: dict[str, Any] = {}
         for chain, state in enumerate(chains.states):
             states |= _state_arrays(state, str(chain))
-        pilot = {"pilot": chains.pilot, "pilot_r_hat": chains.pilot_r_hat}
+        pilot = {
+            "pilot": chains.pilot,
+            "pilot_r_hat": chains.pilot_r_hat,
+            "pilot_map_r_hat": chains.pilot_map_r_hat,
+        }
         self._write("chains", name=chains.name, sweeps=[chains.burn_in, chains.thin], **pilot, **states)
 
     def load_chains(self, count: int) -> Chains | None:
@@ -45,12 +51,12 @@ class Checkpoint:
             return None
         states = [_state(arrays, str(chain)) for chain in range(count)]
         burn_in, thin = arrays["sweeps"].tolist()
-        return Chains(
-            str(arrays["name"]), states, burn_in, thin, list(arrays["pilot"]), float(arrays["pilot_r_hat"])
-        )
+        r_hats = float(arrays["pilot_r_hat"]), float(arrays.get("pilot_map_r_hat", arrays["pilot_r_hat"]))
+        return Chains(str(arrays["name"]), states, burn_in, thin, list(arrays["pilot"]), *r_hats)
 
     def save(self, batch: Batch) -> None:
         arrays = {"first": batch.first, "labels": batch.labels, "field": batch.field, "source": batch.source}
+        arrays |= {} if batch.traces is None else {"traces": batch.traces}
         self._write(f"batch-{batch.number}", **arrays, **_state_arrays(batch.state, ""))
 
     def batches(self) -> Iterator[Batch]:
@@ -64,6 +70,7 @@ class Checkpoint:
                 arrays["field"],
                 arrays["source"],
                 _state(arrays, ""),
+                arrays.get("traces"),
             )
             number += 1
 
@@ -79,6 +86,10 @@ class Checkpoint:
                 return dict(np.load(file, allow_pickle=False))
         except (FileNotFoundError, ValueError, EOFError, zipfile.BadZipFile):
             return None
+
+
+def _label(version: int, fingerprint: str) -> bytes:
+    return json.dumps({"format_version": version, "run": fingerprint}).encode()
 
 
 def _state_arrays(state: ChainState, suffix: str) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from condsim.margins.base import Margins
 from condsim.parallel.executors import Executor
 from condsim.sampling.partitions.chains import CHAINS
 from condsim.sampling.partitions.diagnostics import Diagnostics
+from condsim.sampling.partitions.method import Segment
 from condsim.sampling.randomness import Stream, stream
 from condsim.sampling.sampler import TooLow
 from condsim.simulation.batches import Batch, Monitor, PartitionStream, batch_sizes, guarded
@@ -30,6 +31,7 @@ from condsim.simulation.placement import place_targets
 from condsim.simulation.results import TargetAxes, partition_dataset
 
 _VALUES_IN_A_BATCH = 160_000
+_FIRST_RELEASE = "0.1.0"
 
 
 class Plan:
@@ -61,7 +63,7 @@ class Plan:
         self, executor: Executor, folder: str | os.PathLike[str] | None = None
     ) -> Iterator[tuple[Batch, Diagnostics]]:
         sizes = batch_sizes(self.n, int(np.clip(_VALUES_IN_A_BATCH // len(self.layout.sites), 2, 256)))
-        checkpoint = Checkpoint(folder, self._fingerprint(sizes)) if folder is not None else None
+        checkpoint = Checkpoint(folder, *self._fingerprints(sizes)) if folder is not None else None
         wanted = self.site >= 0
         drawer = executor.submit(
             guarded,
@@ -72,7 +74,8 @@ class Plan:
             self.margins,
             self.sites[wanted],
         )
-        partitions = PartitionStream(executor, self.model, self.event, self.method, self.seed)
+        free = self.layout.sites[np.unique(self.site[self.site >= self.layout.stations])]
+        partitions = PartitionStream(executor, self.model, self.event, free, self.method, self.seed)
         chains = checkpoint.load_chains(CHAINS) if checkpoint else None
         if chains is None:
             chains = partitions.burn_in()
@@ -82,14 +85,14 @@ class Plan:
         monitor, resumed = Monitor(chains, self.n), 0
         for batch in checkpoint.batches() if checkpoint else ():
             chains.states[batch.number % CHAINS], resumed = batch.state, batch.number + 1
-            yield batch, monitor.add(batch.number, batch.labels)
+            yield batch, monitor.add(batch.number, batch.labels, batch.traces)
 
         executor.wait(drawer)
         tasks: deque[Any] = deque()
         first = sum(sizes[:resumed])
         for number, segment in enumerate(partitions.segments(chains, sizes, resumed, True), resumed):
             rng = stream(self.seed, Stream.FIELDS, number)
-            tasks.append(executor.submit(Drawer.draw, drawer, number, first, segment, rng))
+            tasks.append(executor.submit(_draw, drawer, number, first, segment, rng))
             first += sizes[number]
             while tasks and (tasks[0].done() or len(tasks) > 2 * executor.width or first == self.n):
                 try:
@@ -98,7 +101,7 @@ class Plan:
                     raise InputError(self.event.explain_extreme(int(self.event.z.argmin()))) from None
                 if checkpoint:
                     checkpoint.save(batch)
-                yield batch, monitor.add(batch.number, batch.labels)
+                yield batch, monitor.add(batch.number, batch.labels, batch.traces)
 
     def batch_dataset(self, batch: Batch, diagnostics: Diagnostics) -> xr.Dataset:
         chain = np.full(len(batch.labels), batch.number % CHAINS, np.int8)
@@ -129,9 +132,23 @@ class Plan:
             "units": self.margins.units,
         } | ({"crs": self.crs} if self.crs else {})
 
-    def _fingerprint(self, sizes: list[int]) -> str:
-        digest = hashlib.sha256(json.dumps([__version__, self._attributes(), self.method, sizes]).encode())
+    def _fingerprints(self, sizes: list[int]) -> Iterator[str]:
+        """This run's, and then those that the first release gave it, which knew only a grid's own CRS."""
+        attributes, conditions = self._attributes(), self.event.conditions
         medians = self.margins.quantile(0.5, self.sites[self.site >= 0])
-        for array in (self.layout.sites, self.site, self.event.y, medians):
-            digest.update(np.ascontiguousarray(array).tobytes())
-        return digest.hexdigest()
+        arrays = [self.layout.sites, self.site, self.event.y, medians]
+        arrays += conditions if conditions.bounded or conditions.labelled else ()
+        bare = {name: value for name, value in attributes.items() if name != "crs"}
+        for release, described in (
+            (__version__, attributes),
+            (_FIRST_RELEASE, attributes),
+            (_FIRST_RELEASE, bare),
+        ):
+            digest = hashlib.sha256(json.dumps([release, described, self.method, sizes]).encode())
+            for array in arrays:
+                digest.update(np.ascontiguousarray(array).tobytes())
+            yield digest.hexdigest()
+
+
+def _draw(drawer: Drawer, number: int, first: int, segment: Segment, rng: np.random.Generator) -> Batch:
+    return drawer.draw(number, first, segment, rng)._replace(traces=segment.traces)

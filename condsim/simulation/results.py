@@ -13,13 +13,14 @@ from condsim.sampling.sampler import storm_counts
 from condsim.simulation.event import Event
 
 _KM = {"units": "km"}
+_KNOWN = {"long_name": "storm known to have hit the station, or -1"}
 
 
 def partition_dataset(
     event: Event, labels: Integers, chain: Integers, first: int, attrs: dict[str, Any]
 ) -> xr.Dataset:
     """`labels` has a column for each distinct place of the event."""
-    x, y = coordinates(event.stations).T
+    (x, y), bounded = coordinates(event.stations).T, np.isnan(event.values).any()
     return xr.Dataset(
         {
             "storm": (
@@ -40,7 +41,13 @@ def partition_dataset(
             "station_x": ("station", x, _KM),
             "station_y": ("station", y, _KM),
             "station_value": ("station", event.values),
-        },
+        }
+        | (
+            {"station_lower": ("station", event.lower), "station_upper": ("station", event.upper)}
+            if bounded
+            else {}
+        )
+        | ({"station_storm": ("station", event.known, _KNOWN)} if event.conditions.labelled else {}),
         attrs,
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import condsim
 from condsim.sampling.partitions.augmented import Augmented
-from condsim.sampling.partitions.burn_in import _starts
+from condsim.sampling.partitions.burn_in import starting_labels
 from condsim.sampling.partitions.diagnostics import partition_traces, worst_diagnostics
 from condsim.simulation.simulation import Simulation
 from condsim.study.warming import warm_up
@@ -22,7 +22,7 @@ def local_moves_alone(model, xy, values):
     """R-hat over the second halves of four chains."""
     event, rng = Simulation(model, xy, xy, values).plan.event, np.random.default_rng(1)
     chain = Augmented(model.gamma_between(xy, xy), event.y, model.nu)
-    starts = map(chain.start, _starts(chain.gamma, rng))
+    starts = map(chain.start, starting_labels(chain.gamma, chain.conditions.known, rng))
     runs = [chain.advance(start, LOCAL_SWEEPS, 1, rng, with_storms=False).labels for start in starts]
     return worst_diagnostics([partition_traces(labels[LOCAL_SWEEPS // 2 :]) for labels in runs])[0]
 

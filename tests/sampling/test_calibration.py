@@ -3,6 +3,7 @@ import pytest
 
 import condsim
 from condsim import BrownResnick, ExtremalT, GeometricGaussian, Schlather
+from tests.sampling import calibration
 from tests.sampling.calibration import SIDE_KM, assert_calibrated
 
 # Among many events, a few short runs rightly doubt their convergence; they count like the rest.
@@ -20,6 +21,20 @@ HARD = [
 @pytest.mark.parametrize("replicates", [50, pytest.param(1000, marks=pytest.mark.slow)])
 def test_draws_given_25_stations_are_calibrated(model, replicates):
     assert_calibrated(model, 25, replicates)
+
+
+@pytest.mark.parametrize("model", MODELS[:2], ids=lambda model: model.name)
+@pytest.mark.parametrize(
+    ("observe", "replicates"),
+    [
+        (calibration.in_buckets_with_some_storms, 20),
+        pytest.param(calibration.in_buckets, 200, marks=pytest.mark.slow),
+        pytest.param(calibration.with_all_storms, 200, marks=pytest.mark.slow),
+        pytest.param(calibration.in_buckets_with_some_storms, 200, marks=pytest.mark.slow),
+    ],
+)
+def test_draws_given_bounds_and_known_storms_are_calibrated(model, observe, replicates):
+    assert_calibrated(model, 25, replicates, observe)
 
 
 @pytest.mark.slow

@@ -41,7 +41,7 @@ def add_background(
     top: Floats,
     source: Integers,
     progress: Progress,
-    y: Floats,
+    stations: int,
     fields: Floats,
     screen: Screen,
     gamma: Gamma,
@@ -65,7 +65,7 @@ def add_background(
             continue
         if t == 0:
             ceiling[:] = np.inf
-            copy(ceiling, y, len(y))
+            copy(ceiling, top[draw], stations)
         site = order[t]
         arrival += rng.standard_exponential()
         level = laws.to_working(1.0 / arrival, nu)

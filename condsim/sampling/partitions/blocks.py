@@ -39,18 +39,18 @@ class BlockWeights:
             rows.setdefault(block, []).append(row)
         storms = np.tile(self._y, (len(blocks), 1))
         for block, chosen in rows.items():
-            free = np.flatnonzero(~self._members(block))
+            free = np.flatnonzero(~self.members(block))
             if len(free):
                 if block not in self._orthants:
                     self._orthants[block] = Orthant(self._storm(block)[0].law_at(free), self._y[free])
                 storms[np.ix_(np.array(chosen), free)] = self._orthants[block].draw(len(chosen), rng)
         return storms
 
-    def _members(self, block: int) -> Integers:
+    def members(self, block: int) -> Integers:
         return np.array([block >> i & 1 for i in range(len(self._y))], dtype=bool)
 
     def _storm(self, block: int) -> tuple[KnownStorm, Integers]:
-        members = self._members(block)
+        members = self.members(block)
         storm = KnownStorm(self._gamma, np.flatnonzero(members), self._y[members], self.nu)
         return storm, np.flatnonzero(~members)
 

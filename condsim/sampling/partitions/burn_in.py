@@ -7,7 +7,8 @@ import numpy as np
 from condsim.core.checks import Floats, Integers
 from condsim.parallel.executors import Executor
 from condsim.sampling.partitions.chains import CHAINS, Chains
-from condsim.sampling.partitions.diagnostics import partition_traces, worst_diagnostics
+from condsim.sampling.partitions.conditions import UNKNOWN
+from condsim.sampling.partitions.diagnostics import agreement, all_traces
 from condsim.sampling.partitions.method import ChainState, PartitionMethod
 from condsim.sampling.randomness import Stream, stream
 
@@ -28,14 +29,15 @@ def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: i
 
     `shared` is the executor's handle on `method`.
     """
-    states = [method.start(labels) for labels in _starts(method.gamma, stream(seed, Stream.START))]
+    starts = starting_labels(method.gamma, method.conditions.known, stream(seed, Stream.START))
+    states = [method.start(labels) for labels in starts]
     if method.independent:
         return Chains(method.name, states)
     pilot, efforts = _Pilot(executor, shared, method, states, seed), list(method.particle_counts[1:])
     goal, budget = _FIRST_SWEEPS, method.burn_in_seconds()
     while True:
         pilot.run_to(goal)
-        r_hat, time = worst_diagnostics(pilot.later_traces())
+        r_hat, time, map_r_hat, _ = agreement(pilot.later_traces())
         greater = pilot.cost(efforts[0]) if efforts else np.inf
         # A short pilot can miss a rare, slow mode; where particles are cheap, they guard against it.
         wanted = time > _SLOW_SWEEPS or (not pilot.particles and greater < 5 * _CHEAP_SECONDS)
@@ -53,7 +55,7 @@ def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: i
     thin = max(round(time), min(math.ceil(2 * time), int(_CHEAP_SECONDS / cost)))
     thin = max(1, min(thin, int(_DRAW_SECONDS / cost), later[0].shape[1] // 24))
     thinned = [trace[:, ::-thin][:, ::-1] for trace in later]
-    return Chains(method.name, pilot.states, pilot.sweeps, thin, thinned, r_hat)
+    return Chains(method.name, pilot.states, pilot.sweeps, thin, thinned, r_hat, map_r_hat)
 
 
 class _Pilot:
@@ -72,7 +74,7 @@ class _Pilot:
 
     def restart(self, particles: int) -> None:
         self.states = [state._replace(particles=particles) for state in self.states]
-        self._traces: list[Floats] = [np.empty((2, 0))] * CHAINS
+        self._traces: list[Floats] = [np.empty((0, 0))] * CHAINS
 
     def cost(self, particles: int) -> float:
         storms = np.mean([state.labels.max() + 1 for state in self.states])
@@ -93,7 +95,9 @@ class _Pilot:
                 for state, rng in zip(self.states, streams, strict=True)
             ]
             self.states, latest = map(list, zip(*map(self._executor.result, tasks), strict=True))
-            self._traces = [np.hstack(pair) for pair in zip(self._traces, latest, strict=True)]
+            self._traces = (
+                [np.hstack(pair) for pair in zip(self._traces, latest, strict=True)] if length else latest
+            )
             self.sweeps, self.spent = self.sweeps + count, self.spent + count * cost
 
 
@@ -101,13 +105,20 @@ def _sweep(
     method: PartitionMethod, state: ChainState, count: int, rng: np.random.Generator
 ) -> tuple[ChainState, Floats]:
     segment = method.advance(state, count, 1, rng, with_storms=False)
-    return segment.state, partition_traces(segment.labels)
+    return segment.state, all_traces(segment.labels, segment.traces)
 
 
-def _starts(gamma: Floats, rng: np.random.Generator) -> list[Integers]:
-    """From one storm to very many: the stations nearest to ever more random centres."""
+def starting_labels(gamma: Floats, known: Integers, rng: np.random.Generator) -> list[Integers]:
+    """From one storm to very many: the stations nearest to ever more random centres, and to known storms."""
     stations = len(gamma)
     if not stations:
         return [np.empty(0, np.int16)] * CHAINS
     counts = np.ceil(np.geomspace(1, min(stations, _MOST_STARTING_STORMS), CHAINS) - 1e-9).astype(int)
-    return [gamma[rng.permutation(stations)[:count]].argmin(axis=0).astype(np.int16) for count in counts]
+    labelled, starts = np.flatnonzero(known != UNKNOWN), []
+    labels = np.where(known != UNKNOWN, known, stations + np.arange(stations))
+    for count in counts:
+        free = rng.permutation(np.flatnonzero(known == UNKNOWN))[: count - bool(len(labelled))]
+        centres = np.concatenate([labelled, free])
+        nearest = labels[centres[gamma[centres].argmin(axis=0)]]
+        starts.append(np.unique(nearest, return_inverse=True)[1].astype(np.int16))
+    return starts

@@ -9,7 +9,8 @@ from condsim.core.checks import Floats
 from condsim.core.errors import InputError
 from condsim.sampling.partitions import enumeration, gibbs
 from condsim.sampling.partitions.augmented import Augmented
-from condsim.sampling.partitions.diagnostics import Diagnostics, worst_diagnostics
+from condsim.sampling.partitions.conditions import Conditions
+from condsim.sampling.partitions.diagnostics import Diagnostics, agreement
 from condsim.sampling.partitions.method import ChainState, PartitionMethod, Segment
 
 METHODS = ("auto", "exact", "gibbs", "augmented")
@@ -25,11 +26,23 @@ def check_method(name: str, stations: int) -> None:
     limits.check_limit(stations, most, f'stations for the method "{name}"', 'Use the method "auto".')
 
 
-def partition_method(name: str, gamma: Floats, y: Floats, nu: float) -> PartitionMethod:
+def partition_method(
+    name: str,
+    gamma: Floats,
+    y: Floats,
+    nu: float,
+    conditions: Conditions | None = None,
+    probes: Floats | None = None,
+) -> PartitionMethod:
+    # Block weights would change with every move of a bounded value, so bounds need the augmented chain.
+    if conditions and conditions.bounded:
+        return Augmented(gamma, y, nu, conditions, probes)
     # From two stations on, the augmented chain gives independent draws for less than the integrals cost.
     if name == "exact" or len(y) < 2:
-        return enumeration.Enumeration(gamma, y, nu)
-    return gibbs.Gibbs(gamma, y, nu) if name == "gibbs" else Augmented(gamma, y, nu)
+        return enumeration.Enumeration(gamma, y, nu, conditions)
+    if name == "gibbs":
+        return gibbs.Gibbs(gamma, y, nu, conditions)
+    return Augmented(gamma, y, nu, conditions, probes)
 
 
 @dataclass
@@ -42,17 +55,22 @@ class Chains:
     thin: int = 0
     pilot: list[Floats] = field(default_factory=list)
     pilot_r_hat: float = 1.0
+    pilot_map_r_hat: float = 1.0
 
     def diagnostics(self, traces: list[list[Floats]]) -> Diagnostics:
         """Of the pilot, followed by the traces of each chain's draws so far."""
         draws = sum(trace.shape[1] for chain in traces for trace in chain)
         if not self.thin:
             return Diagnostics(self.name, draws)
-        joined = [np.hstack([pilot, *chain]) for pilot, chain in zip(self.pilot, traces, strict=True)]
-        r_hat, time = worst_diagnostics(joined)
+        # The pilot in a checkpoint of format 1 has the partition's statistics alone.
+        joined = [
+            np.hstack([pilot, *(trace[: len(pilot)] for trace in chain)])
+            for pilot, chain in zip(self.pilot, traces, strict=True)
+        ]
+        r_hat, time, map_r_hat, map_time = agreement(joined)
         if min(trace.shape[1] for trace in joined) < _LEAST_TRACE:
-            r_hat = self.pilot_r_hat
-        return Diagnostics(self.name, draws, r_hat, time, self.burn_in, self.thin)
+            r_hat, map_r_hat = self.pilot_r_hat, self.pilot_map_r_hat
+        return Diagnostics(self.name, draws, r_hat, time, self.burn_in, self.thin, map_r_hat, map_time)
 
 
 def advance(

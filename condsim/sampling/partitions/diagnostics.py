@@ -1,13 +1,20 @@
-"""Whether chains agree, and how many independent draws they are worth."""
+"""Whether chains agree, and how many independent draws they are worth.
+
+A chain's traces are (statistic, draw). The first two statistics describe the partition. The augmented chain adds the
+storms' values away from their own stations, if some storms are known; the values of bounded stations, if any; and
+then the map, at a few targets.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from condsim.core.checks import Floats, Integers
 
 R_HAT_LIMIT = 1.05
+_FIRST_OF_THE_MAP = 4
 
 
 def partition_traces(labels: Integers) -> Floats:
@@ -21,12 +28,37 @@ def partition_traces(labels: Integers) -> Floats:
     return np.array([(sizes > 0).sum(axis=1), (sizes**2).sum(axis=1) / max(stations, 1) ** 2])
 
 
+def all_traces(labels: Integers, further: Floats | None) -> Floats:
+    return partition_traces(labels) if further is None else np.vstack([partition_traces(labels), further])
+
+
 def split_diagnostics(chains: Floats) -> tuple[float, float]:
-    """Split R-hat and the autocorrelation time of traces (chain, draw), as in Vehtari et al. (2021)."""
+    """Rank-normalised split R-hat, and the bulk autocorrelation time, of traces (chain, draw).
+
+    As in Vehtari et al. (2021), R-hat is the larger of that of the values and of their distances from the median.
+    """
     length = chains.shape[1] // 2
     halves = np.vstack([chains[:, :length], chains[:, -length:]])
     if np.ptp(halves) == 0:
         return 1.0, 1.0
+    bulk, tails = _normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))
+    return max(_r_hat(bulk), _r_hat(tails)), _autocorrelation_time(bulk)
+
+
+def _normal_scores(values: Floats) -> Floats:
+    _, place, ties = np.unique(values.ravel(), return_inverse=True, return_counts=True)
+    ranks = ties.cumsum() - (ties - 1) / 2
+    return ndtri((ranks - 3 / 8) / (values.size + 1 / 4))[place].reshape(values.shape)
+
+
+def _r_hat(halves: Floats) -> float:
+    within = halves.var(axis=1, ddof=1).mean()
+    pooled = halves.var(axis=1).mean() + halves.mean(axis=1).var(ddof=1)
+    return float(np.sqrt(pooled / max(within, 1e-6 * pooled))) if np.ptp(halves) else 1.0
+
+
+def _autocorrelation_time(halves: Floats) -> float:
+    length = halves.shape[1]
     spectrum = np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * length)
     covariance = np.fft.irfft(np.abs(spectrum) ** 2)[:, :length].mean(axis=0) / length
     within = covariance[0] * length / (length - 1)
@@ -35,9 +67,7 @@ def split_diagnostics(chains: Floats) -> tuple[float, float]:
     correlation[0] = 1
     # Geyer's initial monotone sequence
     pairs = np.minimum.accumulate(correlation[: length // 2 * 2].reshape(-1, 2).sum(axis=1))
-    return float(np.sqrt(pooled / max(within, 1e-6 * pooled))), max(
-        1.0, float(2 * pairs[pairs > 0].sum() - 1)
-    )
+    return max(1.0, float(2 * pairs[pairs > 0].sum() - 1))
 
 
 def worst_diagnostics(traces: Sequence[Floats]) -> tuple[float, float]:
@@ -48,6 +78,14 @@ def worst_diagnostics(traces: Sequence[Floats]) -> tuple[float, float]:
     return max(1.0, float(r_hat)), float(time)
 
 
+def agreement(traces: Sequence[Floats]) -> tuple[float, float, float, float]:
+    """R-hat and the autocorrelation time of the chains' state, and then of the map, which is the same if unseen."""
+    state = worst_diagnostics([trace[:_FIRST_OF_THE_MAP] for trace in traces])
+    if len(traces[0]) <= _FIRST_OF_THE_MAP:
+        return *state, *state
+    return *state, *worst_diagnostics([trace[_FIRST_OF_THE_MAP:] for trace in traces])
+
+
 class Diagnostics(NamedTuple):
     method: str
     draws: int
@@ -55,10 +93,16 @@ class Diagnostics(NamedTuple):
     autocorrelation_time: float = 1.0
     burn_in: int = 0
     thin: int = 0
+    map_r_hat: float = 1.0
+    map_time: float = 1.0
 
     @property
     def converged(self) -> bool:
-        return self.r_hat < R_HAT_LIMIT
+        return self.r_hat < R_HAT_LIMIT and self.map_converged
+
+    @property
+    def map_converged(self) -> bool:
+        return self.map_r_hat < R_HAT_LIMIT
 
     @property
     def ess(self) -> float:
@@ -73,9 +117,16 @@ class Diagnostics(NamedTuple):
                 f"Chains from different starts agree (R-hat {self.r_hat:.3f}). "
                 f"The {self.draws:,} draws are worth about {self.ess:,.0f} independent ones."
             )
+        if self.map_converged:
+            return (
+                f"The map has converged (R-hat {self.map_r_hat:.3f}), and its {self.draws:,} draws are worth about "
+                f"{self.draws / self.map_time:,.0f} independent ones. Only the storm table has not (R-hat "
+                f"{self.r_hat:.2f}, above {R_HAT_LIMIT}): ask for more draws before you rely on which stations "
+                "shared a storm."
+            )
         return (
-            f"The chains have not converged (R-hat {self.r_hat:.2f}, above {R_HAT_LIMIT}), so the results may be "
-            "biased. Ask for more draws, or use fewer stations, a rougher model or a nugget."
+            f"The chains have not converged (R-hat {max(self.r_hat, self.map_r_hat):.2f}, above {R_HAT_LIMIT}), so "
+            "the results may be biased. Ask for more draws, or use fewer stations, a rougher model or a nugget."
         )
 
     def attributes(self) -> dict[str, Any]:
@@ -84,6 +135,8 @@ class Diagnostics(NamedTuple):
             "r_hat": self.r_hat,
             "ess": self.ess,
             "converged": int(self.converged),
+            "map_r_hat": self.map_r_hat,
+            "map_converged": int(self.map_converged),
             "verdict": self.verdict,
             "burn_in": self.burn_in,
             "thin": self.thin,

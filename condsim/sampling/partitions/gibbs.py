@@ -4,6 +4,7 @@ import numpy as np
 
 from condsim.core.checks import Floats
 from condsim.sampling.partitions.blocks import BlockWeights, blocks_of, labels_of
+from condsim.sampling.partitions.conditions import UNKNOWN, Conditions
 from condsim.sampling.partitions.method import ChainState, PartitionMethod, Segment
 
 MOST_STATIONS = 100
@@ -12,8 +13,8 @@ MOST_STATIONS = 100
 class Gibbs(PartitionMethod):
     name = "gibbs"
 
-    def __init__(self, gamma: Floats, y: Floats, nu: float) -> None:
-        super().__init__(gamma, y, nu)
+    def __init__(self, gamma: Floats, y: Floats, nu: float, conditions: Conditions | None = None) -> None:
+        super().__init__(gamma, y, nu, conditions)
         self.weights = BlockWeights(gamma, y, nu, points=2048 if len(y) <= 10 else 512)
 
     def sweep_seconds(self, storms: float, particles: int) -> float:
@@ -25,8 +26,9 @@ class Gibbs(PartitionMethod):
     ) -> Segment:
         stations, blocks = len(self.y), blocks_of(state.labels)
         labels = np.empty((count, stations), dtype=np.int16)
+        free = np.flatnonzero(self.conditions.known == UNKNOWN)
         for draw in range(count):
-            for station in rng.integers(stations, size=thin * stations).tolist():
+            for station in rng.choice(free, thin * len(free)).tolist():
                 blocks = self._reallocate(blocks, 1 << station, rng)
             labels[draw] = labels_of(blocks, stations)
         storms = self.weights.draw_storms(labels, rng) if with_storms else None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from condsim.core.checks import Floats, Integers
+from condsim.sampling.partitions.conditions import Conditions
 
 
 class ChainState(NamedTuple):
@@ -20,23 +21,31 @@ class ChainState(NamedTuple):
 
 
 class Segment(NamedTuple):
-    """Successive draws of one chain. `storms` has a row for each storm of each draw, in label order."""
+    """Successive draws of one chain. `storms` has a row for each storm of each draw, in label order.
+
+    `traces` (statistic, draw) are what the chain follows besides its partition; see `diagnostics`.
+    """
 
     labels: Integers
     storms: Floats | None
     state: ChainState
+    traces: Floats | None = None
 
 
 class PartitionMethod(ABC):
-    """Draws partitions of stations with semivariogram matrix `gamma` and working-scale values `y`."""
+    """Draws partitions of stations with semivariogram matrix `gamma` and working-scale values `y`.
+
+    Where the `conditions` give a station only bounds, `y` is the value from which its chains start.
+    """
 
     name: str
     independent = False
     # The efforts among which the burn-in chooses, least first.
     particle_counts: tuple[int, ...] = (0,)
 
-    def __init__(self, gamma: Floats, y: Floats, nu: float) -> None:
+    def __init__(self, gamma: Floats, y: Floats, nu: float, conditions: Conditions | None = None) -> None:
         self.gamma, self.y, self.nu = gamma, y, nu
+        self.conditions = conditions or Conditions.of_values(y)
 
     def start(self, labels: Integers) -> ChainState:
         return ChainState(labels)

@@ -14,6 +14,7 @@ from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import dot, kernel, log_normal_cdf, log_normal_pdf, normal_below, routine
 from condsim.sampling.partitions.chain_storms import Storms
+from condsim.sampling.partitions.conditions import bar_storms
 from condsim.sampling.partitions.new_storms import Births, birth_weight, plan_births, propose_birth
 from condsim.sampling.partitions.particles import (
     MOST_STORMS,
@@ -31,15 +32,16 @@ _RATE_TRIALS = 32
 
 
 class Crossing(NamedTuple):
-    """The stations in one `order`; `law`, `births` and `rates` number them in that order."""
+    """The stations in one `order`; the other fields number them in that order."""
 
     order: Integers
     law: StationLaws
     births: Births
     rates: Floats
+    known: Integers
 
 
-def plan_crossings(gamma: Floats, y: Floats, nu: float) -> tuple[Crossing, ...]:
+def plan_crossings(gamma: Floats, y: Floats, nu: float, known: Integers) -> tuple[Crossing, ...]:
     """Orders by distance from each of a few far-apart stations, so that a front crosses the network."""
     crossings, distance = [], gamma.sum(axis=0)
     for _ in range(CROSSINGS):
@@ -48,7 +50,8 @@ def plan_crossings(gamma: Floats, y: Floats, nu: float) -> tuple[Crossing, ...]:
         law = station_laws(gamma[order[:, None], order], y[order], nu)
         births = plan_births(law, np.arange(1, len(y) + 1))
         # The rates only guide the proposals, so a fixed stream does no harm.
-        crossings.append(Crossing(order, law, births, _birth_rates(law, births, np.random.default_rng(0))))
+        rates = _birth_rates(law, births, np.random.default_rng(0))
+        crossings.append(Crossing(order, law, births, rates, known[order]))
     return tuple(crossings)
 
 
@@ -75,8 +78,10 @@ def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: 
     # States with more storms are neither left nor proposed, which keeps the move exact.
     if storms.present[0] > MOST_STORMS:
         return
-    (order, law, births, rates), (white, square, owner, count, log_weight) = crossing, particles
+    (order, law, births, rates, known), (white, square, owner, count, log_weight) = crossing, particles
     stations = len(order)
+    for i in range(stations):  # the values of bounded stations have moved
+        law.y[i] = storms.values[storms.owner[order[i]], order[i]]
     current = _set_first_particle(storms, order, law, particles)
     for p in range(len(count)):
         white[0, p, 0], square[p, 0], owner[p, 0], count[p], log_weight[p] = (
@@ -88,9 +93,10 @@ def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: 
         )
 
     storm, scratch = np.empty(stations), np.empty((3, stations))
+    barred = np.empty(stations, np.bool_)
     for i in range(1, stations):
         resample(particles, i, rng)
-        _extend(particles, i, law, rates[i], rng, scratch)
+        _extend(particles, i, law, rates[i], known, rng, scratch, barred)
         for p in range(len(count)):
             if owner[p, i] < count[p]:
                 continue
@@ -141,7 +147,14 @@ def _set_first_particle(storms: Storms, order: Integers, law: StationLaws, parti
 
 @routine
 def _extend(
-    particles: Particles, i: int, law: StationLaws, rate: float, rng: np.random.Generator, scratch: Floats
+    particles: Particles,
+    i: int,
+    law: StationLaws,
+    rate: float,
+    known: Integers,
+    rng: np.random.Generator,
+    scratch: Floats,
+    barred: Integers,
 ) -> None:
     """Carry every particle's storms on to station i, and choose which hits it; count[p] stands for a new one.
 
@@ -152,8 +165,9 @@ def _extend(
     nu, spread, gap, scale, odds = law.nu, spread_at(i, law), scratch[0], scratch[1], scratch[2]
     power = (nu + i + 1) / 2
     student_constant = math.lgamma(power) - math.lgamma(power - 0.5) - 0.5 * math.log(math.pi)
-    birth_odds = rate + math.log(spread)  # densities are those of the whitened value
+    open_odds = rate + math.log(spread)  # densities are those of the whitened value
     for p in range(len(count)):
+        birth_odds = open_odds if bar_storms(known, owner[p], i, i, barred[: count[p]]) else -np.inf
         peak, taker = birth_odds, owner[0, i] if p == 0 else count[p]
         for j in range(count[p]):
             gap[j] = (law.y[i] - mean_at(white[j, p], i, law)) / spread
@@ -169,7 +183,7 @@ def _extend(
                 scale[j], density = 1.0, log_normal_pdf(gap[j])
             below = log_normal_cdf(gap[j] / scale[j])
             log_weight[p] += below
-            odds[j] = density - below
+            odds[j] = -np.inf if barred[j] else density - below
             peak = max(peak, odds[j])
         total = math.exp(birth_odds - peak)
         for j in range(count[p]):

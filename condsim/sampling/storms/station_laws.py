@@ -41,7 +41,7 @@ def station_laws(gamma: Floats, y: Floats, nu: float) -> StationLaws:
     precision = difference.T @ solved
     precision[0, 0] += decay
     linear = -(1 - decay) * (np.eye(count)[0] + gamma[0, others] @ solved)
-    field = laws.field_covariance(gamma[0, :, None], gamma[0], gamma, gamma[0].mean(), nu)
+    field = laws.field_covariance(gamma[0, :, None], gamma[0], gamma, gamma[0].mean() or 1.0, nu)
 
     return StationLaws(
         y=np.array(y),
