@@ -92,7 +92,7 @@ def _read(files: Any, options: ReadOptions, stations: Any, only_stations: bool) 
     except InputError as error:
         # A traceback would keep every table alive for as long as the preview is.
         reading.error, reading.stations, reading.records = error.with_traceback(None), None, None
-    reading.show(pipeline.plans)
+    reading.show(pipeline.provided.plans + pipeline.plans)
     return reading
 
 

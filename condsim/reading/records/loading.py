@@ -9,6 +9,7 @@ from condsim.reading.netcdf_series import is_netcdf, netcdf_tables
 from condsim.reading.options import ReadOptions
 from condsim.reading.rasters.gdal_formats import gdal_driver
 from condsim.reading.rdata_file import is_rdata, rdata_tables
+from condsim.reading.records.provided import Provided
 from condsim.reading.records.reshaping import reshape
 from condsim.reading.report import Report
 from condsim.reading.sources import Source, open_sources
@@ -20,14 +21,18 @@ from condsim.reading.tables.workbook import is_workbook, workbook_tables
 from condsim.reading.vectors import SHAPEFILE_PARTS, is_vector, read_vector
 
 
-def load_tables(files: Any, options: ReadOptions, report: Report) -> list[Table]:
-    """`files` is whatever `open_sources` takes, or a DataFrame."""
+def load_tables(
+    files: Any, options: ReadOptions, report: Report, provided: Provided, are_stations: bool = False
+) -> list[Table]:
+    """`files` is whatever `open_sources` takes, or a DataFrame. Those in a known format go to `provided`."""
     if isinstance(files, pd.DataFrame):
         return reshape(table_from_frame("the table", files))
     sources = open_sources(files)
     tables: list[Table] = []
     refusals = []
-    for source in sources:
+    for source in sources if are_stations else provided.take_series(sources):
+        if provided.take_other(source):
+            continue
         if source.suffix in SHAPEFILE_PARTS:
             refusals.append(f"{source.name} is one part of a shapefile. Zip all its parts together.")
             continue
@@ -39,7 +44,7 @@ def load_tables(files: Any, options: ReadOptions, report: Report) -> list[Table]
         except NotATable as reason:
             refusals.append(f"{source.name}: {reason}.")
             report.leave_out(f"{reason}.", source.name)
-    if not tables:
+    if not (tables or provided.has_any):
         raise InputError(refusals[0] if refusals else "There are no files to read.")
     return tables
 

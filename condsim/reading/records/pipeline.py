@@ -12,6 +12,7 @@ from condsim.reading.records.loading import load_tables
 from condsim.reading.records.matching import Hits, Matcher
 from condsim.reading.records.network import build_network
 from condsim.reading.records.plan import Plan
+from condsim.reading.records.provided import Provided
 from condsim.reading.records.questions import (
     ask_for_coordinates,
     check_one_event,
@@ -29,6 +30,7 @@ from condsim.reading.records.suspects import check_records, check_stations
 from condsim.reading.records.value_columns import choose_event_values, choose_record_values, take_as_matrix
 from condsim.reading.records.yearly_tables import date_by_context
 from condsim.reading.report import Report, counted, some
+from condsim.reading.tables.table import Table
 from condsim.reading.tables.typed import table_from_frame
 from condsim.reading.tables.vocabulary import has_coordinates
 
@@ -40,13 +42,13 @@ class Pipeline:
         self.reading, self.options, self.report = reading, options, reading.report
         self.plans: list[Plan] = []
         self.given: list[Plan] = []
+        self.provided = Provided(options, self.report)
 
     def run(self, files: Any, stations: Any, only_stations: bool) -> None:
         options = self.options
-        listed = [] if stations is None else load_tables(stations, options, self.report)
-        tables = listed + load_tables(files, options, self.report)
+        listed, tables = self._load(files, stations, only_stations)
         self.plans = [Plan(table) for table in tables]
-        check_options(options, tables)
+        check_options(options, [plan.table for plan in self.provided.plans] + tables)
         for number, table in enumerate(tables):
             self.plans[number] = survey(filter_rows(table, options), options)
         self.given = self.plans[: len(listed)]
@@ -60,10 +62,21 @@ class Pipeline:
         self._choose_sheet()
         if not only_stations:
             self.plans[len(listed) :] = date_by_context(self.plans[len(listed) :], options)
-        if only_stations or not self._choose_values():
+        if only_stations or not (self._choose_values() or self.provided.series):
             self._read_stations()
         else:
             self._read_records()
+
+    def _load(self, files: Any, stations: Any, only_stations: bool) -> tuple[list[Table], list[Table]]:
+        """The tables that were given as stations, and all tables, with those first."""
+        options, provided = self.options, self.provided
+        options.check()
+        provided.only_stations = only_stations
+        tables = load_tables(files, options, self.report, provided)
+        tables += provided.station_table(tables)
+        listed = [] if stations is None else load_tables(stations, options, self.report, provided, True)
+        listed += provided.station_table(tables)
+        return listed, listed + tables
 
     def _choose_sheet(self) -> None:
         """A chosen sheet displaces the others of its kind, so a sheet of stations still serves it."""
@@ -145,7 +158,9 @@ class Pipeline:
 
     def _read_records(self) -> None:
         options, report, reading = self.options, self.report, self.reading
-        series = [read_series(plan, options, report) for plan in self._of_kind("records")]
+        series = [
+            read_series(plan, options, report) for plan in self._of_kind("records")
+        ] + self.provided.series
         for plan in self._of_kind("stations"):
             plan.value = None
         lists = self._station_lists()

@@ -10,6 +10,7 @@ from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.blocks import block_maxima
 from condsim.reading.records.days import Days, keep_days, store_days
 from condsim.reading.records.durations import Duration, running_windows
+from condsim.reading.records.flags import Flagged
 from condsim.reading.records.matching import Hits, Matcher, spelling
 from condsim.reading.records.observations import Observations
 from condsim.reading.records.repeats import drop_repeats
@@ -79,6 +80,7 @@ def gather_maxima(
     position = {station: number for number, station in enumerate(ids)}
     annual: list[Observations] = []
     dated: list[Observations] = []
+    flagged = Flagged(options)
     for one in series:
         station = np.array([position.get(label, -1) for label in one.labels], np.int32)[one.owner]
         if one.year is not None:
@@ -86,9 +88,14 @@ def gather_maxima(
         else:
             assert one.time is not None
             part = Observations(station, one.time.view(np.int64), one.value)
-        part = part if (station >= 0).all() else part.take(station >= 0)
+        keep = flagged.sound(part, one.flags, one.year is None)
+        part = part if keep.all() else part.take(keep)
         if len(part.key):
             (annual if one.year is not None else dated).append(part)
+    if not (annual or dated):
+        raise InputError(
+            "Every value is flagged as suspect or accumulated, or its station has no coordinates."
+        )
     plans = [one.plan for one in series]
     if annual and options.duration:
         yearly = some(one.plan.table.name for one in series if one.year is not None)
@@ -114,7 +121,9 @@ def gather_maxima(
             spells = running_windows(spells, Duration.parse(options.duration), adds_up, ids, report)
         annual.append(block_maxima(timed, spells, ids, options, report))
         days = keep_days(spells, ids, options)
-    return drop_repeats(Observations.join(annual), False, ids, plans, options, report), days
+    maxima = drop_repeats(Observations.join(annual), False, ids, plans, options, report)
+    flagged.describe(maxima, ids, report)
+    return maxima, days
 
 
 def build_records(

@@ -89,7 +89,7 @@ def drop_repeats(
 def _explain(plans: list[Plan], example: str, dated: bool, options: ReadOptions) -> None:
     """Raise the question whose answer would leave one value for each station and time."""
     cause = f"Many stations have several values for one time, such as {example}."
-    for plan in plans:
+    for plan in (plan for plan in plans if not plan.table.rows_in_file):
         table, keys = plan.table, [*plan.key_columns, *plan.time.values()]
         groups = count_groups(table, keys)
         if not keys or groups == len(table):

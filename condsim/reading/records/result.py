@@ -36,7 +36,9 @@ class TablePreview:
         time = plan.time.get("date", plan.time.get("year")) if plan.kind == "records" else None
         found = zip(COLUMN_OPTIONS, (plan.station, plan.name, plan.x, plan.y, plan.value, time), strict=True)
         roles = {option: table.columns[column] for option, column in found if column is not None}
-        return cls(table.name, plan.kind, table.columns, roles, table.head(), len(table))
+        return cls(
+            table.name, plan.kind, table.columns, roles, table.head(), table.rows_in_file or len(table)
+        )
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """Any layout of records as flat arrays: whose value, when, and how much."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from condsim.core import limits
 from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
+from condsim.reading.records.flags import Flags, find_flags
 from condsim.reading.records.plan import Plan, count_groups
 from condsim.reading.records.repeats import check_one_variable
 from condsim.reading.records.station_lists import row_labels
@@ -40,6 +41,7 @@ class Series:
     units: str
     named_after_file: bool
     adds_up: bool  # like rain, and unlike a temperature or a rate
+    flags: Flags = field(default_factory=dict)
 
 
 def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
@@ -98,6 +100,7 @@ def read_series(plan: Plan, options: ReadOptions, report: Report) -> Series:
         unit,
         named_after_file,
         _adds_up(options.units or unit, heading, values[known]),
+        {reason: mask[known] for reason, mask in find_flags(plan, columns, values, year is None).items()},
     )
 
 

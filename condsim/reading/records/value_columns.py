@@ -7,6 +7,7 @@ import numpy as np
 
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.across import ask_for_layout
+from condsim.reading.records.flags import counts_steps
 from condsim.reading.records.matching import Matcher
 from condsim.reading.records.plan import Plan, group_rows, is_row_counter
 from condsim.reading.report import Report, some
@@ -28,7 +29,11 @@ def choose_record_values(
     if not plan.key_columns and plan.value is None and _is_wide(plan, options, matcher, shared):
         _take_station_columns(plan, matcher, report)
         return
-    candidates = [column for column in plan.measurements() if not is_bookkeeping(table.columns[column])]
+    candidates = [
+        column
+        for column in plan.measurements()
+        if not (is_bookkeeping(table.columns[column]) or counts_steps(table, column))
+    ]
     constant = _constant_by_station(plan, candidates)
     if plan.value is None and options.value_column is not None:
         plan.kind = "stations" if plan.located else "unused"
@@ -48,7 +53,9 @@ def choose_record_values(
         plan.time["date"] = plan.value + 1  # of several variables, each may have its own date
     plan.covariates = [column for column in constant if column != plan.value]
     if flags := [table.columns[column] for column in plan.spare() if table.roles[column] == "flag"]:
-        report.leave_out(f"quality flags are not applied ({some(flags, 3)}).", table.name)
+        report.leave_out(
+            f"flags count only where they say suspect, failed or accumulated ({some(flags, 3)}).", table.name
+        )
 
 
 def _constant_by_station(plan: Plan, columns: list[int]) -> list[int]:
@@ -103,6 +110,7 @@ def _number_columns(plan: Plan) -> list[int]:
         and table.roles[column] != "flag"
         and not is_bookkeeping(table.columns[column])
         and not is_row_counter(table, column)
+        and not counts_steps(table, column)
     ]
 
 

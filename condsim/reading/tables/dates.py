@@ -2,6 +2,8 @@
 
 import datetime
 import re
+from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,15 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _MONTH_ONLY = re.compile(r"(\d{4})[-/M](\d{1,2})|(\d{1,2})[-/.](\d{4})")
 _TWO_YEARS = re.compile(r"(\d{4}) ?[-/–] ?(\d{4}|\d\d)")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(?:(\d\d)(?:T?(\d\d):?(\d\d)?(\d\d)?Z?)?)?")
+_CLOCK_FIELDS = r"(?:[ T](?P<H>\d\d):(?P<M>\d\d)(?::(?P<S>\d\d))?)?"
+_FIXED_LAYOUTS = [
+    re.compile(layout, re.ASCII)
+    for layout in (
+        r"(?P<y>\d{4})[-/.](?P<m>\d\d)[-/.](?P<d>\d\d)" + _CLOCK_FIELDS,
+        r"(?P<d>\d\d)([-/.])(?P<m>\d\d)\2(?P<y>\d{4})" + _CLOCK_FIELDS,
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?P<H>\d\d)?(?P<M>\d\d)?(?P<S>\d\d)?",
+    )
+]
 
 
 class Written(NamedTuple):
@@ -126,19 +137,18 @@ def compose(year: NDArray, month: NDArray, day: NDArray, seconds: NDArray | int 
 
 def read_dates(texts: list[str], order: str | None, where: str) -> tuple[Times, list[str]]:
     """The distinct cells of one column as times (NaT where unreadable), and what was assumed."""
-    written = [split_date(text) or _compact(text) for text in texts]
+    parts = _split_all(texts)
     assumed: list[str] = []
-    if sum(item is not None for item in written) < len(texts) / 2 and (counts := read_time_counts(texts)):
+    if np.count_nonzero(parts[:, 0] >= 0) < len(texts) / 2 and (counts := read_time_counts(texts)):
         elapsed, meaning = counts
         times = np.round(np.nan_to_num(elapsed)).astype(np.int64).astype("datetime64[s]")
         return np.where(np.isfinite(elapsed), times, NO_TIME), [f"dates are {meaning}."]
-    parts = np.array([item or Written(-1, 0, 0) for item in written], np.int64).reshape(-1, 5)
     year, month, day, seconds, either = parts.T
     if (short := (year >= 0) & (year < 100)).any():
         year[short] = full_years(year[short])
         assumed.append(f"two-digit years run from {year[short].min()} to {year[short].max()}.")
     if (open_ := either.astype(bool)).any():
-        examples = [text for text, is_open in zip(texts, open_, strict=True) if is_open]
+        examples = list(compress(texts, open_.tolist()))
         order = order or _infer_order(day[open_], month[open_], examples, where)
         assumed.append(f"dates are {order}.")
         if _half_converted(day, month, open_):
@@ -149,6 +159,37 @@ def read_dates(texts: list[str], order: str | None, where: str) -> tuple[Times, 
         if order == "month-first":
             day[open_], month[open_] = month[open_], day[open_]
     return compose(year, month, np.where(open_, day, np.maximum(day, 1)), seconds), assumed
+
+
+def _split_all(texts: list[str]) -> NDArray[np.int64]:
+    """A row of `Written` for each text. Those laid out like the middle one are read together, by position."""
+    parts, done = np.zeros((len(texts), 5), np.int64), np.zeros(len(texts), bool)
+    model = texts[len(texts) // 2] if len(texts) > 100 else ""
+    if match := next(filter(None, (layout.fullmatch(model) for layout in _FIXED_LAYOUTS)), None):
+        width = len(model) + 1  # one more, to show a text that is longer
+        letters = np.array(texts, f"U{width}").view(np.int32).reshape(-1, width).T.copy()
+        done[:] = True
+        for row, letter in zip(letters, f"{model}\0", strict=True):
+            done &= (row >= ord("0")) & (row <= ord("9")) if letter.isdigit() else row == ord(letter)
+
+        def field(name: str) -> NDArray[np.int64]:
+            digits = letters[slice(*match.span(name))] if match[name] else letters[:0]
+            return 10 ** np.arange(len(digits))[::-1] @ (digits - ord("0"))
+
+        year, month, day, hour = map(field, "ymdH")
+        seconds = np.minimum(3600 * hour + 60 * field("M") + field("S"), 86399)
+        either_order = match.start("y") > 0
+        parts[:] = np.column_stack([year, month, day, seconds, np.full(len(texts), either_order)])
+        done &= (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (hour <= 24)
+        done &= either_order | ((month >= 1) & (month <= 12) & (day <= 31))
+    if len(rest := np.flatnonzero(~done)):
+        parts[rest] = [_written(texts[row]) for row in rest.tolist()]
+    return parts
+
+
+@lru_cache(maxsize=2**16)
+def _written(text: str) -> tuple[int, ...]:
+    return tuple(split_date(text) or _compact(text) or Written(-1, 0, 0))
 
 
 def _half_converted(day: NDArray, month: NDArray, is_text: NDArray[np.bool_]) -> bool:

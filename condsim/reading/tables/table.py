@@ -61,6 +61,7 @@ class Table:
     variables: list[str] = field(default_factory=list)  # the arrays that this one was chosen from
     about: dict[str, str] = field(default_factory=dict)  # 'Latitude: 47.3' above the header, by role
     above: dict[int, str] = field(default_factory=dict)  # labels in the row over the header
+    rows_in_file: int = 0  # where only the first are held, to be shown
     is_part: bool = False  # one of several tables in its file or sheet
     header_stations: "Table | None" = None  # coordinates in rows under a header of stations
     # These matter only if the table is used, so they wait until then.

@@ -181,7 +181,6 @@ def test_columns_can_be_named():
         ("station,lon,lat\n", "no rows"),
         ("<html><table></table></html>", "HTML"),
         (b"%PDF-1.4 \x00\x01", "not a known format"),
-        ("".join(f"XX0000010782000{m:02}PRCP" + "   12  7" * 31 + "\n" for m in range(1, 13)), "data.csv"),
     ],
 )
 def test_what_cannot_be_read_is_named(text, words):
