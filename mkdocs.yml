@@ -32,6 +32,6 @@ nav:
   - tutorial.md
   - The dashboard: [dashboard.md, lessons.md, classroom.md]
   - In and out: [files.md, examples.md, exports.md, command-line.md]
-  - The library: [library.md, fitting.md, api.md]
+  - The library: [library.md, fitting.md, validation.md, api.md]
   - Evidence: [method.md, paper.md, performance.md]
   - development.md

@@ -29,7 +29,11 @@ def command(
     draws: Annotated[int, typer.Option("--draws", "-n", help="Draws for each prediction.")] = 200,
     seed: Annotated[int, typer.Option(help="Seed of the folds and the draws.")] = 0,
     refit: Annotated[
-        bool, typer.Option("--refit", help="Fit again in each fold, without its stations.")
+        bool,
+        typer.Option("--refit", help="Fit again without the hidden stations, and add regression kriging."),
+    ] = False,
+    blocked: Annotated[
+        bool, typer.Option("--blocked", help="Hide compact regions, not scattered stations.")
     ] = False,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write every prediction to a CSV file.")
@@ -47,7 +51,6 @@ def command(
     from rich.progress import Progress
 
     from condsim.core.atomic import write_atomically
-    from condsim.geo.places import in_crs
     from condsim.inference import Stopped, cross_validate
     from condsim.inference.events import station_id
     from condsim.writing.exports import csv_bytes
@@ -58,7 +61,7 @@ def command(
     fit = read_model(model)
     if refit and not fit.estimated:
         raise InputError(f"{model} was not fitted, so there is no fit to repeat. Leave out --refit.")
-    records = in_crs(load_records(files, reading, stations), fit.crs)
+    records = load_records(files, reading, stations)
     listed, console = records["station"].to_dataframe(), Console(stderr=True)
     bar = Progress(console=console, transient=True, disable=not console.is_terminal)
     with _interrupt_as_event() as stop, bar:
@@ -69,6 +72,7 @@ def command(
                 fit.model,
                 fit.margins,
                 folds=folds,
+                blocked=blocked,
                 given=None if given is None else [station_id(label, listed) for label in split_list(given)],
                 years=None if years is None else _years(years, records["year"].values.tolist()),
                 n=draws,

@@ -10,7 +10,7 @@ from condsim.inference.result import Fit
 from condsim.inference.scores import Validation
 from condsim.inference.storm_check import check_storm_counts
 from condsim.inference.uncertainty import parameter_uncertainty
-from condsim.inference.validation import cross_validate
+from condsim.inference.validation import cross_validate, validate_fit
 from condsim.inference.warming import warm_up
 from condsim.margins import RankMargins, StationGEV
 from condsim.margins.sample import covariate_names
@@ -37,5 +37,6 @@ __all__ = [
     "return_level_map",
     "select_event",
     "station_check",
+    "validate_fit",
     "warm_up",
 ]

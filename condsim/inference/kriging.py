@@ -1,12 +1,14 @@
-"""The Gaussian baseline: simple kriging of normal scores, powered exponential with a nugget."""
+"""The baselines' Gaussian field: simple kriging with a powered exponential correlation and a nugget."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, solve_triangular
+from scipy.linalg import solve_triangular
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist, pdist
 from scipy.special import log_ndtr, ndtri_exp
+
+from condsim.inference.folds import spatial_blocks
 
 _BLOCK = 80
 
@@ -35,44 +37,60 @@ class Kriging:
     def predict(
         self, stations: np.ndarray, scores: np.ndarray, targets: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and standard deviation of each target's score."""
+        """The mean and covariance of the targets' scores."""
         cross = self.correlation(cdist(stations, targets))
-        weights = cho_solve(cho_factor(self.matrix(cdist(stations, stations))), cross)
-        return scores @ weights, np.sqrt(np.maximum(1 - (weights * cross).sum(axis=0), 0))
+        weights = np.linalg.solve(self.matrix(cdist(stations, stations)), cross)
+        return scores @ weights, self.matrix(cdist(targets, targets)) - cross.T @ weights
+
+    def draw(
+        self, stations: np.ndarray, scores: np.ndarray, targets: np.ndarray, noise: np.ndarray
+    ) -> np.ndarray:
+        """Joint draws of the targets' scores, from standard normal `noise` as (draw, target)."""
+        mean, covariance = self.predict(stations, scores, targets)
+        return mean + noise @ np.linalg.cholesky(covariance).T
 
     @classmethod
     def fit(cls, xy: np.ndarray, scores: np.ndarray) -> "Kriging":
-        """Maximum likelihood from scores as (station, year); a large network is cut into blocks."""
-        pieces = []
-        for rows in _blocks(xy, np.arange(len(xy))):
-            patterns, pattern_of = np.unique(np.isfinite(scores[rows]).T, axis=0, return_inverse=True)
-            parts = [
-                (np.ix_(seen, seen), scores[rows[seen]][:, pattern_of == i])
-                for i, seen in enumerate(patterns)
-            ]
-            pieces.append((cdist(xy[rows], xy[rows]), [part for part in parts if part[1].size]))
-        typical, count = float(np.median(pdist(xy))) or 1.0 if len(xy) > 1 else 1.0, np.isfinite(scores).sum()
+        """Maximum likelihood from scores of unit variance, as (station, year)."""
+        return _maximise(xy, scores, unit_variance=True)[0]
 
-        def build(point: np.ndarray) -> "Kriging":
-            return cls(typical * float(np.exp(point[0])), float(point[1]), float(point[2]))
-
-        def cost(point: np.ndarray) -> float:
-            total = 0.0
-            for distance, parts in pieces:
-                matrix = build(point).matrix(distance)
-                for seen, values in parts:
-                    root = np.linalg.cholesky(matrix[seen])
-                    white = solve_triangular(root, values, lower=True, check_finite=False)
-                    total += values.shape[1] * np.log(np.diag(root)).sum() + (white**2).sum() / 2
-            return total / max(count, 1)
-
-        bounds = [(-7.0, 7.0), (0.1, 2.0), (1e-6, 0.99)]
-        found = [minimize(cost, start, bounds=bounds) for start in ([0.0, 1.0, 0.1], [-1.5, 1.5, 0.3])]
-        return build(min(found, key=lambda result: result.fun).x)
+    @classmethod
+    def fit_with_deviation(cls, xy: np.ndarray, residuals: np.ndarray) -> tuple["Kriging", float]:
+        """The same for residuals of mean 0, whose standard deviation is estimated too."""
+        return _maximise(xy, residuals, unit_variance=False)
 
 
-def _blocks(xy: np.ndarray, rows: np.ndarray) -> list[np.ndarray]:
-    if rows.size <= _BLOCK:
-        return [rows]
-    ordered = rows[np.argsort(xy[rows, np.ptp(xy[rows], axis=0).argmax()])]
-    return [block for half in np.array_split(ordered, 2) for block in _blocks(xy, half)]
+def _maximise(xy: np.ndarray, values: np.ndarray, unit_variance: bool) -> tuple[Kriging, float]:
+    """A large network is cut into blocks, and years with the same gaps share a factorisation."""
+    pieces = []
+    for rows in spatial_blocks(xy, -(-len(xy) // _BLOCK)):
+        patterns, pattern_of = np.unique(np.isfinite(values[rows]).T, axis=0, return_inverse=True)
+        parts = [
+            (np.ix_(seen, seen), values[rows[seen]][:, pattern_of == i]) for i, seen in enumerate(patterns)
+        ]
+        pieces.append((cdist(xy[rows], xy[rows]), [part for part in parts if part[1].size]))
+    typical = float(np.median(pdist(xy))) or 1.0 if len(xy) > 1 else 1.0
+    count = max(np.isfinite(values).sum(), 1)
+
+    def build(point: np.ndarray) -> Kriging:
+        return Kriging(typical * float(np.exp(point[0])), float(point[1]), float(point[2]))
+
+    def terms(point: np.ndarray) -> tuple[float, float]:
+        """The log determinant and the quadratic form, for one value."""
+        log_determinant = square = 0.0
+        for distance, parts in pieces:
+            matrix = build(point).matrix(distance)
+            for seen, block in parts:
+                root = np.linalg.cholesky(matrix[seen])
+                log_determinant += 2 * block.shape[1] * np.log(np.diag(root)).sum()
+                square += (solve_triangular(root, block, lower=True, check_finite=False) ** 2).sum()
+        return log_determinant / count, max(square / count, 1e-24)
+
+    def cost(point: np.ndarray) -> float:
+        log_determinant, square = terms(point)
+        return (log_determinant + (square if unit_variance else np.log(square))) / 2
+
+    bounds = [(-7.0, 7.0), (0.1, 2.0), (1e-6, 0.99)]
+    start = min(np.array([[0.0, 1.0, 0.1], [-1.5, 1.5, 0.3], [0.5, 0.5, 0.1], [-2.0, 0.7, 0.2]]), key=cost)
+    best = minimize(cost, start, bounds=bounds, options={"ftol": 1e-7}).x
+    return build(best), float(np.sqrt(terms(best)[1]))

@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial.distance import cdist
 
 from condsim.core.checks import whole_number
 from condsim.core.errors import InputError
 
 METHODS = CONDITIONAL, KRIGING, MARGINS = "Conditional simulation", "Kriging", "Margins alone"
+REGRESSION = "Regression kriging"
 _NUMBERS = ("x", "y", "observed", "median", "lower", "upper", "crps", "rank")
+_LATER_NUMBERS = ("tail_crps", "area_rank")  # a study of format 1 lacks these
+_AREA_STATIONS = 4
 
 
 def score_draws(
@@ -35,6 +39,14 @@ def score_draws(
     }
 
 
+def score_areas(
+    draws: np.ndarray, observed: np.ndarray, xy: np.ndarray, random: np.random.Generator
+) -> np.ndarray:
+    """The rank of the mean over each station and its nearest hidden neighbours, which tests the joint law."""
+    groups = cdist(xy, xy).argsort(axis=1)[:, :_AREA_STATIONS]
+    return score_draws(draws[:, groups].mean(axis=2), observed[groups].mean(axis=1), random)["rank"]
+
+
 def _mean_and_error(values: pd.Series, years: pd.Series) -> tuple[float, float]:
     """Stations share a year's storms, so the error comes from the spread between years."""
     sums = (values - values.mean()).groupby(years.to_numpy()).sum()
@@ -44,9 +56,23 @@ def _mean_and_error(values: pd.Series, years: pd.Series) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation:
-    """``predictions`` has a row for each method, year and hidden station; ``complete`` is False after a stop.
+    """How well hidden stations were predicted. `cross_validate` makes one; printing it gives the verdict.
 
-    The CRPS is in the records' units, and lower is better. Intervals are 95%.
+    The CRPS is like a mean absolute error for a whole predicted law: it is in the records' units, and lower is
+    better. Intervals are 95%.
+
+    Attributes:
+        predictions: A row for each method, year and hidden station.
+        units: Those of the records.
+        complete: False if the validation was stopped early.
+        notes: What was left out, or did not converge.
+
+    Examples:
+        >>> study = condsim.load_example("colorado")
+        >>> few = study.records.isel(station=slice(8))
+        >>> result = condsim.cross_validate(few, study.model, study.margins, folds=2, years=[1990], n=40)
+        >>> list(result.scores)
+        ['crps', 'crps_error', 'coverage', 'width']
     """
 
     predictions: pd.DataFrame
@@ -59,9 +85,25 @@ class Validation:
         return rows.assign(covered=rows["observed"].between(rows["lower"], rows["upper"]))
 
     @property
+    def refitted(self) -> bool:
+        """Whether the hidden stations were hidden from the fit too."""
+        return bool((self.predictions["method"] == REGRESSION).any())
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """Ours, then the baselines."""
+        return (*METHODS, REGRESSION) if self.refitted else METHODS
+
+    @property
+    def coverage(self) -> float:
+        """The share of the hidden values that our 95% intervals held."""
+        return float(self._of(CONDITIONAL)["covered"].mean())
+
+    @property
     def scores(self) -> pd.DataFrame:
+        """By method: the mean CRPS with its standard error, and the coverage and mean width of the intervals."""
         table = {}
-        for method in METHODS:
+        for method in self.methods:
             rows = self._of(method)
             width = (rows["upper"] - rows["lower"]).mean()
             table[method] = (*_mean_and_error(rows["crps"], rows["year"]), rows["covered"].mean(), width)
@@ -83,22 +125,43 @@ class Validation:
     def rank_histogram(self, bins: int = 10) -> pd.DataFrame:
         """Shares by method. Flat is calibrated; a U means intervals too narrow, a hump too wide."""
         edges = np.linspace(0, 1, whole_number(bins, "bins", 1) + 1)
-        counts = {method: np.histogram(self._of(method)["rank"], edges)[0] for method in METHODS}
+        counts = {method: np.histogram(self._of(method)["rank"], edges)[0] for method in self.methods}
         table = pd.DataFrame(counts, index=pd.Index((edges[1:] + edges[:-1]) / 2, name="rank"))
         return table / table.sum()
 
+    def _gain_over(self, method: str) -> tuple[float, bool]:
+        """The share of that method's CRPS that we save, and whether it is more than chance."""
+        ours, theirs = self._of(CONDITIONAL), self._of(method)["crps"]
+        gain, error = _mean_and_error(theirs - ours["crps"], ours["year"])
+        return gain / (theirs.mean() or 1.0), abs(gain) > 2 * error
+
     @property
     def verdict(self) -> str:
+        """The comparison with each baseline, and the coverage, in a few sentences."""
         ours, units = self._of(CONDITIONAL), f" {self.units}".rstrip()
         sentences = [f"Conditional simulation has a mean CRPS of {ours['crps'].mean():.3g}{units}."]
-        for method, name in ((KRIGING, "kriging"), (MARGINS, "the margins alone")):
-            theirs = self._of(method)["crps"]
-            gain, error = _mean_and_error(theirs - ours["crps"], ours["year"])
-            size = f"{abs(gain) / theirs.mean():.1%} {'better' if gain > 0 else 'worse'} than {name}"
-            doubt = "" if abs(gain) > 2 * error else ", which could be chance"
-            sentences.append(f"That is {size}{doubt}.")
-        sentences.append(f"Its 95% intervals held {ours['covered'].mean():.1%} of the hidden values.")
+        names = {KRIGING: "kriging", MARGINS: "the margins alone"}
+        if self.refitted:
+            names = {REGRESSION: "regression kriging", **names, KRIGING: "kriging with our margins"}
+        for method, name in names.items():
+            gain, clear = self._gain_over(method)
+            size = f"{abs(gain):.1%} {'better' if gain > 0 else 'worse'} than {name}"
+            doubt = ": kriging is as good here" * (method == REGRESSION)
+            sentences.append(f"That is {size}{'' if clear else ', which could be chance' + doubt}.")
+        sentences.append(f"Its 95% intervals held {self.coverage:.1%} of the hidden values.")
         return " ".join(sentences)
+
+    @property
+    def summary(self) -> str:
+        """The verdict as one clause, to stand beside a map."""
+        held = f"95% intervals held {self.coverage:.0%}"
+        if not self.refitted:
+            return f"{held} at gauges that were not hidden from the model"
+        gain, clear = self._gain_over(REGRESSION)
+        beside = f"errors {abs(gain):.0%} {'smaller' if gain > 0 else 'larger'} than kriging's"
+        return (
+            f"at hidden gauges, {held}, with {beside if clear and abs(gain) >= 0.005 else 'kriging as good'}"
+        )
 
     @property
     def caution(self) -> str:
@@ -121,12 +184,15 @@ class Validation:
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Validation":
         try:
-            table = pd.DataFrame(fields["predictions"])[["method", "year", "station", *_NUMBERS]]
-            table = table.astype(dict.fromkeys(_NUMBERS, float))
-            if table.empty or any((table["method"] == method).sum() * 3 != len(table) for method in METHODS):
-                raise ValueError("the methods do not match")
-            return cls(
-                table, str(fields["units"]), bool(fields["complete"]), [str(n) for n in fields["notes"]]
+            table = pd.DataFrame(fields["predictions"])
+            numbers = [*_NUMBERS, *(name for name in _LATER_NUMBERS if name in table)]
+            table = table[["method", "year", "station", *numbers]].astype(dict.fromkeys(numbers, float))
+            result = cls(
+                table, str(fields["units"]), bool(fields["complete"]), list(map(str, fields["notes"]))
             )
+            counts = table["method"].value_counts()
+            if set(counts.index) != set(result.methods) or counts.nunique() != 1:
+                raise ValueError("the methods do not match")
+            return result
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"The saved validation is damaged ({error}). Run it again.") from None

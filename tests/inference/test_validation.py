@@ -9,10 +9,14 @@ from scipy.spatial.distance import cdist
 from scipy.stats import norm
 
 import condsim
-from condsim.inference import Stopped, Validation, cross_validate
+from condsim.inference import Stopped, Validation, cross_validate, validate_fit
+from condsim.inference.folds import hidden_sets
 from condsim.inference.kriging import Kriging
-from condsim.inference.scores import score_draws
+from condsim.inference.regression_kriging import RegressionKriging
+from condsim.inference.scores import score_areas, score_draws
+from condsim.margins.sample import Sample
 from tests.inference.records import TRUE_MARGINS, TRUE_MODEL, changed, scatter, simulated
+from tests.tolerance import assert_uniform
 
 QUICK = {"years": [1950, 1951], "n": 40, "folds": 2}
 
@@ -31,10 +35,48 @@ def test_the_kriging_baseline_is_calibrated_on_gaussian_data():
     scores = np.linalg.cholesky(truth.matrix(cdist(xy, xy))) @ random.normal(size=(100, 2200))
     training = scores[:, :200].copy()
     training[:10, :50] = np.nan
-    mean, deviation = Kriging.fit(xy, training).predict(xy[1:], scores[1:, 200:].T, xy[:1])
-    covered = np.abs(scores[0, 200:] - mean[:, 0]) < norm.ppf(0.975) * deviation
+    mean, variance = Kriging.fit(xy, training).predict(xy[1:], scores[1:, 200:].T, xy[:1])
+    covered = np.abs(scores[0, 200:] - mean[:, 0]) < norm.ppf(0.975) * np.sqrt(variance[0])
     assert covered.mean() == pytest.approx(0.95, abs=4 * np.sqrt(0.95 * 0.05 / 2000))
-    assert deviation == pytest.approx(truth.predict(xy[1:], scores[1:, 0], xy[:1])[1], rel=0.05)
+    assert variance**0.5 == pytest.approx(truth.predict(xy[1:], scores[1:, 0], xy[:1])[1] ** 0.5, rel=0.05)
+
+
+def test_regression_kriging_is_calibrated_on_a_log_normal_field_with_a_trend():
+    sites, random, years = scatter(40)[["x", "y"]], np.random.default_rng(0), 1000
+    sites["elevation"], xy = random.uniform(0, 2000, 40), sites.to_numpy()
+    field = np.linalg.cholesky(Kriging(40, 1, 0.1).matrix(cdist(xy, xy))) @ random.normal(
+        size=(40, 2 * years)
+    )
+    rain = np.exp(3 + 4e-4 * sites[["elevation"]].to_numpy() + 0.4 * field)
+    given, hidden = sites.iloc[4:], sites.iloc[:4]
+    baseline = RegressionKriging.fit(Sample(rain[4:, :years], given, np.arange(years), "mm", False, None))
+    assert baseline.logged
+    draws = (baseline.draw(given, event, hidden, random.normal(size=(40, 4))) for event in rain[4:, years:].T)
+    pairs = zip(draws, rain[:4, years:].T, strict=True)
+    assert_uniform([score_areas(drawn, true, xy[:4], random)[0] for drawn, true in pairs])
+
+
+def test_blocked_folds_hide_each_station_once_and_far_from_the_given():
+    xy = scatter(103)[["x", "y"]].to_numpy()
+    blocked, dealt = (hidden_sets(xy, 5, None, choice, 0) for choice in (True, False))
+    assert (np.sum(blocked, axis=0) == 1).all()
+    assert {fold.sum() for fold in blocked} == {20, 21}
+    gap = [np.mean([cdist(xy[f], xy[~f]).min(axis=1).mean() for f in folds]) for folds in (blocked, dealt)]
+    assert gap[0] > 2 * gap[1]
+
+
+def test_the_recommended_validation_refits_and_compares_with_regression_kriging(records, fits):
+    result = validate_fit(records, fits["trend"], years=[1950, 1951, 1952], folds=2, n=40)
+    assert result.refitted
+    assert list(result.scores.index) == list(result.rank_histogram()) == list(result.methods)
+    assert "than regression kriging" in result.verdict
+    assert Validation.from_dict(json.loads(json.dumps(result.to_dict()))).verdict == result.verdict
+
+    table = result.predictions.copy()
+    ours = table.loc[table["method"] == "Conditional simulation", "crps"].to_numpy()
+    for factor, words in ((1, "kriging as good"), (2, "50% smaller than"), (0.5, "100% larger than")):
+        table.loc[table["method"] == "Regression kriging", "crps"] = ours + (factor - 1) * ours.mean()
+        assert words in replace(result, predictions=table).summary
 
 
 def test_the_true_model_is_calibrated_and_beats_the_margins():
@@ -119,6 +161,7 @@ def test_stopping_keeps_whole_years(records):
         ({"folds": 1}, "folds"),
         ({"n": 5}, "n must"),
         ({"given": ["Z"]}, "no station Z"),
+        ({"given": ["S0"], "blocked": True}, "already say"),
         ({"given": []}, "to give"),
         ({"years": [1800]}, "no year 1800"),
     ],
