@@ -6,19 +6,26 @@ import threading
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
-from contextlib import contextmanager, suppress
-from typing import Any
+from concurrent.futures import Future, wait
+from contextlib import closing, contextmanager, suppress
+from typing import TYPE_CHECKING, Any
 
 from condsim.core.checks import whole_number
-from condsim.core.errors import InputError
 from condsim.parallel.blas import single_threaded_blas
 
-_POLL_SECONDS = 0.05
+if TYPE_CHECKING:
+    from condsim.parallel.cluster import Cluster
+
+POLL_SECONDS = 0.05
 
 
 class Stopped(Exception):
-    """Raised in a run's own thread once it has been asked to stop."""
+    """Raised by work that was asked to stop, through its `stop` event, before it had a result.
+
+    Examples:
+        >>> issubclass(condsim.Stopped, condsim.InputError)
+        False
+    """
 
 
 def worker_count(workers: int | None) -> int:
@@ -51,15 +58,21 @@ class Executor(ABC):
     def result(self, task: Any) -> Any:
         self.between_tasks()
         while not self.stop.is_set():
-            with suppress(TimeoutError):
-                return task.result(_POLL_SECONDS)
             if task.done():
-                return task.result()
+                return self._fetch(task)
+            self._await(task)
         raise Stopped
 
     def wait(self, task: Any) -> None:
         """Like `result`, for a value that only other tasks need."""
         self.result(task)
+
+    def _await(self, task: Any) -> None:
+        """Return when the task is done, or after a moment."""
+        wait([task], POLL_SECONDS)
+
+    def _fetch(self, task: Any) -> Any:
+        return task.result()
 
 
 Task = tuple[Future[Any], Callable[..., Any], tuple[Any, ...]]
@@ -80,6 +93,9 @@ class Threads:
         ]
         for thread in self._threads:
             thread.start()
+
+    def executor(self, stop: threading.Event | None = None) -> Executor:
+        return ThreadExecutor(self, stop)
 
     def put(self, client: object, task: Task) -> None:
         with self._changed:
@@ -139,50 +155,14 @@ class ThreadExecutor(Executor):
         self._threads.forget(self)
 
 
-class DaskExecutor(Executor):
-    """Tasks are functions of their arguments alone, so Dask can repeat one whose worker died."""
+def open_backend(workers: int | None, scheduler: str | None, background: bool = False) -> "Threads | Cluster":
+    from condsim.parallel.cluster import Cluster
 
-    def __init__(self, client: Any, stop: threading.Event | None = None) -> None:
-        super().__init__(stop)
-        self._client, self.width = client, max(1, sum(client.nthreads().values()))
-
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        return self._client.submit(run_task, function, *arguments, pure=False)
-
-    def result(self, task: Any) -> Any:
-        """With no timeout: one that fires while Dask fetches a result breaks the next fetch too."""
-        self.between_tasks()
-        while not self.stop.is_set():
-            if task.done():
-                return task.result()
-            self.stop.wait(_POLL_SECONDS / 10)
-        raise Stopped
-
-    def wait(self, task: Any) -> None:
-        self.result(self.submit(bool, task))
-
-    def close(self) -> None:
-        """Dask drops a task once nothing refers to it."""
-
-
-def connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('A scheduler needs Dask. Install condsim with its extra, "[distributed]".') from None
-    try:
-        return Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {scheduler} ({error}). Start one with `dask scheduler`, or leave it out."
-        ) from None
+    return Cluster(scheduler) if scheduler else Threads(worker_count(workers), background)
 
 
 @contextmanager
 def open_executor(workers: int | None, scheduler: str | None) -> Iterator[Executor]:
     """Workers for one run."""
-    backend = connect(scheduler) if scheduler else Threads(worker_count(workers))
-    try:
-        yield DaskExecutor(backend) if scheduler else ThreadExecutor(backend)
-    finally:
-        backend.close()
+    with closing(open_backend(workers, scheduler)) as backend:
+        yield backend.executor()

@@ -8,12 +8,9 @@ from collections.abc import Callable, Generator, Iterable
 from typing import Any
 
 from condsim.parallel.executors import (
-    DaskExecutor,
     Executor,
     Stopped,
-    ThreadExecutor,
-    Threads,
-    connect,
+    open_backend,
     open_executor,
     worker_count,
 )
@@ -77,7 +74,7 @@ class WorkerPool:
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
         self.workers, self.scheduler = worker_count(workers), scheduler
-        self._backend = connect(scheduler) if scheduler else Threads(self.workers, background=True)
+        self._backend = open_backend(workers, scheduler, background=True)
         self._slots = 2 * self.workers
         self._jobs: list[Job] = []
         self._changed = threading.Condition()
@@ -90,7 +87,7 @@ class WorkerPool:
         return job
 
     def executor(self, stop: threading.Event) -> Executor:
-        return DaskExecutor(self._backend, stop) if self.scheduler else ThreadExecutor(self._backend, stop)
+        return self._backend.executor(stop)
 
     def close(self) -> None:
         atexit.unregister(self.close)
