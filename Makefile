@@ -1,9 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := build/lowest
+SHORT_TESTS := tests/test_docstrings.py tests/cli tests/dashboard tests/geo tests/parallel tests/reading tests/writing
 HAS_CHROMIUM := test -n "$$CONDSIM_CHROMIUM" || command -v chromium || command -v chromium-browser || command -v google-chrome
 
-.PHONY: run test test-slow lint docs benchmark browser debian-browser
+.PHONY: run test test-slow test-lowest lint docs benchmark browser debian-browser
 
 run: $(VENV)/installed
 	$(BIN)/condsim serve $(ARGS)
@@ -15,6 +17,15 @@ test: $(VENV)/installed-dev browser
 
 test-slow: $(VENV)/installed-dev browser
 	$(BIN)/pytest -m slow $(ARGS)
+
+# The oldest version of each dependency that pyproject.toml admits, in an environment of its own.
+test-lowest: $(VENV)/installed
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: \
+		--requirements pyproject.toml --extra distributed
+	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis openpyxl psutil
+	$(LOWEST)/bin/python -m pytest $(or $(ARGS),$(SHORT_TESTS))
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
