@@ -8,6 +8,7 @@ from typing import Any
 import pooch
 import requests
 
+from condsim.core.caches import cache_folder
 from condsim.core.errors import InputError
 
 FOLDER_SETTING = "CONDSIM_DATA"
@@ -45,7 +46,7 @@ def fetch(*names: str) -> list[Path]:
 
 
 def _cache() -> Path:
-    return Path(pooch.os_cache("condsim"))
+    return cache_folder()
 
 
 def _address(name: str) -> str:

@@ -13,9 +13,9 @@ import math
 from functools import cache, lru_cache
 
 import numpy as np
-from numba import njit
 from scipy.special import betaln, digamma, erfcx
 
+from condsim.core.caches import cached_njit
 from condsim.models import laws
 
 _MILLS_END = 30.0
@@ -30,7 +30,7 @@ def _mills_table() -> np.ndarray:
     return math.sqrt(math.pi / 2) * erfcx(x / math.sqrt(2))
 
 
-@njit(cache=True, nogil=True)
+@cached_njit(nogil=True)
 def _student_series(d: float) -> np.ndarray:
     """₂F₁(d, 1; d/2 + 1; (1 − c)/2) and its derivative in d, for c from 0 to 1."""
     table = np.empty((2, _STUDENT_STEPS + 4))
@@ -47,7 +47,7 @@ def _student_series(d: float) -> np.ndarray:
     return table
 
 
-@njit(cache=True, nogil=True, inline="always")
+@cached_njit(nogil=True, inline="always")
 def _look_up(table: np.ndarray, position: float) -> float:
     """Cubic interpolation. Entry 0 of the table belongs to position −1."""
     i = int(position)
@@ -57,7 +57,7 @@ def _look_up(table: np.ndarray, position: float) -> float:
     return outer + inner
 
 
-@njit(cache=True, nogil=True, inline="always")
+@cached_njit(nogil=True, inline="always")
 def _mills(table: np.ndarray, x: float) -> float:
     """Φ(−x)/φ(x) for x ≥ 0."""
     if x < _MILLS_END:
@@ -66,7 +66,7 @@ def _mills(table: np.ndarray, x: float) -> float:
     return (1 - r * (1 - 3 * r * (1 - 5 * r * (1 - 7 * r)))) / x
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached_njit(nogil=True, error_model="numpy")
 def _brown_resnick_sum(
     u: np.ndarray,
     first: np.ndarray,
@@ -120,7 +120,7 @@ def _brown_resnick_sum(
     return total, by_value, by_year
 
 
-@njit(cache=True, nogil=True, inline="always")
+@cached_njit(nogil=True, inline="always")
 def _student(table: np.ndarray, c: float, power: float, log_base: float) -> tuple[float, float]:
     """The Student probability at x, with c = x/√(d + x²), and its slope in d; power = (1 − c²)^(d/2)."""
     position = min(abs(c), 1.0) * _STUDENT_STEPS
@@ -129,7 +129,7 @@ def _student(table: np.ndarray, c: float, power: float, log_base: float) -> tupl
     return (power * ratio, slope) if c <= 0 else (1 - power * ratio, -slope)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached_njit(nogil=True, error_model="numpy")
 def _extremal_t_sum(
     u: np.ndarray,
     first: np.ndarray,

@@ -10,6 +10,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from condsim.core.caches import cached_njit
 from condsim.core.checks import Floats
 
 # Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
@@ -29,7 +30,7 @@ def kernel(function: Callable[..., Any]) -> Any:
     Numba's cache watches only the kernel's own file, so the name carries a checksum of the routines' files.
     """
     function.__qualname__ += f"_{_routines_checksum():08x}"
-    return numba.njit(cache=True, **_OPTIONS)(function)
+    return cached_njit(**_OPTIONS)(function)
 
 
 @cache

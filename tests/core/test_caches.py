@@ -22,7 +22,9 @@ def test_an_install_with_nowhere_to_write_fits_a_model(tmp_path):
     places = {"HOME": "home", "XDG_CACHE_HOME": "home", "PYTHONPATH": "", "TMPDIR": ""}
     environment = os.environ | {name: str(tmp_path / place) for name, place in places.items()}
     environment.pop("NUMBA_CACHE_DIR", None)
-    script = "import condsim as c; c.simulate; c.fit(c.load_example('colorado').records.isel(station=slice(9)))"
+    script = (
+        "import condsim as c; c.simulate; c.fit(c.load_example('colorado').records.isel(station=slice(9)))"
+    )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, check=True)
     assert list(tmp_path.glob("condsim-*/kernels/*/*.nbi"))
 
