@@ -23,8 +23,9 @@ def read_stations(files: Files | pd.DataFrame, **options: Any) -> gpd.GeoDataFra
 
     Returns:
         A table indexed by station id, with `x` and `y` in km of `attrs["crs"]`, `name` and an event's `value`
-        where the file has them, and its other numbers as covariates. `attrs["report"]` says what was assumed
-        and left out; what looks wrong is also issued as a `DataWarning`.
+        where the file has them, and its other numbers as covariates. Cells such as `>150`, `<5` or `80–120`
+        become `lower` and `upper`, with the value NaN, and a column of dates becomes `date`.
+        `attrs["report"]` says what was assumed and left out; what looks wrong is also a `DataWarning`.
 
     Examples:
         >>> event = condsim.read_stations(("event.csv", b"id,lon,lat,rain\\nA,8.5,47.4,61\\nB,8.7,47.3,48"))

@@ -11,7 +11,7 @@ from condsim.geo.projection import LONLAT, crs_string, from_km, parse_crs, to_km
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.matching import Hits
 from condsim.reading.records.placement import Points, read_points
-from condsim.reading.records.station_lists import StationList
+from condsim.reading.records.station_lists import NOT_COVARIATES, StationList
 from condsim.reading.report import Report, counted, some
 
 
@@ -56,7 +56,7 @@ def build_network(
                 station: values[row] for station, row in rows[number].items() if not pd.isna(values[row])
             }
             # Two lists often hold one covariate under different names.
-            if not used or column in ("name", "value") or found not in details.values():
+            if not used or column in NOT_COVARIATES or found not in details.values():
                 details[str(column)] = found | details[str(column)]
         stations.report_duplicates(report)
         used.append(stations)
@@ -69,10 +69,9 @@ def build_network(
         )
     frame = _in_km(pieces, list(placed), options).loc[[station for station in wanted if station in placed]]
     for column, found in details.items():
-        filled = pd.Series(
-            [found.get(station, "" if column == "name" else np.nan) for station in frame.index], frame.index
-        )
-        if column in ("name", "value") or filled.notna().any():
+        blank = {"name": "", "date": pd.NaT}.get(column, np.nan)
+        filled = pd.Series([found.get(station, blank) for station in frame.index], frame.index)
+        if column in NOT_COVARIATES or filled.notna().any():
             frame.insert(2 if column == "name" else len(frame.columns) - 1, column, filled)
     return frame, used
 

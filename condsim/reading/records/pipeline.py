@@ -8,6 +8,7 @@ import pandas as pd
 
 from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
+from condsim.reading.records.events import choose_event_values, is_dated_event
 from condsim.reading.records.loading import load_tables
 from condsim.reading.records.matching import Hits, Matcher
 from condsim.reading.records.network import build_network
@@ -27,7 +28,7 @@ from condsim.reading.records.series import lone_station, read_series
 from condsim.reading.records.station_lists import StationList, station_list
 from condsim.reading.records.survey import survey
 from condsim.reading.records.suspects import check_records, check_stations
-from condsim.reading.records.value_columns import choose_event_values, choose_record_values, take_as_matrix
+from condsim.reading.records.value_columns import choose_record_values, take_as_matrix
 from condsim.reading.records.yearly_tables import date_by_context
 from condsim.reading.report import Report, counted, some
 from condsim.reading.tables.table import Table
@@ -60,6 +61,8 @@ class Pipeline:
         if self.given and not any(plan.located for plan in self.given):
             raise ask_for_coordinates(self.given[0])
         self._choose_sheet()
+        if len(records := self._of_kind("records")) == 1 and is_dated_event(records[0], only_stations):
+            records[0].kind = "stations"
         if not only_stations:
             self.plans[len(listed) :] = date_by_context(self.plans[len(listed) :], options)
         if only_stations or not (self._choose_values() or self.provided.series):

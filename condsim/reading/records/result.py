@@ -14,6 +14,7 @@ from condsim.reading.options import FIXED_CHOICES, AmbiguityError
 from condsim.reading.records.durations import DURATION_CHOICES
 from condsim.reading.records.plan import Plan
 from condsim.reading.records.seasons import SEASON_CHOICES
+from condsim.reading.records.station_lists import NOT_COVARIATES
 from condsim.reading.report import Report, counted, short_name, some
 from condsim.reading.tables.decoding import COMMON_ENCODINGS
 
@@ -79,7 +80,7 @@ class Reading:
     def facts(self) -> dict[str, Any]:
         facts: dict[str, Any] = {}
         if self.stations is not None:
-            others = [name for name in self.stations if name not in ("x", "y", "name", "value", "geometry")]
+            others = [name for name in self.stations if name not in NOT_COVARIATES]
             facts |= {"stations": len(self.stations), "crs": self.crs, "covariates": others}
         values = self.stations.get("value") if self.stations is not None else None
         if self.records is not None:

@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 
 from condsim.core import limits
 from condsim.reading.options import ReadOptions
+from condsim.reading.records.events import bound_columns, read_event
 from condsim.reading.records.plan import Plan, group_rows
 from condsim.reading.report import Report, some
 from condsim.reading.tables.cells import Kind, plain_ids
-from condsim.reading.tables.numbers import read_covariate, read_values
+from condsim.reading.tables.numbers import read_covariate
 from condsim.reading.tables.vocabulary import identifier
 
-_RESERVED = {"", *"x y station name value year date geometry draw site intercept".split()}  # noqa: SIM905
+NOT_COVARIATES = ("x", "y", "name", "value", "lower", "upper", "date", "geometry")
+_RESERVED = {*NOT_COVARIATES, "station", "year", "draw", "site", "intercept", ""}
 
 
 @dataclass(eq=False)
@@ -32,9 +34,11 @@ class StationList:
         columns: dict[str, NDArray] = {}
         if plan.name is not None:
             columns["name"] = table.texts(plan.name)
+        covariates = self.origin.covariates if self.origin.kind == "records" else plan.measurements()
         if self.origin.kind == "stations" and plan.value is not None:
-            columns["value"] = read_values(table, [plan.value], options, report)[:, 0]
-        for column in self.origin.covariates if self.origin.kind == "records" else plan.measurements():
+            columns |= read_event(plan, options, report)
+            covariates = [column for column in covariates if column not in bound_columns(plan).values()]
+        for column in covariates:
             name = identifier(table.columns[column])
             if name not in ("value", "zone", "utm_zone"):
                 name += "_" * (name in _RESERVED or name in columns)
@@ -42,7 +46,8 @@ class StationList:
         return pd.DataFrame(columns, index=range(len(table)))
 
     def report_duplicates(self, report: Report) -> None:
-        name, has_history = self.plan.table.name, bool(self.plan.time)
+        is_event = self.origin.kind == "stations" and self.plan.value is not None
+        name, has_history = self.plan.table.name, bool(self.plan.time) and not is_event
         if self.conflicts and has_history:
             report.assume("a station that has moved stands where it is listed last.", name)
         elif self.conflicts:
@@ -83,11 +88,12 @@ def station_list(plan: Plan, lone_label: str | None = None) -> StationList:
     places = [column for column in (plan.x, plan.y) if column is not None]
     placed = np.asarray((table.lexicon.kinds[table.cells[:, places]] > Kind.MISSING).all(1))
     # Later assignments win: rows with coordinates, and among them the latest of a history or else the first.
-    order = np.arange(len(table))[:: 1 if plan.time else -1]
+    is_event = plan.kind == "stations" and plan.value is not None
+    order = np.arange(len(table))[:: 1 if plan.time and not is_event else -1]
     rows = np.full(len(labels), -1)
     for candidates in (order, order[placed[order]]):
         rows[index[candidates]] = candidates
-    compared = places + ([plan.value] if plan.value is not None and plan.kind == "stations" else [])
+    compared = places + ([plan.value] if plan.value is not None and is_event else [])
     cells = table.cells[:, compared]
     differs = (cells != cells[rows[index]]).any(1) & placed
     named = [number for number, label in enumerate(labels) if label and rows[number] >= 0]

@@ -9,7 +9,7 @@ from condsim.reading.tables.cells import Kind
 from condsim.reading.tables.dates import read_year
 from condsim.reading.tables.table import Table
 from condsim.reading.tables.time_counts import DECIMAL_YEAR
-from condsim.reading.tables.vocabulary import station_rank
+from condsim.reading.tables.vocabulary import role_of, station_rank
 
 
 def survey(table: Table, options: ReadOptions, as_stations: bool = False) -> Plan:
@@ -86,6 +86,9 @@ def _find_coordinates(plan: Plan, options: ReadOptions) -> None:
 def _release_station_codes(plan: Plan, chosen: set[int | None]) -> None:
     """With one row for each time, columns called X, Y, NO or STA are likely to be stations."""
     table = plan.table
+    has_values = plan.value is not None or any(role_of(name) == "value" for name in table.columns if name[1:])
+    if plan.located and has_values:
+        return  # an event, with a different date at each station
     for part in ("station", "name"):
         column = getattr(plan, part)
         if column in chosen or column is None or table.content[column] != "numbers":

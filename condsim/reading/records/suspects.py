@@ -21,7 +21,8 @@ def check_stations(stations: gpd.GeoDataFrame, crs: str | None, report: Report) 
     together = stations[stations.duplicated(["x", "y"], keep=False)].groupby(["x", "y"], sort=False)
     if groups := [" = ".join(group.index[:4]) for _, group in together]:
         report.suspect(f"Duplicate places, with more than one station: {some(groups)}.")
-    if "value" in stations and (blank := stations.index[stations["value"].isna()]).size:
+    known = stations.filter(["value", "lower", "upper"]).notna().any(axis=1)
+    if "value" in stations and (blank := stations.index[~known]).size:
         report.suspect(f"{counted(len(blank), 'station')} with no value: {some(blank)}.")
     if len(xy) < 4:
         return

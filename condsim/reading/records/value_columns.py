@@ -12,7 +12,7 @@ from condsim.reading.records.matching import Matcher
 from condsim.reading.records.plan import Plan, group_rows, is_row_counter
 from condsim.reading.report import Report, some
 from condsim.reading.tables.cells import Kind
-from condsim.reading.tables.vocabulary import fold, is_bookkeeping, is_plain_value, is_statistic
+from condsim.reading.tables.vocabulary import is_bookkeeping, is_plain_value, is_statistic
 
 
 def choose_record_values(
@@ -152,24 +152,3 @@ def take_as_matrix(plan: Plan, options: ReadOptions, matcher: Matcher) -> None:
 def are_made_up(headings: list[str]) -> bool:
     """R's V1, V2, …, or the numbers given to columns with no header."""
     return len(headings) > 1 and all(re.fullmatch(r"V\d+|column \d+", heading) for heading in headings)
-
-
-def choose_event_values(plan: Plan, options: ReadOptions) -> None:
-    """The column of a station list that holds an event, if there is one."""
-    table = plan.table
-    if plan.value is not None or options.value_column is not None:
-        return
-    named = [
-        c for c in plan.spare() if table.roles[c] == "value" and table.content[c] in ("numbers", "nothing")
-    ]
-    named = [column for column in plan.spare() if is_plain_value(table.columns[column])] or named
-    if len(named) > 1:
-        names = [table.columns[column] for column in named]
-        raise AmbiguityError(f"{table.name}: several columns could hold the event.", "value_column", names)
-    # On a plane z is the process, as in the literature. On a map it is the height.
-    on_plane = options.on_plane or (options.crs is None and table.crs is None and "lon" not in table.roles)
-    if not named and on_plane:
-        named = [column for column in plan.measurements() if fold(table.columns[column]) == "z"]
-    if named:
-        plan.value = named[0]
-        table.assumed.append(f"the event's values are in {table.columns[plan.value]!r}.")

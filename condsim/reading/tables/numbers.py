@@ -7,15 +7,14 @@ from numpy.typing import NDArray
 
 from condsim.core.checks import Floats
 from condsim.core.errors import InputError
+from condsim.reading.bounds import Observation, read_observation, split_bounds
 from condsim.reading.options import FIXED_CHOICES, AmbiguityError, ReadOptions
 from condsim.reading.report import Report, some
 from condsim.reading.tables.angles import counts_south_or_west, read_angle
 from condsim.reading.tables.cells import Kind, read_cell
+from condsim.reading.tables.gap_codes import NEGATIVE_CODES, could_be_codes, judge_codes
 from condsim.reading.tables.table import Table
 
-_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 9) for part in range(4)]
-_NEGATIVE_CODES = [-code for code in (*_NINES, 666, 777, 888, 6999, 7777, 8888, 9998, 32767, 32768)]
-_FILL_VALUE = 1e19
 _WORDS = (Kind.TEXT, Kind.DATE, Kind.PLACE)
 
 
@@ -23,16 +22,27 @@ def read_values(table: Table, columns: list[int], options: ReadOptions, report: 
     """The measurements in `columns`, with NaN for gaps. A cell that is no number is an error."""
     cells, present, numbers = _look_up(table, columns, options, report)
     kinds, texts = table.lexicon.kinds[present], table.lexicon.texts[present]
+    worded = np.isin(kinds, (*_WORDS, Kind.ANNOTATED))
+    numbers[present[worded][np.isin(texts[worded], options.missing)]] = np.nan
+    bounds = {
+        entry: sides
+        for entry, text in zip(present[worded].tolist(), texts[worded], strict=True)
+        if text not in options.missing and (sides := split_bounds(text))
+    }
+    limits = [entry for entry, sides in bounds.items() if "" in sides]
     unreadable = present[np.isin(kinds, _WORDS) & ~np.isin(texts, options.missing)]
-    if unreadable.size:
+    if (unreadable := np.setdiff1d(unreadable, limits)).size:
         row, column = np.argwhere(np.isin(cells, unreadable))[0]
         text = table.lexicon.texts[cells[row, column]]
+        fault = "a range, which only an event may hold" if cells[row, column] in bounds else "not a number"
         raise AmbiguityError(
-            f"{table.place(row, columns[column])}: {text[:40]!r} is not a number. "
+            f"{table.place(row, columns[column])}: {text[:40]!r} is {fault}. "
             "Correct it, or declare it a code for a missing value.",
             "missing",
             [text, *table.lexicon.texts[unreadable[:10]]],
         )
+    if limits:
+        _read_limits(numbers, limits, table, columns, options, report)
     if (annotated := texts[(kinds == Kind.ANNOTATED) & np.isfinite(numbers[present])]).size:
         shown = some(map(repr, annotated), 3)
         report.assume(f"flags and units beside numbers are ignored, and a trace is 0: {shown}.", table.name)
@@ -40,9 +50,57 @@ def read_values(table: Table, columns: list[int], options: ReadOptions, report: 
         report.suspect(
             f"numbers in brackets are read as estimates, not as negative: {some(bracketed, 3)}.", table.name
         )
-    _blank_codes(numbers, present[_are_codes(numbers[present])], table, report)
+    _blank_gaps(numbers, present, cells, table, options, report)
     _doubt_lone_negative(numbers, present, cells, table, report)
     return numbers[cells]
+
+
+def read_bounds(
+    table: Table, columns: list[int], entries: list[int], options: ReadOptions
+) -> dict[int, Observation]:
+    """The lexicon's `entries`, which are bounds, with the decimal mark of the columns that they stand in."""
+    cells, texts = table.cells[:, columns], table.lexicon.texts
+    sides = {entry: [read_cell(side)[0] for side in split_bounds(texts[entry]) or ()] for entry in entries}
+    kinds = np.concatenate([np.unique(table.lexicon.kinds[cells]), *sides.values()])
+    found = {}
+    for entry, own in sides.items():
+        mark = "," if Kind.COMMA_OR_GROUP in own else "."
+        decimal = options.decimal or _decimal_mark(table, kinds, mark)
+        try:
+            if decimal is None and Kind.POINT_OR_GROUP in own:
+                raise InputError(
+                    f"In {texts[entry]!r} the point could mark decimals or thousands. Set decimal."
+                )
+            found[entry] = read_observation(texts[entry], decimal)
+        except InputError as error:
+            row, column = np.argwhere(cells == entry)[0]
+            raise InputError(f"{table.place(row, columns[column])}: {error}") from None
+    return found
+
+
+def _read_limits(
+    numbers: Floats,
+    entries: list[int],
+    table: Table,
+    columns: list[int],
+    options: ReadOptions,
+    report: Report,
+) -> None:
+    """Records cannot hold '>150', and the limit is nearer the truth than a gap would be."""
+    cells, doubtful = table.cells[:, columns], []
+    largest = np.nanmax(numbers[cells], initial=0)
+    for entry, (_, lower, upper) in read_bounds(table, columns, entries, options).items():
+        numbers[entry] = np.fmax(lower, upper)
+        # '<0.1' is how some services write a trace of rain, which is never a maximum.
+        is_trace = 0 < upper <= min(1, largest / 5) and not options.minima
+        doubtful += [] if is_trace else [entry]
+    if doubtful:
+        row, column = np.argwhere(np.isin(cells, doubtful))[0]
+        report.suspect(
+            f"Records cannot hold bounds, so {some(map(repr, table.lexicon.texts[doubtful]), 3)} count as "
+            f"the limits themselves, first in {table.place(row, columns[column])}. "
+            "To leave them out, set missing."
+        )
 
 
 def _doubt_lone_negative(
@@ -60,10 +118,11 @@ def _doubt_lone_negative(
 
 def read_covariate(table: Table, column: int, options: ReadOptions, report: Report) -> Floats:
     cells, present, numbers = _look_up(table, [column], options, report)
-    _blank_codes(
-        numbers, present[_are_codes(numbers[present]) & (np.abs(numbers[present]) != 999)], table, report
-    )
-    numbers[numbers == -999] = np.nan
+    _blank_gaps(numbers, present, cells, table, options, report, measured=False)
+    if bounds := [text for text in table.lexicon.texts[present] if text.startswith(("<", ">"))]:
+        report.suspect(
+            f"column {table.columns[column]!r} has bounds, read as values: {some(bounds, 3)}.", table.name
+        )
     if (words := present[np.isin(table.lexicon.kinds[present], _WORDS)]).size:
         shown = some(map(repr, table.lexicon.texts[words]), 3)
         report.suspect(f"column {table.columns[column]!r} is left blank where it says {shown}.", table.name)
@@ -88,7 +147,7 @@ def read_coordinate(table: Table, column: int, options: ReadOptions, report: Rep
                 f"{text[:40]!r} is not a coordinate. "
                 "Write a number, or degrees such as 46°47'33\"N."
             )
-    codes = [code for code in _NEGATIVE_CODES if code <= -999]
+    codes = [code for code in NEGATIVE_CODES if code <= -999]
     _blank_codes(numbers, present[np.isin(numbers[present], codes)], table, report)
     if (
         table.roles[column] in ("lon", "lat")
@@ -152,15 +211,34 @@ def _decimal_mark(table: Table, kinds: NDArray[np.int8], mark: str) -> str | Non
     return "." if mark == "." and not continental else None
 
 
-def _are_codes(numbers: Floats) -> NDArray[np.bool_]:
-    """Which of these distinct numbers stand for a gap. 999.9 and -9.9 do only if they stand apart."""
-    codes = np.isin(numbers, _NEGATIVE_CODES) | (np.abs(numbers) > _FILL_VALUE)
-    high = np.isin(numbers, [code for code in _NINES if code > 99.9] + [7777, 8888, 9998, 32767, 65535])
-    low = np.isin(numbers, (-9, -9.9, -9.99))
-    others = numbers[~(codes | high | low) & np.isfinite(numbers)]
-    if others.size:
-        codes |= (high & (numbers > 1.5 * others.max())) | (low & (others.min() >= 0))
-    return codes
+def _blank_gaps(
+    numbers: Floats,
+    present: NDArray[np.intp],
+    cells: NDArray[np.int32],
+    table: Table,
+    options: ReadOptions,
+    report: Report,
+    measured: bool = True,
+) -> None:
+    """Where the user names the codes, a doubtful one is a value."""
+    known = present[np.isfinite(numbers[present])]
+    if not could_be_codes(numbers[known]).any():
+        return
+    distinct, index = np.unique(numbers[known], return_inverse=True)
+    counts = np.bincount(index, np.bincount(cells.ravel())[known]).astype(np.intp)
+    for code, (is_gap, is_sure) in judge_codes(distinct, counts, measured).items():
+        if is_gap and (is_sure or not options.missing):
+            _blank_codes(numbers, known[numbers[known] == code], table, report)
+        if not (is_sure or options.missing):
+            report.suspect(
+                f"{code:.10g} could be a value or a code for a gap, and is taken for "
+                + (
+                    "a gap. To keep it, set missing to the file's own code, or to NA."
+                    if is_gap
+                    else "a value. If it is a code, set missing."
+                ),
+                table.name,
+            )
 
 
 def _blank_codes(numbers: Floats, entries: NDArray[np.intp], table: Table, report: Report) -> None:
