@@ -19,7 +19,9 @@ LONLAT = "EPSG:4326"
 CRSLike = str | int | CRS
 Coordinates = tuple[NDArray[np.float64], NDArray[np.float64]]
 
-# Web maps' Mercator stretches distances by 1/cos(latitude), so it is replaced like degrees are.
+DISTORTION_TOLERANCE = 0.05  # national grids are true to 0.001, and the best for a continent to about 0.04
+_MEASURED_POINTS = 500
+# Web maps' coordinates are no one's working CRS, even at the equator, where they are true.
 _WEB_MERCATOR = "Popular Visualisation Pseudo Mercator"
 
 
@@ -63,11 +65,50 @@ def crs_string(crs: Any) -> str:
 
 
 def working_crs(source_crs: Any, x: ArrayLike, y: ArrayLike) -> str:
-    """A projected CRS keeps its own axes. Degrees get an equidistant projection around the points."""
+    """A projected CRS keeps its axes, unless it distorts distances at the points and a local one would not."""
     source = parse_crs(source_crs)
     operation = source.coordinate_operation
-    if source.is_projected and not (operation and operation.method_name == _WEB_MERCATOR):
-        return crs_string(source)
+    if source.is_geographic or (operation and operation.method_name == _WEB_MERCATOR):
+        return _local_crs(source, x, y)
+    error = distortion(*to_km(x, y, source, source), source)
+    if error > DISTORTION_TOLERANCE:
+        local = _local_crs(source, x, y)
+        if distortion(*to_km(x, y, source, local), local) < error / 2:
+            return local
+    return crs_string(source)
+
+
+def distortion(x_km: ArrayLike, y_km: ArrayLike, crs: Any) -> float:
+    """The largest relative error of a short distance on the map, at any of the points and in any direction."""
+    projected = parse_crs(crs)
+    geographic, ellipsoid = projected.geodetic_crs, projected.get_geod()
+    x, y = np.ravel(x_km).astype(float), np.ravel(y_km).astype(float)
+    if geographic is None or ellipsoid is None or not projected.is_projected or not x.size:
+        return 0.0
+    x, y = (axis[:: 1 + x.size // _MEASURED_POINTS, None] for axis in (x, y))
+    steps = np.r_[0, np.exp(1j * np.linspace(0, np.pi, 12, endpoint=False))]  # of 1 km, from each point
+    to_degrees = np.degrees(geographic.axis_info[0].unit_conversion_factor)
+    lon, lat = np.multiply(from_km(x + steps.real, y + steps.imag, projected, geographic), to_degrees)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        start_lon, start_lat = (np.broadcast_to(axis[:, :1], axis.shape) for axis in (lon, lat))
+        metres = ellipsoid.inv(start_lon, start_lat, lon, lat)[2][:, 1:]
+        errors = np.abs(1000 / metres - 1)
+    return float(errors[np.isfinite(errors)].max(initial=0))
+
+
+def distortion_remark(x_km: ArrayLike, y_km: ArrayLike, crs: Any) -> str:
+    """What to tell a user whose places are in a CRS that is not true to scale there, or else ''."""
+    if crs is None or (error := distortion(x_km, y_km, crs)) <= DISTORTION_TOLERANCE:
+        return ""
+    name = parse_crs(crs).name
+    return (
+        f"{'The projection' if name == 'unknown' else name} distorts distances here by up to {error:.0%}, "
+        "and with them ranges and areas. Use a local projection, such as a UTM zone, or a smaller region."
+    )
+
+
+def _local_crs(source: CRS, x: ArrayLike, y: ArrayLike) -> str:
+    """An equidistant projection around the points."""
     lon, lat = _transform(x, y, source, LONLAT)
     known = np.isfinite(lon) & np.isfinite(lat) & (np.abs(lat) <= 90)
     if not known.any():

@@ -47,6 +47,16 @@ def covariate_gaps(margins: Margins, targets: Grid | pd.DataFrame) -> str:
     )
 
 
+def distorted_distances(crs: str | None, stations: pd.DataFrame | None, targets: Grid | pd.DataFrame) -> str:
+    if crs is None:
+        return ""
+    from condsim.geo.projection import distortion_remark
+
+    tables = [stations, targets.active_sites() if isinstance(targets, Grid) else targets]
+    x, y = np.concatenate([table[["x", "y"]] for table in tables if table is not None]).T
+    return distortion_remark(x, y, crs)
+
+
 def warn_of(doubts: Iterable[str]) -> list[str]:
     """Warn the caller's caller of each sentence that is not empty, and return those."""
     for sentence in (said := list(filter(None, doubts))):

@@ -22,7 +22,7 @@ from condsim.sampling.partitions.conditions import UNKNOWN
 from condsim.sampling.partitions.diagnostics import Diagnostics
 from condsim.sampling.randomness import settle_seed
 from condsim.simulation.batches import draw_partitions
-from condsim.simulation.checks import covariate_gaps, doubtful_values, warn_of
+from condsim.simulation.checks import covariate_gaps, distorted_distances, doubtful_values, warn_of
 from condsim.simulation.columns import ByStation, Places
 from condsim.simulation.event import Event
 from condsim.simulation.frame import common_frame
@@ -82,7 +82,8 @@ class Simulation:
         self.targets: Grid | pd.DataFrame = frame.targets
         self.plan = Plan(frame, event, self.margins, self.n, self.seed, method)  # not public
         odd = doubtful_values(event.stations, event.values, self.margins)
-        self.doubts = warn_of([odd, covariate_gaps(self.margins, self.targets)])
+        stretched = distorted_distances(frame.crs, frame.stations, self.targets)
+        self.doubts = warn_of([odd, stretched, covariate_gaps(self.margins, self.targets)])
 
     def batches(
         self,

@@ -7,7 +7,17 @@ import numpy as np
 import pandas as pd
 
 from condsim.core.errors import InputError
-from condsim.geo.projection import LONLAT, crs_string, from_km, parse_crs, to_km, working_crs
+from condsim.geo.projection import (
+    DISTORTION_TOLERANCE,
+    LONLAT,
+    crs_string,
+    distortion,
+    distortion_remark,
+    from_km,
+    parse_crs,
+    to_km,
+    working_crs,
+)
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.matching import Hits
 from condsim.reading.records.placement import Points, read_points
@@ -67,7 +77,8 @@ def build_network(
         report.suspect(
             f"{counted(len(unplaced), 'station')} with no coordinates, left out: {some(unplaced)}."
         )
-    frame = _in_km(pieces, list(placed), options).loc[[station for station in wanted if station in placed]]
+    frame = _in_km(pieces, list(placed), options, report)
+    frame = frame.loc[[station for station in wanted if station in placed]]
     for column, found in details.items():
         blank = {"name": "", "date": pd.NaT}.get(column, np.nan)
         filled = pd.Series([found.get(station, blank) for station in frame.index], frame.index)
@@ -76,7 +87,7 @@ def build_network(
     return frame, used
 
 
-def _in_km(pieces: list[Points], ids: list[str], options: ReadOptions) -> gpd.GeoDataFrame:
+def _in_km(pieces: list[Points], ids: list[str], options: ReadOptions, report: Report) -> gpd.GeoDataFrame:
     systems = Counter[object]()
     for piece in pieces:
         systems[piece.crs] += len(piece.x)
@@ -92,11 +103,18 @@ def _in_km(pieces: list[Points], ids: list[str], options: ReadOptions) -> gpd.Ge
         if own[0].crs != main:
             x, y = from_km(*to_km(x, y, own[0].crs, main), main)
         crs = working_crs(main, x, y)
+        error = distortion(*to_km(x, y, main, main), main) if main.is_projected else 0
+        if error > DISTORTION_TOLERANCE and crs != crs_string(main):
+            report.suspect(
+                f"{main.name} distorts distances here by up to {error:.0%}, so x and y are in a local projection."
+            )
     km = [to_km(piece.x, piece.y, piece.crs, crs) for piece in pieces]
     x, y = np.concatenate([east for east, _ in km]), np.concatenate([north for _, north in km])
     if not (finite := np.isfinite(x + y)).all():
         cause = f"Station {ids[int(np.argmin(finite))]} lies outside the coordinate system."
         raise AmbiguityError(cause, "crs", [LONLAT])
+    if remark := distortion_remark(x, y, crs):
+        report.suspect(remark)
     geometry = gpd.points_from_xy(*from_km(x, y, crs))
     frame = gpd.GeoDataFrame(
         {"x": x, "y": y}, index=pd.Index(ids, name="station"), geometry=geometry, crs=crs
