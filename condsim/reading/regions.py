@@ -20,7 +20,7 @@ _LONGEST_EDGE_DEGREES = 0.1  # an edge along a parallel bends when projected
 def read_polygons(
     files: Files, crs: str | None, source_crs: CRSLike | None = None, layer: str | None = None
 ) -> dict[str, BaseGeometry]:
-    """The polygons of GeoJSON, GeoPackage or zipped shapefiles by name, in km of the projected `crs`.
+    """The polygons of GeoJSON, KML, GeoPackage or zipped shapefiles by name, in km of the projected `crs`.
 
     `source_crs` overrides the files' own. A file with none is taken to be in `crs`.
     """
@@ -29,7 +29,7 @@ def read_polygons(
     name = sources[0].name if sources else "The file"
     if not vectors:
         raise InputError(
-            f"{name} is not GeoJSON, a GeoPackage or a zipped shapefile. Save it as one of those."
+            f"{name} is not GeoJSON, KML, a GeoPackage or a zipped shapefile. Save it as one of those."
         )
     polygons: dict[str, Any] = {}
     for source in vectors:
@@ -46,7 +46,7 @@ def read_polygons(
 def read_region(
     files: Files, crs: str | None, source_crs: CRSLike | None = None, layer: str | None = None
 ) -> BaseGeometry:
-    """Read the outline of a region or a catchment from GeoJSON, a GeoPackage or a shapefile.
+    """Read the outline of a region or a catchment from GeoJSON, KML, KMZ, a GeoPackage or a shapefile.
 
     Args:
         files: A path, a (name, bytes) upload, or a list of those.

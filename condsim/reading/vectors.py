@@ -1,7 +1,7 @@
-"""GeoJSON, GeoPackage and shapefiles, without letting a file name another file or an address.
+"""GeoJSON, KML, GeoPackage and shapefiles, without letting a file name another file or an address.
 
-GDAL picks a driver by content, and some drivers follow references. So GeoJSON is parsed here, and GDAL sees
-only a checked shapefile or GeoPackage, alone in a temporary folder under a fixed name.
+GDAL picks a driver by content, and some drivers follow references. So GeoJSON and KML are parsed here, and
+GDAL sees only a checked shapefile or GeoPackage, alone in a temporary folder under a fixed name.
 """
 
 import re
@@ -20,6 +20,7 @@ import shapely
 
 from condsim.core.errors import InputError
 from condsim.geo.projection import LONLAT, parse_crs
+from condsim.reading.kml import is_kml, read_kml
 from condsim.reading.options import AmbiguityError
 from condsim.reading.sources import Source
 from condsim.reading.tables.json_rows import is_json, load_json
@@ -34,7 +35,7 @@ def is_vector(source: Source) -> bool:
         return source.suffix != ".shx"
     if is_json(source):
         return re.search(rb'"(?:features|coordinates)"', source.data.replace(b"\x00", b"")) is not None
-    return source.data.startswith(_SQLITE)
+    return source.data.startswith(_SQLITE) or is_kml(source)
 
 
 def read_vector(
@@ -49,7 +50,7 @@ def read_vector(
             return _read_shapefile(source, siblings)
         if source.data.startswith(_SQLITE):
             return _read_geopackage(source, layer, shape)
-        return _read_geojson(source)
+        return read_kml(source, shape) if is_kml(source) else _read_geojson(source)
     except InputError:
         raise
     except Exception as error:  # GDAL, SQLite and GEOS each have their own errors for a damaged file

@@ -15,7 +15,7 @@ from condsim.reading.tables.table import NotATable, Table
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE_LINES = 5000
-_FORMATS = "Use CSV or text, Excel, GeoJSON, GeoPackage, a zipped shapefile, NetCDF or .RData"
+_FORMATS = "Use CSV or text, Excel, GeoJSON, KML, GeoPackage, a zipped shapefile, NetCDF or .RData"
 
 
 def text_tables(source: Source, encoding: str | None = None) -> list[Table]:
