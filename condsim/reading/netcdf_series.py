@@ -1,19 +1,20 @@
 """NetCDF files, opened from memory, and the station series in them as tables."""
 
 import io
+import re
 import warnings
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from pyproj import CRS
-from pyproj.exceptions import CRSError
 
 from condsim.core import limits
 from condsim.core.errors import InputError
+from condsim.reading.cf_attributes import declared_crs, km_per_axis_unit, outside_valid_range
+from condsim.reading.cf_times import TimeAxis, bounds_of, read_time_axis
 from condsim.reading.options import AmbiguityError, ReadOptions
+from condsim.reading.report import counted, some
 from condsim.reading.sources import Source
 from condsim.reading.tables.table import Table
 from condsim.reading.tables.typed import cell_text, table_from_frame, table_from_matrix
@@ -71,7 +72,8 @@ def netcdf_tables(source: Source, options: ReadOptions) -> list[Table]:
             data = opened.load()
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"{source.name} is damaged ({error}). Download or save it again.") from None
-    roles = {str(name): _role(str(name), variable) for name, variable in data.variables.items()}
+    bounds = set(map(bounds_of, data.variables.values()))
+    roles = {str(name): _role(str(name), item) for name, item in data.variables.items() if name not in bounds}
     time = next((name for name, role in roles.items() if role == "year"), None)
     time = time or next((name for name, role in roles.items() if role == "date" and data[name].ndim), None)
     east = next((name for name, role in roles.items() if role in ("lon", "x")), None)
@@ -83,11 +85,15 @@ def netcdf_tables(source: Source, options: ReadOptions) -> list[Table]:
     anchor = east or next((name for name, role in roles.items() if role in ("station", "name")), None)
     station_dims = data[anchor].dims if anchor else ()
     places = _places(data, roles, station_dims, source)
-    tables = []
+    tables, doubts = [], []
+    if (shared := places["station"].duplicated(keep=False) & ~places.duplicated(keep=False)).any():
+        names = places.loc[shared, "station"]
+        doubts.append(f"different stations share a name, and are numbered: {some(names.unique())}.")
+        places.loc[shared, "station"] += " (" + (names.groupby(names).cumcount() + 1).astype(str) + ")"
     if east and north:
-        tables.append(
-            table_from_frame(f"{source.name}/stations", places, crs=declared_crs(data, data.variables))
-        )
+        crs = declared_crs(data, data.variables, km_per_axis_unit(data[east]))
+        tables.append(table_from_frame(f"{source.name}/stations", places, crs=crs))
+        tables[0].doubts += doubts
     if time:
         tables.append(_series(data, roles, time, station_dims, list(places["station"]), source, options))
     return tables
@@ -109,27 +115,17 @@ def _places(data: xr.Dataset, roles: dict[str, Any], dims: tuple[Any, ...], sour
         variable, role = data[name], roles[name]
         if variable.dims == dims and (dims or role) and "sample_dimension" not in variable.attrs:
             label = role if role in ("station", "name", "lon", "lat", "x", "y") else name
+            values = np.atleast_1d(variable.values)
             # condsim's own records are in km, whatever the unit of their CRS.
-            unit = variable.attrs.get("units", "km" if "minima" in data.attrs else "")
-            label += " (km)" if role in ("x", "y") and unit == "km" else ""
-            columns.setdefault(label, np.atleast_1d(variable.values))
+            km = km_per_axis_unit(variable) or float("minima" in data.attrs and "units" not in variable.attrs)
+            if role in ("x", "y") and km not in (0, 0.001):
+                label, values = f"{label} (km)", values * km
+            elif label == name and role not in ("station", "lon", "lat") and values.dtype.kind in "fiu":
+                values = _valid(variable, values)
+            columns.setdefault(label, values)
     numbers = [source.name] if count == 1 else range(1, count + 1)
     columns["station"] = [cell_text(item) for item in columns.get("station", columns.get("name", numbers))]
     return pd.DataFrame(columns)
-
-
-def declared_crs(data: xr.Dataset, names: Iterable[Any]) -> Any:
-    """The CRS of the first of the variables `names` that is a grid mapping, or else the file's own."""
-    for mapping in (dict(data[name].attrs) for name in names if name in data.variables):
-        # Text goes to parse_crs, which refuses definitions that name files.
-        if text := mapping.get("crs_wkt") or mapping.get("spatial_ref"):
-            return text
-        if "grid_mapping_name" in mapping:
-            try:
-                return CRS.from_cf(mapping).to_wkt()
-            except (CRSError, KeyError, ValueError, TypeError):
-                return mapping.get("epsg_code") or mapping.get("proj4")
-    return data.attrs.get("crs") or None
 
 
 def _series(
@@ -147,7 +143,7 @@ def _series(
         for name, variable in data.data_vars.items()
         if time_dims <= set(variable.dims) <= time_dims | set(station_dims)
         and variable.dtype.kind in "fiu"
-        and roles[str(name)] not in ("date", "year", "month", "day", "flag")
+        and roles.get(str(name), "date") not in ("date", "year", "month", "day", "flag")
         and not {"instance_dimension", "flag_meanings"} & set(variable.attrs)
     ]
     if not names:
@@ -155,7 +151,8 @@ def _series(
     if len(names) > 1 and options.value_column not in names:
         raise AmbiguityError(f"{source.name} holds several variables.", "value_column", names)
     variable = data[options.value_column if options.value_column in names else names[0]]
-    times, label = _times(data[time], source), f"{source.name}/{variable.name}"
+    axis, label = read_time_axis(data, time, source.name), f"{source.name}/{variable.name}"
+    times, variable = axis.times, _usable(variable, axis, data[time].dims)
     if times.ndim == 1 and (variable.ndim == 2 or len(ids) == 1):
         values = variable.transpose(*data[time].dims, ...).values.reshape(len(times), -1)
         table = table_from_matrix(label, [cell_text(item) for item in times], ids, values)
@@ -165,9 +162,32 @@ def _series(
         frame = {"station": np.array(ids, object)[owner], "date": stamps.values, "value": variable.values}
         long = pd.DataFrame({name: np.ravel(column) for name, column in frame.items()}).dropna(subset="date")
         table = table_from_frame(label, long.reset_index(drop=True))
-    table.variables = names
+    table.variables, table.calendar = names, axis.calendar
+    table.assumed += axis.assumed
+    table.doubts += axis.doubts
     table.value_units = str(variable.attrs.get("units", data.attrs.get("units", "")))
     return table
+
+
+def _valid(variable: xr.DataArray, values: Any) -> Any:
+    outside = outside_valid_range(variable, values)
+    return np.where(outside, np.nan, values) if outside.any() else values
+
+
+def _usable(variable: xr.DataArray, axis: TimeAxis, time_dims: tuple[Any, ...]) -> xr.DataArray:
+    """Without the values that the file itself rules out, or that are totals over several steps."""
+    valid = variable.copy(data=_valid(variable, variable.values))
+    if lost := int(variable.count() - valid.count()):
+        axis.assumed.append(f"outside the file's valid range, and so gaps: {counted(lost, 'value')}.")
+    is_extreme = re.search("maximum|minimum", str(variable.attrs.get("cell_methods", "")))
+    if axis.overlong is None or is_extreme or not axis.overlong.any():
+        return valid
+    single = valid.where(~xr.DataArray(axis.overlong, dims=time_dims))
+    if lost := int(valid.count() - single.count()):
+        axis.doubts.append(
+            f"{counted(lost, 'value')} accumulated over several steps, by the time bounds, left out."
+        )
+    return single.assign_attrs(variable.attrs)
 
 
 def _owners(data: xr.Dataset, variable: xr.DataArray, station_dims: tuple[Any, ...], source: Source) -> Any:
@@ -180,24 +200,3 @@ def _owners(data: xr.Dataset, variable: xr.DataArray, station_dims: tuple[Any, .
         if "sample_dimension" in helper.attrs and helper.values.sum() == variable.size:
             return np.repeat(np.arange(helper.size), helper.values.astype(int))
     raise InputError(f"{source.name} does not say which station each value of {variable.name} belongs to.")
-
-
-def _times(time: xr.DataArray, source: Source) -> Any:
-    units = str(time.attrs.get("units", ""))
-    if " since " not in units:
-        return time.values
-    try:
-        step, _, origin = units.partition(" since ")
-        if step.strip().lower() in ("months", "years"):
-            months = np.floor(time.values * (12 if step.lower().startswith("y") else 1)).astype(int)
-            return (np.datetime64(pd.Timestamp(origin), "M") + months).astype("datetime64[s]")
-        coder = xr.coders.CFDatetimeCoder(use_cftime=False, time_unit="s")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return coder.decode(time.variable).values
-    except (ValueError, OverflowError):
-        calendar = time.attrs.get("calendar", "standard")
-        raise InputError(
-            f"{source.name}: times in {units!r} on the {calendar} calendar cannot be read. "
-            "Save them as days since a date on the standard calendar."
-        ) from None

@@ -8,7 +8,8 @@ import xarray as xr
 from condsim.core import limits
 from condsim.core.errors import InputError
 from condsim.geo.projection import LONLAT
-from condsim.reading.netcdf_series import declared_crs, open_netcdf
+from condsim.reading.cf_attributes import declared_crs, km_per_axis_unit, outside_valid_range
+from condsim.reading.netcdf_series import open_netcdf
 from condsim.reading.options import AmbiguityError
 from condsim.reading.rasters.layer import Layer
 from condsim.reading.sources import Source
@@ -17,7 +18,6 @@ _LONGITUDE = {"lon", "long", "longitude", "degrees_east", "degree_east"}
 _EAST = _LONGITUDE | {"x", "e", "east", "easting", "rlon", "projection_x_coordinate", "grid_longitude"}
 _NORTH = {"lat", "latitude", "degrees_north", "degree_north"}
 _NORTH |= {"y", "n", "north", "northing", "rlat", "projection_y_coordinate", "grid_latitude"}
-_KM_IN = {"km": 1.0, "kilomet": 1.0, "m": 0.001, "met": 0.001}
 
 
 def read_netcdf_grid(source: Source, variable: str | None) -> Layer:
@@ -35,16 +35,14 @@ def read_netcdf_grid(source: Source, variable: str | None) -> Layer:
             values = np.array(field, np.float32)
         except (OSError, ValueError, TypeError):
             raise InputError(f"{source.name} is damaged or cut short. Download or save it again.") from None
+        values[outside_valid_range(field, values)] = np.nan
         mapping = str(field.attrs.get("grid_mapping", "")).partition(":")[0]
-        crs = declared_crs(data, (mapping, "crs", "spatial_ref"))
+        km = km_per_axis_unit(x)
+        crs = declared_crs(data, (mapping, "crs", "spatial_ref"), km)
         if crs is None and mapping in data.variables and "grid_mapping_name" in data[mapping].attrs:
             raise InputError(f"The projection of {source.name} is not known. Save the map as GeoTIFF.")
         if _labels(x) & _LONGITUDE and np.abs(x).max() <= 360 and not _labels(x) & {"rlon", "grid_longitude"}:
             crs = LONLAT  # whatever projection the file's other variables are in
-        unit = str(x.attrs.get("units", "")).lower()
-        km = next(
-            (km for word, km in _KM_IN.items() if unit == word or (len(word) > 2 and word in unit)), None
-        )
         name = "" if str(field.name).startswith(("Band", "__")) else str(field.name)
         return Layer(values, np.array(x, float), np.array(y, float), name, crs, km)
 

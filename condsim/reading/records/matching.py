@@ -5,6 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
+import numpy as np
+
+from condsim.reading.records.plan import Plan
 from condsim.reading.records.station_lists import StationList
 from condsim.reading.tables.table import Table
 from condsim.reading.tables.vocabulary import fold, role_of, without_units
@@ -26,6 +29,7 @@ class Matcher:
         self._tiers: list[dict[str, dict[int, set[int]]]] = [
             defaultdict(lambda: defaultdict(set)) for _ in range(3)
         ]
+        self.lists = lists
         self.ambiguous: set[str] = set()
         for number, stations in enumerate(lists):
             for row, label in enumerate(stations.ids):
@@ -45,6 +49,21 @@ class Matcher:
             if hits and hits == self._look_up(label[gap.end() :].rstrip(")]"), label):
                 return hits
         return {}
+
+    def find_own(self, label: str, plan: Plan) -> Hits:
+        """A gauge that has its own coordinates is not another file's gauge that merely has its label for a name."""
+        hits = self.find(label)
+        own = next((number for number in hits if self.lists[number].owner is plan), None)
+        if own is None:
+            return hits
+        place = self.lists[own].written_place(hits[own])
+        return {
+            number: row
+            for number, row in hits.items()
+            if (other := self.lists[number]).owner is None
+            or other.ids[row] == label
+            or not (np.abs(other.written_place(row) - place) > 0.02).any()
+        }
 
     def find_lone(self, table: Table) -> Hits:
         """The station of a table with no column of stations: named above it, or by its file."""

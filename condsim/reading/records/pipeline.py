@@ -1,6 +1,6 @@
 """The steps of a read, in order: tables, their plans, station lists, series, and the result."""
 
-from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,10 @@ import pandas as pd
 from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
 from condsim.reading.records.events import choose_event_values, is_dated_event
+from condsim.reading.records.families import families, follow_values, naming_odd_file, read_all, survey_all
 from condsim.reading.records.loading import load_tables
 from condsim.reading.records.matching import Hits, Matcher
+from condsim.reading.records.namesakes import check_moves, place_in_title, tell_apart
 from condsim.reading.records.network import build_network
 from condsim.reading.records.plan import Plan
 from condsim.reading.records.provided import Provided
@@ -24,7 +26,7 @@ from condsim.reading.records.questions import (
 from condsim.reading.records.records import build_records, gather_maxima, match_by_order, name_stations
 from condsim.reading.records.repeats import filter_rows
 from condsim.reading.records.result import Reading
-from condsim.reading.records.series import lone_station, read_series
+from condsim.reading.records.series import lone_station
 from condsim.reading.records.station_lists import StationList, station_list
 from condsim.reading.records.survey import survey
 from condsim.reading.records.suspects import check_records, check_stations
@@ -32,8 +34,6 @@ from condsim.reading.records.value_columns import choose_record_values, take_as_
 from condsim.reading.records.yearly_tables import date_by_context
 from condsim.reading.report import Report, counted, some
 from condsim.reading.tables.table import Table
-from condsim.reading.tables.typed import table_from_frame
-from condsim.reading.tables.vocabulary import has_coordinates
 
 
 class Pipeline:
@@ -50,8 +50,7 @@ class Pipeline:
         listed, tables = self._load(files, stations, only_stations)
         self.plans = [Plan(table) for table in tables]
         check_options(options, [plan.table for plan in self.provided.plans] + tables)
-        for number, table in enumerate(tables):
-            self.plans[number] = survey(filter_rows(table, options), options)
+        self.plans = survey_all([filter_rows(table, options) for table in tables], options)
         self.given = self.plans[: len(listed)]
         for plan in self.given:
             plan.kind = (
@@ -101,13 +100,16 @@ class Pipeline:
             is_free = not (plan.time or plan.located or plan in self.given)
             if is_free and self.options.sheet in (None, plan.table.sheet):
                 take_as_matrix(plan, self.options, matcher)
-        layouts = Counter(tuple(plan.table.columns) for plan in self._of_kind("records"))
+        kin = families(self._of_kind("records"))
         # The largest table first, so that it is the one asked about.
-        for plan in sorted(self._of_kind("records"), key=lambda plan: -plan.table.cells.size):
-            if plan.table.fault and (plan.value is not None or self.options.value_column is None):
-                raise InputError(plan.table.fault)
-            shared = layouts[tuple(plan.table.columns)] > 1 and "value" in plan.table.roles
-            choose_record_values(plan, self.options, matcher, shared, self.report)
+        for family in kin:
+            for plan in family:
+                if plan.table.fault and (plan.value is not None or self.options.value_column is None):
+                    raise InputError(plan.table.fault)
+                shared = len(family) > 1 and "value" in plan.table.roles
+                follow_values(plan, family[0])
+                with naming_odd_file(family, kin):
+                    choose_record_values(plan, self.options, matcher, shared, self.report)
         return bool(self._of_kind("records"))
 
     def _station_lists(self) -> list[StationList]:
@@ -117,19 +119,20 @@ class Pipeline:
             if plan.located:
                 alone = len(plan.key_columns) == 2 and not (plan.across and not plan.time)
                 lists.append(station_list(plan, lone_station(table) if alone else None))
+                lists[-1].owner = plan
             elif table.header_stations:
-                lists.append(station_list(survey(table.header_stations, self.options, as_stations=True)))
-            elif not plan.station_columns and has_coordinates(table.about):
-                label = table.texts(plan.key_columns[0])[0] if plan.key_columns else lone_station(table)
-                frame = pd.DataFrame([table.about | {"station": label}]).drop(columns="year", errors="ignore")
-                lists.append(
-                    station_list(survey(table_from_frame(table.name, frame), self.options, as_stations=True))
-                )
+                header = survey(table.header_stations, self.options, as_stations=True)
+                lists.append(replace(station_list(header), owner=plan))
+            elif title := place_in_title(plan, self.options):
+                lists.append(replace(station_list(title), owner=plan))
         return lists
 
     def _read_stations(self) -> None:
         for plan in self._of_kind("stations"):
             choose_event_values(plan, self.options)
+            if plan.located and len(plan.key_columns) == 1 and not (plan.time and plan.value is None):
+                tell_apart([plan], self.options, self.report)
+        tell_apart(self._of_kind("records"), self.options, self.report)
         for plan in self._of_kind("records"):
             plan.covariates = [
                 column for column in plan.measurements() if plan.table.roles[column] == "elevation"
@@ -161,9 +164,9 @@ class Pipeline:
 
     def _read_records(self) -> None:
         options, report, reading = self.options, self.report, self.reading
-        series = [
-            read_series(plan, options, report) for plan in self._of_kind("records")
-        ] + self.provided.series
+        plans = self._of_kind("records")
+        tell_apart(plans, options, report)
+        series = read_all(plans, options, report) + self.provided.series
         for plan in self._of_kind("stations"):
             plan.value = None
         lists = self._station_lists()
@@ -179,6 +182,9 @@ class Pipeline:
             raise nothing_matches(list(wanted), series, located[0])
         if located:
             used = self._place(wanted, lists)
+            for listed in used:
+                if listed.conflicts and listed.origin.kind == "stations" and listed.plan.time:
+                    check_moves(listed.origin, set(wanted), options, report)
             self._report_unrecorded(wanted, lists, used, {label for one in series for label in one.labels})
             stations = reading.stations
         elif lists and len(lists[0].plan.measurements()) > 1:

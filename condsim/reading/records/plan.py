@@ -8,8 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from condsim.reading.records.across import Across
+from condsim.reading.tables.gap_codes import could_be_codes
 from condsim.reading.tables.table import Table
-from condsim.reading.tables.vocabulary import fold, mentions_date
+from condsim.reading.tables.vocabulary import fold, is_source, mentions_date
 
 
 @dataclass(eq=False)
@@ -25,6 +26,7 @@ class Plan:
     value: int | None = None
     station_columns: list[int] = field(default_factory=list)  # a wide table's
     covariates: list[int] = field(default_factory=list)
+    owners: tuple[NDArray[np.int32], list[str]] | None = None  # each row's station, where labels are shared
 
     @property
     def located(self) -> bool:
@@ -61,6 +63,7 @@ class Plan:
                 table.roles[column] in paired
                 and (len(table.columns[column]) > 1 or table.roles[column] not in longer)
             )
+            and not is_source(table.columns[column])
             and not mentions_date(table.columns[column])
             and not is_row_counter(table, column)
         ]
@@ -76,6 +79,27 @@ def group_rows(table: Table, columns: list[int]) -> NDArray[np.intp]:
 
 def count_groups(table: Table, columns: list[int]) -> int:
     return int(group_rows(table, columns).max(initial=-1)) + 1
+
+
+def is_label_column(table: Table, column: int) -> bool:
+    """Whole numbers that seldom change, or only count up, label a series: they measure nothing."""
+    heading = table.columns[column]
+    if is_source(heading):
+        return True
+    numbers = table.lexicon.numbers[table.cells[:, column]]
+    if len(numbers) < 4 or not numbers[0] > 0 or table.roles[column] == "value":
+        return False
+    numbers = numbers[np.isfinite(numbers)]
+    if (numbers % 1).any() or len(numbers) < 4 or could_be_codes(numbers).any():
+        return False
+    changes = np.diff(numbers)
+    if table.roles[column] == "station" or re.search(r"(?i)(?:id|code|key|nr|no\.?|num(?:ber)?)$", heading):
+        return bool(
+            np.count_nonzero(changes) <= len(numbers) / 6 or (len(numbers) > 8 and (changes > 0).all())
+        )
+    return bool(
+        np.count_nonzero(changes) <= len(numbers) / 100 and (len(numbers) > 300 or numbers.min() >= 1000)
+    )
 
 
 def is_row_counter(table: Table, column: int) -> bool:

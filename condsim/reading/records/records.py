@@ -1,5 +1,8 @@
 """From series and station lists to one Dataset of block maxima."""
 
+import re
+from collections import defaultdict
+
 import geopandas as gpd
 import numpy as np
 import xarray as xr
@@ -12,6 +15,7 @@ from condsim.reading.records.days import Days, keep_days, store_days
 from condsim.reading.records.durations import Duration, running_windows
 from condsim.reading.records.flags import Flagged
 from condsim.reading.records.matching import Hits, Matcher, spelling
+from condsim.reading.records.model_steps import on_calendars
 from condsim.reading.records.observations import Observations
 from condsim.reading.records.repeats import drop_repeats
 from condsim.reading.records.running_totals import undo_running_totals
@@ -41,12 +45,18 @@ def name_stations(
     names: dict[tuple[int, int], str] = {}
     empty: dict[str, None] = {}
     respelled: dict[str, None] = {}
+    joined: dict[tuple[int, int], dict[str, str]] = defaultdict(dict)
     for one in series:
         filled = np.bincount(one.owner, minlength=len(one.labels)) > 0
         for number, label in enumerate(one.labels):
-            hits = matcher.find(label)
+            hits = matcher.find_own(label, one.plan)
             if not hits and one.named_after_file:
                 hits = matcher.find_lone(one.plan.table)
+                if hits:
+                    # Files of one station differ in their years, and those of two in an id or a word.
+                    joined[min(hits.items())].setdefault(
+                        re.sub(r"(?:18|19|20)\d\d(?:\d{4})?", "", label), label
+                    )
             station = without_units(label) if one.plan.station_columns else label
             if hits:
                 first = min(hits.items())
@@ -65,6 +75,13 @@ def name_stations(
     if respelled:
         report.assume(
             f"Stations are matched to the list by another spelling or by name: {some(respelled, 3)}."
+        )
+    if spliced := [
+        f"{some(files.values(), 3)} as {names[row]}" for row, files in joined.items() if len(files) > 1
+    ]:
+        report.suspect(
+            f"Several files are joined into one station: {'; '.join(spliced[:5])}. "
+            "If they are different gauges, list each under its own id."
         )
     if unsure := [station for station, hits in wanted.items() if not hits and station in matcher.ambiguous]:
         report.suspect(f"More than one listed station could be {some(unsure)}. Use their ids in the records.")
@@ -113,7 +130,10 @@ def gather_maxima(
     if dated:
         timed = drop_repeats(Observations.join(dated), True, ids, plans, options, report)
         del dated, part
-        spells = split_spells(timed, Season.parse(options.season))
+        calendars = {
+            position.get(label, -1): one.plan.table.calendar for one in series for label in one.labels
+        }
+        spells = on_calendars(split_spells(timed, Season.parse(options.season)), calendars)
         adds_up = all(one.adds_up for one in series)
         if adds_up:
             spells = undo_running_totals(spells, ids, report)

@@ -27,6 +27,11 @@ class StationList:
     aliases: list[list[str]]
     conflicts: list[str]  # stations with rows that disagree
     duplicates: list[str]
+    owner: Plan | None = None  # the table of records whose own stations these are
+
+    def written_place(self, row: int) -> NDArray[np.float64]:
+        table = self.plan.table
+        return table.lexicon.numbers[table.cells[row, [self.plan.x or 0, self.plan.y or 0]]]
 
     def details(self, options: ReadOptions, report: Report) -> pd.DataFrame:
         """Names, an event's values and covariates."""
@@ -62,6 +67,8 @@ class StationList:
 def row_labels(plan: Plan) -> tuple[NDArray[np.int32], list[str]]:
     """Each row's station, as an index into the labels. Stations with no id or name are numbered."""
     table, keys = plan.table, plan.key_columns
+    if plan.owners:
+        return plan.owners[0], list(plan.owners[1])
     if len(keys) == 1:
         index, labels = table.distinct(keys[0])
         return index, plain_ids(labels)
@@ -75,7 +82,7 @@ def station_list(plan: Plan, lone_label: str | None = None) -> StationList:
     table = plan.table
     index, labels = row_labels(plan)
     limits.check_limit(len(labels), limits.FILE_STATIONS, f"stations in {table.name}", "Keep fewer stations.")
-    if lone_label and len(labels) == 1:
+    if lone_label and len(labels) == 1 and not plan.owners:
         labels = [lone_label]
     elif len(plan.key_columns) != 1:
         table.assumed.append("the stations have no ids, so they are numbered in order from 1.")

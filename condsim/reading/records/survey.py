@@ -44,9 +44,12 @@ def _find_identifiers(plan: Plan) -> None:
     filled = [column for column in plan.spare() if table.content[column] != "nothing"]
     ids = [column for column in filled if table.roles[column] == "station"]
     if plan.station is None and ids:
-        plan.station = min(
-            ids, key=lambda c: (_has_gaps(table, c), station_rank(table.columns[c]), is_row_counter(table, c))
-        )
+        merits = {
+            c: (_has_gaps(table, c), station_rank(table.columns[c]), is_row_counter(table, c)) for c in ids
+        }
+        best = [column for column in ids if merits[column] == min(merits.values())]
+        # Of 'location' and 'gauge', the one that tells more stations apart.
+        plan.station = best[0] if len(best) == 1 else max(best, key=lambda c: count_groups(table, [c]))
     if plan.name is None:
         plan.name = next((column for column in filled if table.roles[column] == "name"), None)
     if plan.name is not None and plan.station is not None and table.roles[plan.station] == "station":

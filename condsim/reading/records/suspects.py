@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from condsim.geo.projection import LONLAT, from_km
+from condsim.reading.records.scales import check_scales
 from condsim.reading.report import Report, counted, some
 
 SHORT_RECORD = 10
@@ -61,6 +62,8 @@ def check_records(records: xr.Dataset, report: Report) -> None:
         warnings.simplefilter("ignore", RuntimeWarning)  # stations with no values
         constant = (counts >= _FEWEST_VALUES) & (np.nanmax(values, 0) == np.nanmin(values, 0))
         _check_outliers(records, report)
+        if len(values) <= _MOST_YEARS:
+            check_scales(records, report)
     if constant.any():
         report.suspect(f"The same value every year at {some(ids[constant])}.")
     seen: dict[bytes, str] = {}

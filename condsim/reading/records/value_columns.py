@@ -9,7 +9,7 @@ from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.across import ask_for_layout
 from condsim.reading.records.flags import counts_steps
 from condsim.reading.records.matching import Matcher
-from condsim.reading.records.plan import Plan, group_rows, is_row_counter
+from condsim.reading.records.plan import Plan, group_rows, is_label_column, is_row_counter
 from condsim.reading.report import Report, some
 from condsim.reading.tables.cells import Kind
 from condsim.reading.tables.vocabulary import is_bookkeeping, is_plain_value, is_statistic
@@ -41,6 +41,7 @@ def choose_record_values(
     if plan.value is None:
         named = [column for column in plan.spare() if table.roles[column] == "value"]
         varying = [c for c in candidates if c not in constant and table.roles[c] != "elevation"]
+        varying = [column for column in varying if not is_label_column(table, column)]
         plain = [column for column in named if is_plain_value(table.columns[column])]
         choices = plain or varying or named or candidates
         if len(choices) != 1:
@@ -111,6 +112,7 @@ def _number_columns(plan: Plan) -> list[int]:
         and not is_bookkeeping(table.columns[column])
         and not is_row_counter(table, column)
         and not counts_steps(table, column)
+        and not is_label_column(table, column)
     ]
 
 

@@ -2,25 +2,38 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from condsim.core.errors import InputError
 from condsim.reading.tables.cells import is_datum
+from condsim.reading.tables.row_kinds import UNIT_CELL
 from condsim.reading.tables.table import NotATable
+from condsim.reading.tables.vocabulary import role_of
 
 Splitter = Callable[[str], list[str]]
 _BY_SPACES = "fields are separated by spaces."
 _FIXED = "the columns have fixed widths."
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _STAMP_OR_WORD = re.compile(r'"([^"]*)"|(\S+ \d\d?:\d\d\S*|\S+(?: [(\[]\S+[)\]])?)')
+_DURATION_OR_WORD = re.compile(
+    r"(?i)\S*\d (?:s|sec|min|mins|minutes?|h|hrs?|hours?|std|d|days?|tage?|j|jours?|d[ií]as?|yrs?|years?)\.?"
+    r"(?!\S)(?: [(\[]\S+[)\]])?|\S+(?: [(\[]\S+[)\]])?"
+)
+_KEY_ROLES = {"year", "date", "month", "station", "name"}
 
 
 def choose_splitter(sample: list[str], name: str) -> tuple[Splitter, str]:
     """The simplest way of splitting that gives every line of data, and the header, as many fields."""
     heading, body = _heading_and_body(sample)
-    simple: list[Splitter] = [_words, _stamps_and_words, _phrases]
+    simple: list[Splitter] = [
+        _words,
+        _stamps_and_words,
+        _phrases,
+        partial(_durations_and_words, heading=heading),
+    ]
     headings = [_uncomment(heading)] if heading else []
     for split in simple:
         if len({len(split(line)) for line in headings + body}) == 1 and len(split(body[0])) > 1:
@@ -51,9 +64,27 @@ def _heading_and_body(sample: list[str]) -> tuple[str, list[str]]:
     # Titles with a number in them, and footers, are much shorter or stand apart.
     while len(body) > 2 and not sample[sample.index(body[0]) + 1].strip() and sample.index(body[0]) < 5:
         body = body[1:]
+    if (heading := _heading_with_numbers(body)) is not None:
+        return body[heading], body[heading + 1 :]
     above = [line for line in sample[:start] if re.search(r"[^\W_]", line)]
-    heading = above[-1] if above and len(_words(above[-1])) >= usual / 2 else ""
-    return heading, body
+    if len(above) > 1 and all(map(UNIT_CELL.fullmatch, _words(above[-1]))) and _names_a_key(above[-2]):
+        above.pop()
+    return above[-1] if above and len(_words(above[-1])) >= usual / 2 else "", body
+
+
+def _heading_with_numbers(body: list[str]) -> int | None:
+    """'Year  1 h  24 h' passes for data, but has more words than any line below it."""
+    worded = [sum(not is_datum(word) for word in _words(line)) for line in body[:60]]
+    for n in reversed(range(min(6, len(worded) - 1))):
+        lower = sorted(worded[n + 1 :])
+        if worded[n] > lower[int(0.8 * len(lower))] + 1 and _names_a_key(body[n]):
+            is_keyed_too = _words(body[n])[0] == _words(body[n + 1])[0]
+            return None if is_keyed_too or ":" in body[n] else n
+    return None
+
+
+def _names_a_key(line: str) -> bool:
+    return not _KEY_ROLES.isdisjoint(map(role_of, _words(line)[:3]))
 
 
 def _uncomment(line: str) -> str:
@@ -75,6 +106,10 @@ def _words(line: str) -> list[str]:
 
 def _stamps_and_words(line: str) -> list[str]:
     return [quoted or bare for quoted, bare in _STAMP_OR_WORD.findall(line)]
+
+
+def _durations_and_words(line: str, heading: str) -> list[str]:
+    return _DURATION_OR_WORD.findall(line) if line in (heading, _uncomment(heading)) else _words(line)
 
 
 def _phrases(line: str) -> list[str]:
@@ -103,12 +138,36 @@ def _spans(lines: list[str]) -> list[tuple[int, int]]:
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
+def _tie_words(heading: str, columns: list[tuple[int, int]]) -> str:
+    """The heading with its single spaces filled in, where a word overhangs the numbers of its column."""
+    words = [match.span() for match in _DURATION_OR_WORD.finditer(heading)]
+    under = [
+        [column for column in columns if column[0] < stop and start < column[1]] for start, stop in words
+    ]
+    ties = list(words)
+    anchors = {n: (words[n][0] == own[0][0], words[n][1] == own[-1][1]) for n, own in enumerate(under) if own}
+    is_left_aligned = sum(starts - ends for starts, ends in anchors.values()) > 0
+    for n in (n for n, own in enumerate(under) if not own and role_of(heading[slice(*words[n])]) != "flag"):
+        left = n > 0 and words[n][0] - words[n - 1][1] == 1
+        right = n + 1 < len(words) and words[n + 1][0] - words[n][1] == 1
+        # A heading that ends where its numbers do is complete, so the next word belongs to the next column.
+        before = [ends for m, (_, ends) in anchors.items() if m < n]
+        ends_flush = all(before[-1:]) and not is_left_aligned
+        if right and (ends_flush or not left):
+            ties.append((words[n][0], words[n + 1][1]))
+        elif left:
+            ties.append((words[n - 1][0], words[n][1]))
+    return "".join(
+        "_" if any(start <= n < stop for start, stop in ties) else " " for n in range(len(heading))
+    )
+
+
 def _fixed_width(heading: str, body: list[str], name: str) -> Splitter | None:
     spans = _spans(body)
     # A header with a word for each column need not line up with them.
     loose_heading = len(_words(_uncomment(heading))) == len(spans)
     if heading and not loose_heading:
-        spans = _spans([_uncomment(heading), *body])
+        spans = _spans([_tie_words(_uncomment(heading), spans), *body])
         spans = spans[:1] + [span for span in spans[1:] if heading[slice(*span)].strip()]
     cuts = [0, *(_cut(body, left[1], right[0]) for left, right in pairwise(spans))]
     pieces = [slice(*pair) for pair in zip(cuts, [*cuts[1:], None], strict=True)]

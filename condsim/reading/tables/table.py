@@ -53,6 +53,7 @@ class Table:
     delimiter: str = ""
     units: dict[int, str] = field(default_factory=dict)  # from a row under the header
     value_units: str = ""
+    calendar: str = ""  # a climate model's
     crs: Any = None
     geometry: bool = False  # the last two columns are the coordinates of features
     wide: bool = False  # known to be a column of times and a column for each station

@@ -28,7 +28,7 @@ def _any(words: str) -> str:
 _STATION = _any(
     "station stations stn stat sta st site gauge gage raingauge pluviometer location loc point poste posto "
     "estacion estacao stazione stasjon stacja stacji stanice asema messstelle messstellen pegel standort "
-    "meetpunt locatie станция станции"
+    "meetpunt locatie станция станции postos postes estaciones estacoes stazioni stationen"
 )
 _STATION_WORD = _any("station gauge gage site")
 _ID = _any(
@@ -73,10 +73,14 @@ _PATTERNS = {
     + "(?:m|ft|masl|asl|amsl)?",
     "year": _any("water hydro hydrological hydrologic hydrologisches calendar")
     + "?"
-    + _any("year years yr yyyy aaaa jjjj wy jahr annee an ano anno jaar ar aar rok vuosi год")
+    + _any(
+        "year years yr yyyy aaaa jjjj wy jahr jahre annee annees an ano anos anno anni jaar ar aar rok vuosi год"
+    )
     + _any("hydrologique hidrologico idrologico")
     + "?",
-    "month": _any("month mon mo mm monat mois mes mese maand maned manad miesiac mesic месяц"),
+    "month": _any(
+        "month mon mo mm months monat monate mois mes meses mese mesi maand maned manad miesiac mesic месяц"
+    ),
     "day": _any("day dy dd jj tag jour dia giorno dag dzien den день"),
     "day_of_year": _any("doy dayofyear yday jday julianday"),
     "hour": _any("hour hr hh stunde heure hora ora uur uhrzeit"),
@@ -131,6 +135,27 @@ _BOOKKEEPING = re.compile(
         "returnperiod recurrenceinterval jahrlichkeit periodederetour periododeretorno tempodiritorno "
         "probability exceedanceprobability plottingposition reducedvariate"
     )
+)
+_SOURCE = re.compile(
+    _any("data daten")
+    + "?"
+    + _any("source sou src quelle fonte fuente provider dataset version")
+    + f"(?:{_ID}|name)?"
+    + f"|{_ID}{_OF}"
+    + _any("source quelle fonte fuente")
+    + "|"
+    + _any("series sensor instrument device logger serial batch record obs observation row")
+    + _ID
+)
+_AREA = re.compile(
+    f"(?:{_NAME}|{_ID})?{_OF}"
+    + _any(
+        "municipality municipio municipios municipalidad commune comune gemeinde gemeente kommune kommun gmina "
+        "county kreis landkreis district distrito province provincia state estado uf canton kanton bundesland "
+        "department departement departamento region regiao regione country pais city town cidade ciudad ville "
+        "basin catchment bacia cuenca bassin river rio owner operator agency network"
+    )
+    + f"(?:{_NAME}|{_ID})?"
 )
 _DATE_WORD = re.compile("date|datum|dato|fecha|time")
 
@@ -191,6 +216,16 @@ def is_statistic(label: str) -> bool:
 def is_bookkeeping(heading: str) -> bool:
     """'No. of days' or 'Return period': it describes the value beside it, and is no measurement."""
     return len(heading) <= 60 and _BOOKKEEPING.fullmatch(fold(_BRACKETS.sub("", heading))) is not None
+
+
+def is_source(heading: str) -> bool:
+    """'SOUID' or 'sensor_id': where a value came from, which may change within one station's record."""
+    return _SOURCE.fullmatch(fold(_BRACKETS.sub("", heading))) is not None
+
+
+def is_area(heading: str) -> bool:
+    """'Municipality' or 'basin': something that several stations may share."""
+    return _AREA.fullmatch(fold(heading)) is not None
 
 
 def without_units(heading: str) -> str:
