@@ -13,6 +13,8 @@ class Stream(IntEnum):
     PARTITIONS = 2
     FIELDS = 3
     LESSON = 4
+    AREAS = 5
+    DESIGN = 6
 
 
 def stream(seed: int, purpose: Stream, *index: int) -> np.random.Generator:

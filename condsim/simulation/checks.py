@@ -17,13 +17,13 @@ _ABSURD_YEARS = 1e6
 _CODES, _CODE_YEARS = (99.9, 999, 999.9, 9999, 9999.9, 99999), 1e3
 
 
-def doubtful_values(stations: pd.DataFrame, values: Floats, margins: Margins) -> str:
+def doubtful_values(stations: pd.DataFrame, values: Floats, margins: Margins, one_storm: bool = False) -> str:
     """A sentence on values that the margins allow but all but rule out; empty if there are none."""
     if not len(values) or margins.logarithmic:
         return ""
     z = margins.frechet_unchecked(values, stations)
     years = np.where(np.isin(abs(values), _CODES), _CODE_YEARS, _ABSURD_YEARS)
-    odd = ((z < 1 / np.log(years)) | (z > years)) & (z > 0) & np.isfinite(z)
+    odd = (((z < 1 / np.log(years)) & (not one_storm)) | (z > years)) & (z > 0) & np.isfinite(z)
     if not odd.any():
         return ""
     return (

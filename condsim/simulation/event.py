@@ -43,7 +43,7 @@ class Event:
         else:
             _check_count(self.stations)
             self.values, self.lower, self.upper = observations(self.stations, values, lower, upper)
-            low, high = self._frechet_bounds(margins)
+            low, high = self.frechet_bounds(margins)
         self.known = storm_labels(self.stations, partition)
         first, known = self._merge_places(low, high)
         self.distinct, self.place = np.unique(first, return_inverse=True)
@@ -69,7 +69,7 @@ class Event:
         said = [f"{name} {numbers[row]:g}" for name, numbers in parts.items() if not np.isnan(numbers[row])]
         return " and ".join(said) or "no value"
 
-    def _frechet_bounds(self, margins: Margins) -> tuple[Floats, Floats]:
+    def frechet_bounds(self, margins: Margins) -> tuple[Floats, Floats]:
         """Each station's least and greatest z."""
         stations, free = self.stations, np.isnan(self.values)
         z = margins.to_frechet(self.values, stations)

@@ -63,7 +63,7 @@ class Plan:
         self, executor: Executor, folder: str | os.PathLike[str] | None = None
     ) -> Iterator[tuple[Batch, Diagnostics]]:
         sizes = batch_sizes(self.n, int(np.clip(_VALUES_IN_A_BATCH // len(self.layout.sites), 2, 256)))
-        checkpoint = Checkpoint(folder, *self._fingerprints(sizes)) if folder is not None else None
+        checkpoint = Checkpoint(folder, *self.fingerprints(sizes)) if folder is not None else None
         wanted = self.site >= 0
         drawer = executor.submit(
             guarded,
@@ -117,14 +117,14 @@ class Plan:
         first: int = 0,
     ) -> xr.Dataset:
         draws = partition_dataset(
-            self.event, labels, chain, first, self._attributes() | diagnostics.attributes()
+            self.event, labels, chain, first, self.attributes() | diagnostics.attributes()
         )
         return draws.assign(
             field=self.axes.variable(field, "draw", units=self.margins.units),
             source=self.axes.variable(source, "draw", long_name="storm that made the value"),
         ).assign_coords(self.axes.coords)
 
-    def _attributes(self) -> dict[str, Any]:
+    def attributes(self) -> dict[str, Any]:
         return {
             "model": json.dumps(self.model.to_dict()),
             "margins": json.dumps(self.margins.to_dict()),
@@ -132,9 +132,9 @@ class Plan:
             "units": self.margins.units,
         } | ({"crs": self.crs} if self.crs else {})
 
-    def _fingerprints(self, sizes: list[int]) -> Iterator[str]:
+    def fingerprints(self, sizes: list[int]) -> Iterator[str]:
         """This run's, and then those that the first release gave it, which knew only a grid's own CRS."""
-        attributes, conditions = self._attributes(), self.event.conditions
+        attributes, conditions = self.attributes(), self.event.conditions
         medians = self.margins.quantile(0.5, self.sites[self.site >= 0])
         arrays = [self.layout.sites, self.site, self.event.y, medians]
         arrays += conditions if conditions.bounded or conditions.labelled else ()

@@ -40,6 +40,7 @@ class Simulation:
         lower: Their lower bounds, with NaN for none; or None if no station has one. Likewise `upper`.
         partition: Their known storms, numbered from 0, with None for unknown; or None if none is known.
         seed: The seed, also where none was given.
+        one_storm: Whether it draws one storm, as a `StormSimulation` does, and not a year's maxima.
 
     Examples:
         >>> model = condsim.BrownResnick(range=40, smooth=1)
@@ -47,6 +48,10 @@ class Simulation:
         >>> sum(batch.sizes["draw"] for batch in simulation.batches())
         100
     """
+
+    one_storm = False
+    event_kind: type[Event] = Event  # not public, nor is the next
+    plan_kind: type[Plan] = Plan
 
     def __init__(
         self,
@@ -63,15 +68,10 @@ class Simulation:
         upper: ByStation | None = None,
         partition: ByStation | None = None,
     ) -> None:
-        self.margins = margins or UnitFrechet()
-        if not isinstance(self.margins, Margins):
-            raise InputError(
-                f"margins must be UnitFrechet(), Gumbel(), GEV(...) or a fit's, not {margins!r}."
-            )
+        self.margins = checked_margins(margins).for_event(stations)
         self.n, self.seed, self.method = _checked_draws(n), settle_seed(seed), method
-        self.margins = self.margins.for_event(stations)
-        frame = common_frame(_checked_model(model), self.margins, stations, targets)
-        event = Event(frame.model, frame.stations, values, self.margins, lower, upper, partition)
+        frame = common_frame(checked_model(model), self.margins, stations, targets)
+        event = self.event_kind(frame.model, frame.stations, values, self.margins, lower, upper, partition)
         check_method(method, len(event.y))
         self.model, self.stations, self.values = frame.model, event.stations, event.values
         self.lower, self.upper = (
@@ -80,8 +80,8 @@ class Simulation:
         labels = [None if label == UNKNOWN else label for label in event.known.tolist()]
         self.partition = np.array(labels, object) if event.conditions.labelled else None
         self.targets: Grid | pd.DataFrame = frame.targets
-        self.plan = Plan(frame, event, self.margins, self.n, self.seed, method)  # not public
-        odd = doubtful_values(event.stations, event.values, self.margins)
+        self.plan = self.plan_kind(frame, event, self.margins, self.n, self.seed, method)  # not public
+        odd = doubtful_values(event.stations, event.values, self.margins, self.one_storm)
         stretched = distorted_distances(frame.crs, frame.stations, self.targets)
         self.doubts = warn_of([odd, stretched, covariate_gaps(self.margins, self.targets)])
 
@@ -172,6 +172,10 @@ def simulate(
         upper=upper,
         partition=partition,
     )
+    return all_draws(simulation, workers, scheduler)
+
+
+def all_draws(simulation: Simulation, workers: int | None, scheduler: str | None) -> xr.Dataset:
     store = DrawStore(*simulation.plan.shape, spill=False)
     with open_executor(workers, scheduler) as executor:
         for batch, diagnostics in simulation.plan.stream(executor):  # noqa: B007 (the last diagnostics are the run's)
@@ -208,8 +212,8 @@ def sample_partitions(
         >>> bool((draws.storm[:, 0] != draws.storm[:, 2]).all())
         True
     """
-    margins = (margins or UnitFrechet()).for_event(stations)
-    _, model, stations, _ = common_frame(_checked_model(model), margins, () if stations is None else stations)
+    margins = checked_margins(margins).for_event(stations)
+    _, model, stations, _ = common_frame(checked_model(model), margins, () if stations is None else stations)
     event = Event(model, stations, values, margins, lower, upper, partition)
     warn_of([doubtful_values(event.stations, event.values, margins)])
     n, seed = _checked_draws(n), settle_seed(seed)
@@ -221,11 +225,17 @@ def sample_partitions(
     return partition_dataset(event, labels, chain, 0, attrs)
 
 
-def _checked_model(model: Any) -> Model:
+def checked_model(model: Any) -> Model:
     if not isinstance(model, Model):
         raise InputError(f"The model must be a Model, such as BrownResnick(25, 1), not {model!r}.")
     model.check_variogram()
     return model
+
+
+def checked_margins(margins: Any) -> Margins:
+    if margins is not None and not isinstance(margins, Margins):
+        raise InputError(f"margins must be UnitFrechet(), Gumbel(), GEV(...) or a fit's, not {margins!r}.")
+    return margins or UnitFrechet()
 
 
 def _checked_draws(n: Any) -> int:

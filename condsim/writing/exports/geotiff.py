@@ -34,5 +34,7 @@ def geotiff_bytes(maps: xr.Dataset, crs: str | None, in_km: bool = True) -> byte
                     file.write(layer.to_numpy().astype(np.float32), band)
                 file.set_band_description(band, str(name))
                 file.set_band_unit(band, layer.attrs.get("units", ""))
-                file.update_tags(band, long_name=layer.attrs.get("long_name", name))
+                file.update_tags(
+                    band, long_name=layer.attrs.get("long_name", name), **layer.attrs.get("tags", {})
+                )
         return memory.read()

@@ -45,7 +45,7 @@ def write_netcdf(
     count = draws.sizes["draw"] if isinstance(draws, xr.Dataset) else simulation.n
     batches = _slices(draws) if isinstance(draws, xr.Dataset) else draws or simulation.batches()
     with hdf5_target(path) as target, h5netcdf.File(target, "w") as file:
-        writer = _Writer(file, grid)
+        writer = GridWriter(file, grid)
         writer.add_stations(simulation)
         for batch in batches:
             writer.add_draws(batch if keep_draws else batch.drop_vars(_FIELDS), summary.n, count)
@@ -57,7 +57,7 @@ def write_netcdf(
             writer.add(str(name), layer.dims, layer.to_numpy(), layer.attrs)
         about = {"Conventions": "CF-1.10", "title": title or "Conditional simulation", "credit": credit}
         version = {"source": f"condsim {__version__}", "format": FORMAT, "format_version": VERSION}
-        _describe(file, about | version | {"draws": count} | batch.attrs)
+        describe(file, about | version | {"draws": count} | batch.attrs)
     return summary
 
 
@@ -67,7 +67,7 @@ def _slices(draws: xr.Dataset) -> Iterator[xr.Dataset]:
     return (draws.isel(draw=slice(first, first + step)) for first in range(0, draws.sizes["draw"], step))
 
 
-class _Writer:
+class GridWriter:
     """Coordinates are written in the CRS's own unit, since that is what a GIS expects; on a plane, in km."""
 
     def __init__(self, file: Any, grid: Grid) -> None:
@@ -120,11 +120,11 @@ class _Writer:
         variable = self._file.create_variable(name, dims, dtype, fillvalue=gap)
         if attrs.get("units") in (UnitFrechet.units, Gumbel.units):
             attrs = attrs | {"units": "1", "comment": f"on the {attrs['units']} scale"}
-        _describe(variable, attrs | ({"grid_mapping": "crs"} if is_map and self._crs else {}))
+        describe(variable, attrs | ({"grid_mapping": "crs"} if is_map and self._crs else {}))
         return variable
 
 
-def _describe(owner: Any, attrs: dict[str, Any]) -> None:
+def describe(owner: Any, attrs: dict[str, Any]) -> None:
     for name, value in attrs.items():
         if isinstance(value, int) and abs(value) >= 2**63:
             value = str(value)
