@@ -16,14 +16,6 @@ import pytest
 import condsim
 
 CASES = sorted(path.parent for path in Path(__file__).parent.glob("cases/*/expected.json"))
-PENDING = {
-    "flagged-maximum",
-    "ghcn-dly",
-    "multi-day-total",
-    "running-total",
-    "margins-array-sites",
-    "stations-in-line",
-}
 
 
 def run(folder, case):
@@ -37,7 +29,7 @@ def run(folder, case):
     return records
 
 
-@pytest.mark.parametrize("folder", [case for case in CASES if case.name not in PENDING], ids=lambda c: c.name)
+@pytest.mark.parametrize("folder", CASES, ids=lambda c: c.name)
 def test_case(folder):
     case = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
     with warnings.catch_warnings(record=True) as caught:

@@ -53,4 +53,4 @@ def test_places_given_in_python_get_the_remark(as_grid):
     table.attrs["crs"] = "EPSG:3395"
     targets = condsim.Grid.around(table, cells=2) if as_grid else table + 1
     with pytest.warns(condsim.DataWarning, match="distorts distances here by up to 10"):
-        condsim.simulate(condsim.BrownResnick(range=50, smooth=1), targets, table, [1, 2, 3], n=1, seed=1)
+        condsim.Simulation(condsim.BrownResnick(range=50, smooth=1), targets, table, [1, 2, 3], n=1, seed=1)

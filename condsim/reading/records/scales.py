@@ -80,6 +80,8 @@ def _beyond_scatter(ratios: Floats, levels: Floats, near: Integers, counts: Inte
         is_unit = np.abs(size[:, None] - _UNIT_RATIOS).min(1) < 0.4
         return is_unit & (size > 0.9 * size.max())
     scatter = 1.48 * np.median(size)
+    if scatter > _SMALLEST_FACTOR:
+        return np.zeros(len(size), bool)
     apart = np.sort(np.abs(levels[:, None] - levels[near]), 1)[:, min(1, near.shape[1] - 1)]
     slight = (size > _SMALLEST_FACTOR) & (apart > 0.8 * _SMALLEST_FACTOR) & (counts >= 2 * _FEWEST_VALUES)
     return (size > 4 * scatter) & ((size > _BEYOND_CLIMATE) | (slight & (size > 7 * scatter)))
@@ -93,10 +95,8 @@ def _minority(levels: Floats, counts: Integers) -> Mask:
     cut = int(np.argmax(np.diff(ranked))) + 1
     low, high = ranked[:cut], ranked[cut:]
     width = max(np.subtract(*np.quantile(group, [0.75, 0.25])) for group in (low, high))
-    is_split = np.median(high) - np.median(low) > _BEYOND_CLIMATE and high[0] - low[-1] > max(
-        0.5, 1.5 * width
-    )
-    is_split = is_split and np.median(high) - np.median(low) > 2.5 * width and width < _SMALLEST_FACTOR
+    apart = np.median(high) - np.median(low) > _BEYOND_CLIMATE and high[0] - low[-1] > max(0.5, 1.5 * width)
+    is_split = apart and width < _SMALLEST_FACTOR  # rivers of all sizes are no group
     above = levels > (low[-1] + high[0]) / 2
     return is_split & (above if len(high) <= len(low) else ~above)
 
@@ -136,7 +136,8 @@ def _changes_of_scale(values: Floats, years: Integers) -> dict[int, str]:
         error = deviation * np.sqrt(1 / len(run) + 1 / len(rest))
         # A few wet years in a row can be three times the usual.
         least = _SMALLEST_FACTOR if min(len(run), len(rest)) >= 8 or deviation < 0.15 else _BEYOND_CLIMATE
-        if abs(ratio) > np.maximum(least, _STANDARD_ERRORS * error):
+        errors = _STANDARD_ERRORS - 2 * (abs(ratio) > np.log(7))  # a tenfold change needs fewer years
+        if abs(ratio) > np.maximum(least, errors * error):
             span = f"{years[known][first]} to {years[known][stop - 1]}"
             found[int(station)] = f"from {span} {_times(ratio)} its other years"
     return found

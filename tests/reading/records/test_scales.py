@@ -65,7 +65,7 @@ def test_sound_networks_raise_no_alarm(seed):
 
 
 @pytest.mark.parametrize(("factor", "zero"), [(1.8, 32), (1, 273.15), (10, 0)])
-@pytest.mark.parametrize("level", [33, -14])
+@pytest.mark.parametrize("level", [33, -8])
 def test_other_temperature_scales_are_named_but_a_summit_is_not(factor, zero, level):
     random = np.random.default_rng(1)
     heat = network(10) * 0 + random.normal(level, 1.5, (30, 10)) + random.normal(0, 2, 10)
