@@ -29,7 +29,8 @@ def write_daily(path, stations):
         for station in range(stations):
             rain = (random.exponential(8, len(DAYS)) - 6).clip(0).round(1)
             file.writelines(
-                f"{station + 1:05},{date},{value}\n" for date, value in zip(ISO_DAYS, rain.tolist(), strict=True)
+                f"{station + 1:05},{date},{value}\n"
+                for date, value in zip(ISO_DAYS, rain.tolist(), strict=True)
             )
             total += pd.Series(rain).groupby(DAYS.year).max().sum()
     return total
@@ -45,7 +46,9 @@ def dwd(station, tenths):
         f"{station:11};{date};    9;{value / 10:6.1f};   6;   0;-999;eor\n"
         for date, value in zip(COMPACT_DAYS, tenths, strict=True)
     )
-    return f"produkt_{station}.txt", "STATIONS_ID;MESS_DATUM;QN_6;  RS; RSF;SH_TAG;NSH_TAG;eor\n" + "".join(rows)
+    return f"produkt_{station}.txt", "STATIONS_ID;MESS_DATUM;QN_6;  RS; RSF;SH_TAG;NSH_TAG;eor\n" + "".join(
+        rows
+    )
 
 
 def ecad(station, tenths):
@@ -93,7 +96,9 @@ def measure(path):
 
 
 def measure_folders(names, files):
-    print(f"\n{'format':>10} {'files':>6} {'MB':>5} {'seconds':>8} {'CPU s':>6} {'added MB':>9}   (target for 800: 20 s)")
+    print(
+        f"\n{'format':>10} {'files':>6} {'MB':>5} {'seconds':>8} {'CPU s':>6} {'added MB':>9}   (target for 800: 20 s)"
+    )
     for name in names:
         with tempfile.TemporaryDirectory() as folder, multiprocessing.get_context("spawn").Pool(1) as pool:
             expected = write_folder(folder, WRITERS[name], files)

@@ -46,7 +46,7 @@ class Ecad(Format):
         value = rows.values(variable.column, time, _GAP, whole=True)
         value[quality == _MISSING] = float("nan")
         owner, ids = rows.stations("STAID")
-        sources = [source for source in rows.texts("SOUID")[1] if source.isdigit()]
+        sources = set(filter(str.isdigit, rows.texts("SOUID")[1]))
         ids = ids if self.sheet.has("STAID") else [self._station()]
         return Values(owner, ids, time, value, failed=quality == _SUSPECT, is_only_column=len(sources) < 2)
 

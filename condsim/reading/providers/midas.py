@@ -84,11 +84,11 @@ class Midas(Format):
 
 def _best_rows(rows: Rows, time: Times, keep: np.ndarray) -> np.ndarray:
     """One for each station and time: the checked version, from the gauge that reports most often."""
-    gauge = rows.texts("id")[0]
+    gauge = rows.stations("id")[0]
     reports = np.bincount(gauge, keep)[gauge]
     order = np.lexsort((gauge, -reports, rows.codes("version_num") != 1))
     order = order[keep[order]]
-    is_repeat = pd.DataFrame({"station": rows.texts("src_id")[0][order], "time": time[order]}).duplicated()
+    is_repeat = pd.DataFrame({"station": rows.stations("src_id")[0][order], "time": time[order]}).duplicated()
     return np.sort(order[~is_repeat.to_numpy()])
 
 

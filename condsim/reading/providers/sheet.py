@@ -10,6 +10,7 @@ import re
 import string
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from condsim.reading.providers.variables import Numbers
 from condsim.reading.sources import Source
 from condsim.reading.tables.angles import read_angle
 from condsim.reading.tables.cells import Kind, clean, plain_ids, read_cell
+from condsim.reading.tables.columns import Column, split_columns, unquoted
 from condsim.reading.tables.dates import Times, read_dates
 from condsim.reading.tables.decoding import open_text
 
@@ -33,9 +35,18 @@ def _squeezed(text: str) -> bytes:
     return text.encode("ascii", "ignore").translate(None, _NOT_IN_KEYS).lower()
 
 
+def _letters(text: str) -> bytes:
+    return text.encode("ascii", "ignore").translate(None, _NOT_IN_KEYS + b"0123456789\n").lower()
+
+
 @lru_cache(maxsize=4096)
 def key(heading: str) -> bytes:
     return _squeezed(heading)
+
+
+@lru_cache(maxsize=2**16)
+def _cleaned(raw: str) -> str:
+    return clean(unquoted(raw))
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -61,13 +72,13 @@ class Text:
         self._start = Source(source.name, source.data[:_TOP_BYTES])
         # Signatures are ASCII, so there is no need yet to guess a code page.
         self.top = open_text(self._start, "latin-1")[0].read().replace("\x00", "")
-        self._keys = _squeezed(self.top)
+        self._letters = _letters(self.top)
 
     def whole(self) -> str:
         return open_text(self.source, self.options.encoding)[0].read()
 
     def mentions(self, words: str) -> bool:
-        return key(words) in self._keys
+        return _letters(words) in self._letters
 
     def lines(self, count: int) -> list[str]:
         """The first lines, properly decoded."""
@@ -83,7 +94,7 @@ class Text:
         if not all(map(self.mentions, headings)):
             return None
         keys = set(map(key, headings))
-        for position, squeezed in enumerate(self._keys.split(b"\n", 2000)[:2000]):
+        for position, squeezed in enumerate(_squeezed(self.top).split(b"\n", 2000)[:2000]):
             if all(wanted in squeezed for wanted in keys):
                 lines = self.lines(position + 12)
                 header = (
@@ -140,7 +151,7 @@ class Sheet:
         """These columns, in one pass. One that the file lacks is blank."""
         columns = {column for column in map(self.column, headings) if column is not None}
         self.used |= columns
-        return Rows(self, self._parse(columns))
+        return self._parse(columns)
 
     def varies(self, headings: Iterable[str]) -> bool:
         """Whether any of these columns has two different entries."""
@@ -150,47 +161,38 @@ class Sheet:
         for column in columns:
             if len({row[column] for row in self.first_rows[:-1] if column < len(row)} - {""}) > 1:
                 return True
-        rows = Rows(self, self._parse(columns))
+        rows = self._parse(columns)
         return any(len(set(rows.texts(column)[1]) - {""}) > 1 for column in columns)
 
-    def _parse(self, columns: set[int]) -> pd.DataFrame:
-        body = "".join(self.text.whole().split("\n", self.start)[self.start :]).replace("\x00", "")
-        width = len(self.headings)
-        # A header that is one column too wide shows the lines that have a field too many.
-        header = self.separator.join(map(str, range(width + 1)))
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(f"{header}\n{body}".encode()),
-                sep=r"\s+" if self.separator == " " else self.separator,
-                usecols=[*columns, width],
-                index_col=False,
-                dtype=object,
-                na_filter=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-            )
-        except pd.errors.ParserError:
-            raise InputError(f"{self.text.name}: a quotation mark is never closed. Remove it.") from None
-        return frame.rename(columns=int)
+    def _parse(self, columns: set[int]) -> "Rows":
+        stream = open_text(self.text.source, self.text.options.encoding)[0]
+        list(islice(stream, self.start))
+        separator = self.separator
+        if separator == " ":
+            stream, separator = io.StringIO("".join("\t".join(line.split()) + "\n" for line in stream)), "\t"
+        # One column past the header shows the lines that have a field too many.
+        counts, found = split_columns(stream, separator, {*columns, len(self.headings)})
+        return Rows(self, found, np.arange(len(counts)) + self.start + 1)
 
 
 class Rows:
     """Some columns of a sheet. Each distinct text is parsed once."""
 
-    def __init__(self, sheet: Sheet, frame: pd.DataFrame) -> None:
-        self.sheet, self._frame = sheet, frame
+    def __init__(self, sheet: Sheet, columns: dict[int, Column], lines: NDArray[np.intp]) -> None:
+        self.sheet, self._columns, self._lines = sheet, columns, lines
         self._options = sheet.text.options
 
-    def __len__(self) -> int:
-        return len(self._frame)
-
     def where(self, keep: NDArray) -> "Rows":
-        return Rows(self.sheet, self._frame.iloc[keep])
+        columns = {}
+        for position, (entries, texts) in self._columns.items():
+            index, used = pd.factorize(entries[keep])
+            columns[position] = Column(index.astype(np.int32), [texts[entry] for entry in used.tolist()])
+        return Rows(self.sheet, columns, self._lines[keep])
 
     def texts(self, heading: str | int) -> tuple[NDArray[np.int32], list[str]]:
-        """Which of the column's distinct texts each row has, and those texts."""
-        index, texts = self._distinct(heading)
-        return index, list(map(clean, texts))
+        """Which of the column's texts each row has, and those texts."""
+        index, texts = self._raw(heading)
+        return index, list(map(_cleaned, texts))
 
     def among(self, heading: str | int, pattern: str) -> NDArray[np.bool_]:
         index, texts = self.texts(heading)
@@ -227,9 +229,9 @@ class Rows:
 
     def dates(self, heading: str, usual_order: str = "day-first") -> Times:
         """NaT in a row that has none, such as a footnote."""
-        index, texts = self._distinct(heading)
-        if not "".join(texts).isprintable() or any(text[-1:] == " " for text in texts[:3]):
-            texts = list(map(clean, texts))
+        index, texts = self._raw(heading)
+        if "".join(texts).encode().translate(None, b"0123456789-/.:"):
+            texts = list(map(_cleaned, texts))
         try:
             return read_dates(texts, self._options.date_order, self.sheet.text.name)[0][index]
         except AmbiguityError:
@@ -251,15 +253,14 @@ class Rows:
         numeric = {"lon": lon, "lat": lat} | ({height: height} if self.sheet.has(height) else {})
         return frame.assign(**{label: last.codes(heading) for label, heading in numeric.items()})
 
-    def _distinct(self, heading: str | int) -> tuple[NDArray[np.int32], list[str]]:
+    def _raw(self, heading: str | int) -> Column:
         column = self.sheet.column(heading)
-        if column is None or not len(self):
-            return np.zeros(len(self), np.int32), [""]
-        index, texts = pd.factorize(self._frame[column].to_numpy())
-        return index.astype(np.int32), texts.tolist()
+        if column is None or not len(self._lines):
+            return Column(np.zeros(len(self._lines), np.int32), [""])
+        return self._columns[column]
 
     def _line(self, row: int) -> str:
-        return f"{self.sheet.text.name}, line {self._frame.index[row] + self.sheet.start + 1}"
+        return f"{self.sheet.text.name}, line {self._lines[row]}"
 
     def _check_widths(self, time: Times) -> None:
         if (long := self.among(len(self.sheet.headings), r".*\d.*") & ~np.isnat(time)).any():

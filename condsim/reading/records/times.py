@@ -1,6 +1,7 @@
 """The year or the time of each value in a table."""
 
 import re
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,8 +122,9 @@ def _read_part(
     table: Table, column: int, part: str, needed: NDArray[np.bool_], options: ReadOptions, report: Report
 ) -> NDArray:
     index, texts = table.distinct(column)
-    blank = np.array([read_cell(text)[0] <= Kind.MISSING for text in texts])
-    written = [text for text, is_blank in zip(texts, blank, strict=True) if not is_blank]
+    blank = np.zeros(len(texts), bool)
+    blank[index] = table.lexicon.kinds[table.cells[:, column]] <= Kind.MISSING
+    written = list(compress(texts, (~blank).tolist())) if blank.any() else texts
     values: NDArray
     if part in ("date", "day_and_month"):
         written = written if part == "date" else [with_leap_year(text) or "" for text in written]

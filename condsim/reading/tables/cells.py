@@ -41,6 +41,7 @@ _ANNOTATED = re.compile(rf"[<>~]? ?([-+]?[\d.,]*\d) ?(?:[*#]+|[A-Za-z]|{UNIT})?"
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
 
 
+@lru_cache(maxsize=2**14)
 def clean(text: str) -> str:
     """Without padding, control characters, or the marks that keep a spreadsheet cell as text."""
     if not (text.isascii() and text.isprintable()):
@@ -77,6 +78,7 @@ def read_cell(text: str) -> tuple[Kind, float]:
     return Kind.TEXT, math.nan
 
 
+@lru_cache(maxsize=2**14)
 def is_datum(text: str) -> bool:
     """Whether a cell is a number, a date or a place."""
     kind = read_cell(clean(text))[0]

@@ -16,6 +16,9 @@ from condsim.reading.tables.vocabulary import month_number
 Times = NDArray[np.datetime64]
 NO_TIME = np.datetime64("NaT", "s")
 FIRST_YEAR, LAST_YEAR = 1600, 2400
+_MONTH_STARTS = (
+    np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
+)
 
 CLOCK = re.compile(
     r"(?i)(?:^|[ T_,]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
@@ -94,6 +97,7 @@ def end_of_split_year(text: str) -> int | None:
     return following if match and int(match[2]) in (following, following % 100) else None
 
 
+@lru_cache(maxsize=2**14)
 def read_year(text: str) -> int | None:
     match = re.fullmatch(r"(\d)[ ,.'’]?(\d{3})(?:[.,]0+)?\*?", text)
     year = int(match[1] + match[2]) if match else end_of_split_year(text)
@@ -128,11 +132,11 @@ def full_years(short: NDArray) -> NDArray[np.int64]:
 
 def compose(year: NDArray, month: NDArray, day: NDArray, seconds: NDArray | int = 0) -> Times:
     """Times from their parts, with NaT for a day that does not exist."""
-    months = ((np.asarray(year, np.int64) - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
-    real = (days.astype("datetime64[M]") == months) & (month >= 1) & (month <= 12)
-    real &= (year >= FIRST_YEAR) & (year <= LAST_YEAR)
-    return np.where(real, days.astype("datetime64[s]") + seconds, NO_TIME)
+    real = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12)
+    months = ((np.asarray(year, np.int64) - FIRST_YEAR) * 12 + month - 1) * real
+    days = _MONTH_STARTS[months] + (day - 1)
+    real = real & (day >= 1) & (days < _MONTH_STARTS[months + 1])
+    return np.where(real, np.asarray(86400 * days + seconds).astype("datetime64[s]"), NO_TIME)
 
 
 def read_dates(texts: list[str], order: str | None, where: str) -> tuple[Times, list[str]]:
@@ -163,28 +167,38 @@ def read_dates(texts: list[str], order: str | None, where: str) -> tuple[Times, 
 
 def _split_all(texts: list[str]) -> NDArray[np.int64]:
     """A row of `Written` for each text. Those laid out like the middle one are read together, by position."""
-    parts, done = np.zeros((len(texts), 5), np.int64), np.zeros(len(texts), bool)
+    parts, done = np.zeros((5, len(texts)), np.int64).T, np.zeros(len(texts), bool)
     model = texts[len(texts) // 2] if len(texts) > 100 else ""
     if match := next(filter(None, (layout.fullmatch(model) for layout in _FIXED_LAYOUTS)), None):
-        width = len(model) + 1  # one more, to show a text that is longer
-        letters = np.array(texts, f"U{width}").view(np.int32).reshape(-1, width).T.copy()
+        letters = _letters(texts, len(model))
+        digits = letters - np.uint8(ord("0"))
         done[:] = True
-        for row, letter in zip(letters, f"{model}\0", strict=True):
-            done &= (row >= ord("0")) & (row <= ord("9")) if letter.isdigit() else row == ord(letter)
+        for position, letter in enumerate(model):
+            done &= digits[position] <= 9 if letter.isdigit() else letters[position] == ord(letter)
 
-        def field(name: str) -> NDArray[np.int64]:
-            digits = letters[slice(*match.span(name))] if match[name] else letters[:0]
-            return 10 ** np.arange(len(digits))[::-1] @ (digits - ord("0"))
+        def field(name: str) -> NDArray[np.int32]:
+            number = np.zeros(len(texts), np.int32)
+            for position in range(*match.span(name)):
+                number = 10 * number + digits[position]
+            return number
 
         year, month, day, hour = map(field, "ymdH")
         seconds = np.minimum(3600 * hour + 60 * field("M") + field("S"), 86399)
         either_order = match.start("y") > 0
-        parts[:] = np.column_stack([year, month, day, seconds, np.full(len(texts), either_order)])
+        parts[:, :4], parts[:, 4] = np.array([year, month, day, seconds]).T, either_order
         done &= (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (hour <= 24)
         done &= either_order | ((month >= 1) & (month <= 12) & (day <= 31))
     if len(rest := np.flatnonzero(~done)):
         parts[rest] = [_written(texts[row]) for row in rest.tolist()]
     return parts
+
+
+def _letters(texts: list[str], length: int) -> NDArray[np.uint8]:
+    """A row for each position. A text of another length is blank."""
+    if set(map(len, texts)) != {length}:
+        texts = [text if len(text) == length else " " * length for text in texts]
+    lines = "".join(texts).encode("ascii", "replace")
+    return np.frombuffer(lines, np.uint8).reshape(-1, length).T.copy()
 
 
 @lru_cache(maxsize=2**16)

@@ -17,7 +17,7 @@ _TOP_ROWS = 300
 
 def sort_rows(table: Table, lengths: NDArray[np.int32]) -> tuple[Mask, Mask]:
     """Which rows are data and which are remarks. The rest are empty."""
-    texts, kinds = table.lexicon.texts, table.lexicon.kinds[table.cells]
+    texts, kinds = table.lexicon.texts, table.lexicon.kinds.take(table.cells.T).T
     filled = table.filled_rows()
     column = int(np.argmax((kinds[:_TOP_ROWS] > Kind.EMPTY).any(0)))
     first = table.cells[:, column]

@@ -18,6 +18,9 @@ def label_rows(rows: list[Row]) -> list[str]:
     body = _Body(rows)
     labels: list[str] = []
     for n, row in enumerate(rows):
+        if labels[-10:] == ["data"] * 10 and body.continues(n):
+            labels.append("data")
+            continue
         in_numbers = body.in_number_columns(n)
         count = sum(map(bool, body.kinds[n]))
         is_numeric = in_numbers.count(Kind.TEXT) < len(in_numbers) / 2
@@ -62,6 +65,15 @@ class _Body:
         return [
             kind for c, kind in enumerate(self.kinds[n]) if c in self.number_columns and kind > Kind.MISSING
         ]
+
+    def continues(self, n: int) -> bool:
+        """Whether a row differs from the one above only in its numbers, and is no row of years."""
+        row, above = self.rows[n], self.rows[n - 1]
+        if len(row) == len(above) < 4 and min(self.kinds[n]) >= Kind.DATE:
+            return True
+        cells = zip(row, above, self.kinds[n], strict=False)
+        is_alike = len(row) == len(above) and all(kind >= Kind.DATE or a == b for a, b, kind in cells)
+        return is_alike and (len(row) < 4 or not year_run(row))
 
     def recurs(self, n: int, column: int) -> bool:
         return any(self.rows[m][column : column + 1] == [self.rows[n][column]] for m in self.lower if m != n)

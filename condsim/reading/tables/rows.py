@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, count, islice
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from condsim.core import limits
 from condsim.reading.report import counted, some
 from condsim.reading.tables.cells import Kind, clean, is_datum, read_cell
+from condsim.reading.tables.columns import Column
 from condsim.reading.tables.details import Row, read_details
 from condsim.reading.tables.header import Header, find_header
 from condsim.reading.tables.remarks import sort_rows
@@ -20,19 +21,32 @@ from condsim.reading.tables.table import Lexicon, Table
 from condsim.reading.tables.vocabulary import role_of
 
 Cells = NDArray[np.int32]
+ByColumns = Callable[[int, int], tuple[Cells, list[Column]] | None]  # from this row on, so many columns
 _TOP_ROWS = 300
 _MOST_LONG_ROWS = 100_000
 _CHUNK_CELLS = 2_000  # small enough that the rows die before the garbage collector looks at them
 
 
-def tables_from_rows(name: str, rows: Iterator[Row], *, spaced: bool = False, **details: Any) -> list[Table]:
-    """In `spaced` text a missing cell shifts its neighbours, so a short row is a fault there."""
+def tables_from_rows(
+    name: str,
+    rows: Iterator[Row],
+    *,
+    spaced: bool = False,
+    by_columns: ByColumns | None = None,
+    **details: Any,
+) -> list[Table]:
+    """In `spaced` text a missing cell shifts its neighbours, so a short row is a fault there.
+
+    `by_columns` is a faster way to the same cells, for a long and regular file.
+    """
     top = list(islice(rows, _TOP_ROWS))
-    cleaned = [[clean(cell) for cell in row] for row in top]
+    cleaned = [list(map(clean, row)) for row in top]
     header = find_header(cleaned)
     body = [row for row in cleaned[header.start :] if any(map(is_datum, row))] or [cleaned[header.start]]
     width = _settle_width(header, body, spaced)
-    lexicon, cells, lengths, overflow = _encode(chain(top[header.start :], rows), width, name)
+    is_long = len(top) == _TOP_ROWS and width < _TOP_ROWS
+    encoded = _encode_columns(by_columns(header.start, width), width) if by_columns and is_long else None
+    lexicon, cells, lengths, overflow = encoded or _encode(chain(top[header.start :], rows), width, name)
     lines = np.arange(len(cells), dtype=np.int32) + header.start + 1
     names = (header.names + [""] * width)[:width]
     table = Table(name, names, cells, lexicon, lines, bool(header.names), units=header.units, **details)
@@ -116,6 +130,20 @@ def _encode(rows: Iterator[Row], width: int, name: str) -> tuple[Lexicon, Cells,
     for block in blocks:
         block[:] = index[block]
     return lexicon, np.concatenate(blocks).reshape(-1, width), np.concatenate(lengths), overflow
+
+
+def _encode_columns(
+    split: tuple[Cells, list[Column]] | None, width: int
+) -> tuple[Lexicon, Cells, Cells, dict[int, Row]] | None:
+    if split is None:
+        return None
+    lengths, columns = split
+    lexicon, index = Lexicon.of(list(chain.from_iterable(column.texts for column in columns)))
+    offsets = np.cumsum([0, *(len(column.texts) for column in columns)])
+    cells = np.empty((len(lengths), width), np.int32)
+    for position, column in enumerate(columns):
+        cells[:, position] = index[offsets[position] :][column.entries]
+    return lexicon, cells, lengths, {}
 
 
 def _drop_trailing_words(table: Table, keep: NDArray, lengths: NDArray, overflow: dict[int, Row]) -> None:

@@ -5,7 +5,9 @@ repeat their stations, dates and values so often that ten million rows need only
 """
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
+from operator import itemgetter
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +18,13 @@ from condsim.reading.tables.cells import Kind, clean, read_cell
 from condsim.reading.tables.vocabulary import fold, role_of, unit_in
 
 _PROFILE_ROWS = 20_000
+
+
+@lru_cache(maxsize=2**16)
+def _entry(raw: str) -> tuple[str, int, float]:
+    """The files of a folder share their dates, which are then parsed, and held in memory, only once."""
+    kind, number = read_cell(text := clean(raw))
+    return text, int(kind), number
 
 
 class NotATable(Exception):
@@ -31,9 +40,17 @@ class Lexicon:
     @classmethod
     def of(cls, raw: list[str]) -> tuple[Self, NDArray[np.int32]]:
         """The lexicon of cleaned texts, in which 0 is the empty cell, and the index of each raw text."""
-        index, texts = pd.factorize(np.array(["", *map(clean, raw)], object))
-        cells = np.fromiter(map(read_cell, texts), [("kind", np.int8), ("number", float)], len(texts))
-        return cls(texts, cells["kind"].copy(), cells["number"].copy()), index[1:].astype(np.int32)
+        entries = list(map(_entry, chain([""], raw)))
+        texts, kinds, numbers = (list(map(itemgetter(part), entries)) for part in range(3))
+        columns = (
+            np.fromiter(texts, object),
+            np.frombuffer(bytes(kinds), np.int8),
+            np.fromiter(numbers, float),
+        )
+        index = np.arange(len(texts)) if len(set(texts)) == len(texts) else pd.factorize(columns[0])[0]
+        rows = np.zeros(index.max() + 1, np.intp)
+        rows[index] = np.arange(len(index))
+        return cls(*(column[rows] for column in columns)), index[1:].astype(np.int32)
 
     def __add__(self, other: "Lexicon") -> "Lexicon":
         return Lexicon(
@@ -80,12 +97,12 @@ class Table:
     def distinct(self, column: int) -> tuple[NDArray[np.int32], list[str]]:
         """The column's different texts in order of appearance, and which of them each row has."""
         index, entries = pd.factorize(self.cells[:, column])
-        return index.astype(np.int32), list(self.lexicon.texts[entries])
+        return index.astype(np.int32), self.lexicon.texts[entries].tolist()
 
     def examples(self, column: int) -> list[str]:
         """A spread of the column's texts, without blanks."""
         entries = pd.unique(self._sample[:, column])
-        return list(self.lexicon.texts[entries[self.lexicon.kinds[entries] > Kind.MISSING]][:300])
+        return list(self.lexicon.texts[entries[self.lexicon.kinds[entries] > Kind.MISSING][:300]])
 
     def find(self, heading: str | None) -> int | None:
         """The column of this name, forgiving case, accents and spacing."""
@@ -105,7 +122,7 @@ class Table:
         return replace(self, cells=self.cells[keep], lines=self.lines[keep])
 
     def filled_rows(self) -> NDArray[np.bool_]:
-        return np.asarray((self.lexicon.kinds[self.cells] > Kind.MISSING).any(1))
+        return np.asarray((self.lexicon.kinds > Kind.MISSING).take(self.cells.T).any(0))
 
     def select(self, columns: list[int]) -> Self:
         def renumbered(labels: dict[int, str]) -> dict[int, str]:
@@ -137,11 +154,11 @@ class Table:
     @cached_property
     def content(self) -> list[str]:
         """What each column mostly holds: 'numbers', 'dates', 'text' or 'nothing'."""
-        kinds = self.lexicon.kinds[self._sample]
+        kinds = self.lexicon.kinds.take(self._sample.T).T  # sums down a column are faster in this order
         plain, annotated = (kinds >= Kind.WHOLE).sum(0), (kinds == Kind.ANNOTATED).sum(0)
         dates, text = (kinds == Kind.DATE).sum(0), ((kinds == Kind.TEXT) | (kinds == Kind.PLACE)).sum(0)
         # Lone letters are flags, not traces of rain.
-        with_digits = ((kinds == Kind.ANNOTATED) & (self.lexicon.numbers[self._sample] != 0)).sum(0)
+        with_digits = ((kinds == Kind.ANNOTATED) & (self.lexicon.numbers != 0).take(self._sample.T).T).sum(0)
         numbers = np.where(plain + with_digits > 0, plain + annotated, 0)
         counts = np.stack([np.full(len(self.columns), 0.5), numbers, dates, text + (annotated > numbers)])
         return [("nothing", "numbers", "dates", "text")[best] for best in counts.argmax(0)]

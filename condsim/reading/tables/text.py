@@ -3,11 +3,16 @@
 import csv
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
+
+import numpy as np
+from numpy.typing import NDArray
 
 from condsim.core.errors import InputError
 from condsim.reading.sources import Source
 from condsim.reading.tables.cells import is_datum
+from condsim.reading.tables.columns import Column, split_columns, unquoted
 from condsim.reading.tables.decoding import open_text
 from condsim.reading.tables.rows import tables_from_rows
 from condsim.reading.tables.spaced import choose_splitter
@@ -16,6 +21,7 @@ from condsim.reading.tables.table import NotATable, Table
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE_LINES = 5000
 _FORMATS = "Use CSV or text, Excel, GeoJSON, KML, GeoPackage, a zipped shapefile, NetCDF or .RData"
+_MOST_BYTES_AT_ONCE = 2**25
 
 
 def text_tables(source: Source, encoding: str | None = None) -> list[Table]:
@@ -45,9 +51,36 @@ def text_tables(source: Source, encoding: str | None = None) -> list[Table]:
         split, description = choose_splitter(sample, source.name)
         rows = map(split, lines)
         assumed.append(description)
+    by_columns = partial(_by_columns, source, encoding or guessed, delimiter) if delimiter else None
     return tables_from_rows(
-        source.name, rows, spaced=not delimiter, delimiter=delimiter or "", assumed=assumed, doubts=doubts
+        source.name,
+        rows,
+        spaced=not delimiter,
+        by_columns=by_columns,
+        delimiter=delimiter or "",
+        assumed=assumed,
+        doubts=doubts,
     )
+
+
+def _by_columns(
+    source: Source, encoding: str | None, delimiter: str, start: int, width: int
+) -> tuple[NDArray[np.int32], list[Column]] | None:
+    """None if a line is too long, or has quotes other than around a whole cell."""
+    if len(source.data) > _MOST_BYTES_AT_ONCE:
+        return None
+    stream = open_text(source, encoding)[0]
+    if any(line.count('"') % 2 for line in islice(stream, start)):
+        return None
+    lengths, found = split_columns(stream, delimiter, range(width))
+    if (lengths > width).any():
+        return None
+    columns = list(found.values())
+    for column in (column for column in columns if '"' in "".join(column.texts)):
+        column.texts[:] = map(unquoted, column.texts)
+        if '"' in "".join(column.texts):
+            return None
+    return lengths, columns
 
 
 def _choose_delimiter(sample: list[str]) -> str | None:
