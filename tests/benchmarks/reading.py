@@ -80,7 +80,7 @@ def write_folder(folder, writer, stations):
         Path(folder, name).write_text(text)
         label = Path(name).stem if writer is ghcn_dly else station
         listed.append(f"{label},{random.uniform(6, 10):.4f},{random.uniform(46, 50):.4f}\n")
-        total += np.maximum.reduceat(tenths, np.flatnonzero(DAYS.dayofyear == 1)).sum() / 10
+        total += np.maximum.reduceat(tenths, np.flatnonzero(DAYS.day_of_year == 1)).sum() / 10
     Path(folder, "list.csv").write_text("".join(listed))
     return total
 

@@ -42,15 +42,14 @@ class Lexicon:
         """The lexicon of cleaned texts, in which 0 is the empty cell, and the index of each raw text."""
         entries = list(map(_entry, chain([""], raw)))
         texts, kinds, numbers = (list(map(itemgetter(part), entries)) for part in range(3))
-        columns = (
-            np.fromiter(texts, object),
-            np.frombuffer(bytes(kinds), np.int8),
-            np.fromiter(numbers, float),
-        )
-        index = np.arange(len(texts)) if len(set(texts)) == len(texts) else pd.factorize(columns[0])[0]
+        cleaned = np.fromiter(texts, object, len(texts))
+        index = np.arange(len(texts)) if len(set(texts)) == len(texts) else pd.factorize(cleaned)[0]
         rows = np.zeros(index.max() + 1, np.intp)
         rows[index] = np.arange(len(index))
-        return cls(*(column[rows] for column in columns)), index[1:].astype(np.int32)
+        lexicon = cls(
+            cleaned[rows], np.frombuffer(bytes(kinds), np.int8)[rows], np.fromiter(numbers, float)[rows]
+        )
+        return lexicon, index[1:].astype(np.int32)
 
     def __add__(self, other: "Lexicon") -> "Lexicon":
         return Lexicon(
