@@ -44,16 +44,17 @@ class Prediction:
 def predict(task: Prediction, stop: Event | None) -> tuple[pd.DataFrame, bool]:
     """A row for each method and hidden station, and whether the chains settled."""
     learnt, random, xy = task.predictors, np.random.default_rng(task.seed), coordinates(task.hidden)
-    margins, seed = learnt.margins, int(random.integers(2**31))
+    margins, seed = learnt.margins.in_year(task.year), int(random.integers(2**31))
     simulation = Simulation(learnt.model, task.hidden, task.given, task.values, task.n, seed, margins=margins)
     conditional, converged = inner_draws(simulation, stop)
     noise = random.standard_normal((task.n, len(xy)))
     scores = normal_scores(margins.to_frechet(task.values, task.given))
     kriged = learnt.kriging.draw(coordinates(task.given), scores, xy, noise)
+    scatter = margins.scatter(task.hidden, task.given, task.values)
     draws = {
         CONDITIONAL: conditional,
-        KRIGING: margins.from_frechet(frechet_of_scores(kriged), task.hidden),
-        MARGINS: margins.from_frechet(frechet_of_scores(noise), task.hidden),
+        KRIGING: scatter.from_frechet(frechet_of_scores(kriged), random),
+        MARGINS: scatter.from_frechet(frechet_of_scores(noise), random),
     }
     if learnt.regression is not None:
         draws[REGRESSION] = learnt.regression.draw(task.given, task.values, task.hidden, noise)

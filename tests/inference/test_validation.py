@@ -123,7 +123,9 @@ def test_a_faulty_gauge_comes_out_worst(records):
     assert result.by_station["bias"].iloc[0] < -200
 
 
-@pytest.mark.parametrize(("kind", "refit"), [("station", False), ("ranks", False), ("trend", True)])
+@pytest.mark.parametrize(
+    ("kind", "refit"), [("station", False), ("ranks", False), ("trend", True), ("pooled", True)]
+)
 @pytest.mark.filterwarnings("ignore::condsim.inference.FitWarning")
 def test_a_hidden_record_does_not_leak_into_its_prediction(records, kind, refit):
     def medians(data):
@@ -136,6 +138,14 @@ def test_a_hidden_record_does_not_leak_into_its_prediction(records, kind, refit)
     assert medians(changed(records, "S7", records.value.sel(station="S7") + 10)) == pytest.approx(
         medians(records)
     )
+
+
+def test_each_year_is_predicted_in_its_own_climate(records):
+    rising = records.assign(value=records["value"] + 1.5 * (records["year"] - records["year"].min()))
+    fit, years = condsim.fit(rising, margins="pooled", trend="year"), rising["year"].values[[0, -1]]
+    result = cross_validate(rising, fit.model, fit.margins, years=years, folds=2, n=40)
+    usual = result.predictions.query("method == 'Margins alone'").groupby("year")["median"].mean()
+    assert usual.diff().iloc[-1] > 1.5 * np.ptp(years) / 2
 
 
 def test_stopping_keeps_whole_years(records):
