@@ -54,6 +54,9 @@ def split_bounds(text: str) -> tuple[str, str] | None:
     if len(text) > 60:
         return None
     text = unicodedata.normalize("NFKC", html.unescape(text)).replace("−", "-")
+    text = re.sub(
+        r"(?<=\d) ?(?:[*#]+|[A-Za-z])$", "", re.sub(r"^[(\[]([<>≤≥][^,;]*)[)\]]$", r"\1", text)
+    )  # flags
     for form, *groups in _FORMS:
         if match := form.fullmatch(text):
             lower, upper = (match[group] if group else "" for group in groups)

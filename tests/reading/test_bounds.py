@@ -6,14 +6,14 @@ import pytest
 
 from condsim import InputError, read_stations
 from condsim.reading.bounds import read_observation, write_observation
-from tests.reading.records.samples import MAXIMA, STATIONS, question, read, refusal, rows
+from tests.reading.records.samples import MAXIMA, NAMES, STATIONS, question, read, refusal, rows
 
 SPELLINGS = {
     (
         nan,
         150,
         nan,
-    ): ">150|> 150|>=150|≥150|=> 150 mm|150+|150 mm+|Over 150|at least 150|150 or more|&gt;150|＞150",
+    ): ">150|>150*|(>150)|> 150|>=150|≥150|=> 150 mm|150+|150 mm+|Over 150|at least 150|150 or more|&gt;150|＞150",
     (nan, nan, 5): "<5|≤ 5|<=5mm|under 5|less than 5.0|up to 5|5 or less|< 5,0",
     (nan, 80, 120): "80–120|80-120|80 - 120 mm|80mm-120mm|80—120|80--120|80 to 120|80..120|80…120|80~120|"
     "between 80 and 120|80 bis 120|[80, 120]|(80;120)|>80 <120|>80, <120|80<x<120|80,0-120,0|80.0 − 120.0",
@@ -99,3 +99,15 @@ def test_records_say_that_they_take_a_bound_for_its_limit(cell):
 
 def test_records_refuse_a_range():
     assert "is a range" in str(question("year,A,B\n" + rows("{t},{a},{b}") + "2003,80–120,40\n"))
+
+
+@pytest.mark.parametrize("cells", [("80–120", "≥150", "44"), ("80-120", "10-20", "under 5")])
+def test_rows_with_no_plain_number_are_stations_too(cells):
+    text = "station,rain\n" + "".join(f"{s},{cell}\n" for s, cell in zip(NAMES.values(), cells, strict=True))
+    found = read({"event.csv": text, "stations.csv": STATIONS}).stations
+    assert len(found) == 3 and found["upper"].iloc[0] == 120
+
+
+def test_columns_of_bounds_make_an_event():
+    found = read("id,lon,lat,lower,upper\nA,8.5,47.1,150,\nB,8.6,47.2,80,120\n").stations
+    np.testing.assert_equal(found[["value", "lower", "upper"]].to_numpy(), [[nan, 150, nan], [nan, 80, 120]])

@@ -54,3 +54,12 @@ def test_a_code_far_below_the_frosts_is_a_gap(code):
 def test_a_code_among_the_frosts_shows_by_its_number_and_the_user_has_the_last_word():
     assert extreme(FROST_TENTHS.clip(-95)[::-1], [-99] * 200, minima=True, completeness=0.1) == (-95, True)
     assert extreme(FROST_TENTHS, [-99] * 200, minima=True, missing="NA") == (-99, False)
+
+
+def test_minus_99_among_yearly_minima_is_a_value():
+    table = pd.DataFrame({"year": range(2001, 2006), "tn": [-99, -105, -92, -88, -110]})
+    assert read(table.to_csv(index=False), minima=True).records["value"].count() == 5
+
+
+def test_naming_one_code_does_not_make_a_value_of_another():
+    assert extreme(RAIN * 5, [999, -1], missing=-1)[0] < 999

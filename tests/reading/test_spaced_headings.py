@@ -34,3 +34,8 @@ def test_a_heading_with_spaces_is_one_column(headings, align, gap, under):
 def test_durations_need_no_alignment():
     text = "year 1 h 6 h 24 h\n" + MAXIMA.to_csv(sep=" ", header=False)
     np.testing.assert_array_equal(read(text, value_column="6 h").records["value"][:, 0], MAXIMA.iloc[:, 1])
+
+
+def test_a_list_of_stations_with_narrow_gaps():
+    rows = "".join(f"      107{n}  8.{n}1 47.{n}0      4{n}.5\n" for n in range(3))
+    assert list(read("Station no   lon   lat Rain 24 h\n" + rows).stations["value"]) == [40.5, 41.5, 42.5]

@@ -39,7 +39,10 @@ def choose_event_values(plan: Plan, options: ReadOptions) -> None:
     on_plane = options.on_plane or (options.crs is None and table.crs is None and "lon" not in table.roles)
     if not named and on_plane:
         named = [c for c in plan.spare() if fold(table.columns[c]) == "z" and _holds_observations(table, c)]
-    if named:
+    if not named and len(bound_columns(plan)) == 2 and not table.geometry:
+        plan.table = table.with_column("value", [""], np.zeros(len(table), np.intp))
+        plan.value = len(table.columns)
+    elif named:
         plan.value = named[0]
         table.assumed.append(f"the event's values are in {table.columns[plan.value]!r}.")
 

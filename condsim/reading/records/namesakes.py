@@ -1,12 +1,14 @@
 """A station is one place. Gauges that share a name, a number or a municipality are told apart by theirs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from condsim.core import limits
+from condsim.core.checks import Floats
 from condsim.core.errors import InputError
 from condsim.geo.projection import LONLAT, from_km, km_per_unit
 from condsim.reading.options import ReadOptions
@@ -19,11 +21,12 @@ from condsim.reading.records.survey import survey
 from condsim.reading.report import Report, some
 from condsim.reading.tables.cells import Kind
 from condsim.reading.tables.typed import table_from_frame
-from condsim.reading.tables.vocabulary import has_coordinates, is_area
+from condsim.reading.tables.vocabulary import has_coordinates, is_area, station_rank
 
 # A gauge that is moved keeps its id over a longer way than its name, which the next village may have too.
 _SAME_NAME_KM = 2
 _SAME_ID_KM = 15
+_MOST_MOVES = 50  # with more, the coordinates are a receiver's, which jitter
 _EARTH_KM = 6371
 
 
@@ -61,22 +64,30 @@ def tell_apart(plans: list[Plan], options: ReadOptions, report: Report) -> None:
     for stay in (stay for plan in plans for stay in _stays(plan, options) if stay.label):
         shared[spelling(stay.label)].append(stay)
     split, moved = [], []
+    renamed: dict[Plan, dict[_Stay, str]] = defaultdict(dict)
     for stays in shared.values():
         if len({stay.written for stay in stays}) == 1:
             continue
-        points = np.array([_point(stay, options) for stay in stays])
+        points = _points(stays, options)
         gauges = _gauges(stays, points)
         if len(gauges) == 1:
             if (way := _extent(points)) > _SAME_NAME_KM:
                 moved.append(f"{stays[0].label} ({way:.0f} km)")
             continue
-        labels = [gauge[0].label for gauge in gauges]
+        labels = [Counter(stay.label for stay in gauge).most_common(1)[0][0] for gauge in gauges]
         if len(set(labels)) < len(labels):  # 'São José' and 'Sao Jose' can stay as they are
             labels = _labels(gauges)
-            split.append(f"{stays[0].label} is {some(labels, 3)}")
+        split.append(f"{stays[0].label} is {some(labels, 3)}")
         for gauge, label in zip(gauges, labels, strict=True):
             for stay in gauge:
-                _rename(stay, label)
+                renamed[stay.plan][stay] = label
+    for plan, new in renamed.items():
+        _rename(plan, new)
+    for plan in (plan for plan in plans if not plan.table.header_stations):
+        headings = Counter(plan.table.columns[column] for column in plan.station_columns)
+        if twice := [heading for heading, count in headings.items() if count > 1]:
+            what = f"several columns are headed {some(twice)}, and are joined. If they are two gauges, rename one."
+            report.suspect(what, plan.table.name)
     if split:
         report.suspect(
             f"Gauges at different places share a label, and are kept apart: {'; '.join(split[:5])}"
@@ -94,9 +105,7 @@ def check_moves(plan: Plan, used: set[str], options: ReadOptions, report: Report
     far = [
         label
         for label, own in stays.items()
-        if label in used
-        and len(own) > 1
-        and _extent(np.array([_point(s, options) for s in own])) > _SAME_ID_KM
+        if label in used and len(own) > 1 and _extent(_points(own, options)) > _SAME_ID_KM
     ]
     if far:
         report.suspect(
@@ -139,48 +148,71 @@ def _stays(plan: Plan, options: ReadOptions) -> list[_Stay]:
     return [_Stay(plan, row_labels(title)[1][0], title, 0)] if title and title.located else []
 
 
-def _point(stay: _Stay, options: ReadOptions) -> NDArray[np.float64]:
-    """In km from the centre of the earth, or on the plane. NaN where the place is not known."""
-    table = stay.places.table
+def _points(stays: list[_Stay], options: ReadOptions) -> Floats:
+    """A row for each stay, in km from the centre of the earth or on the plane. NaN where it is not known."""
+    points = np.empty((len(stays), 3))
+    by_table = defaultdict(list)
+    for number, stay in enumerate(stays):
+        by_table[stay.places].append(number)
+    for places, numbers in by_table.items():
+        table = places.table.rows(np.array([stays[number].row for number in numbers]))
+        points[numbers] = _in_space(replace(places, table=table), options)
+    return points
+
+
+def _in_space(places: Plan, options: ReadOptions) -> Floats:
     try:
-        points = read_points(replace(stay.places, table=table.rows(np.array([stay.row]))), options, Report())
-        x, y, crs = points.x[0], points.y[0], points.crs
-    except InputError:  # one row may say too little of its CRS; the whole list is asked about later
-        x, y = table.lexicon.numbers[table.cells[stay.row, [stay.places.x or 0, stay.places.y or 0]]]
-        x, y, crs = *((x, y) if max(abs(x), abs(y)) < 10_000 else (x / 1000, y / 1000)), None
+        points = read_points(places, options, Report())
+        x, y, crs = points.x, points.y, points.crs
+    except InputError:  # a few rows may say too little of their CRS; the whole list is asked about later
+        x, y = places.table.lexicon.numbers[places.table.cells[:, [places.x or 0, places.y or 0]]].T
+        x, y, crs = *((x / 1000, y / 1000) if (np.hypot(x, y) > 10_000).any() else (x, y)), None
     if crs is None:
-        return np.array([x, y, 0.0])
+        return np.column_stack([x, y, np.zeros(len(x))])
     if crs.is_projected:
         x, y = from_km(x * km_per_unit(crs), y * km_per_unit(crs), crs, LONLAT)
-    lon, lat = np.radians([x, y]) if x or y else (np.nan, np.nan)  # 0, 0 is how some write 'unknown'
-    return _EARTH_KM * np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    unknown = ((x == 0) & (y == 0)) | np.isinf(x + y)  # 0, 0 is how some write it
+    lon, lat = np.radians(np.where(unknown, np.nan, [x, y]))
+    return _EARTH_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
-def _extent(points: NDArray[np.float64]) -> float:
+def _extent(points: Floats) -> float:
     known = points[np.isfinite(points).all(1)]
     return float(np.linalg.norm(np.ptp(known, axis=0))) if len(known) else 0.0
 
 
-def _gauges(stays: list[_Stay], points: NDArray[np.float64]) -> list[list[_Stay]]:
+def _gauges(stays: list[_Stay], points: Floats) -> list[list[_Stay]]:
     """A stay joins the first gauge that is near it, unless the two measured different things at one time."""
-    plan = stays[0].plan
-    heading = plan.table.columns[plan.key_columns[0]] if len(plan.key_columns) == 1 else ""
-    is_id = any(map(str.isdigit, stays[0].label)) and plan.station is not None and not is_area(heading)
-    is_id = is_id or (any(map(str.isdigit, stays[0].label)) and "station" in plan.table.about)
-    gauges: list[list[int]] = []
+    is_id = _is_id(stays[0])
+    reach = _SAME_ID_KM if is_id else _SAME_NAME_KM
+    if (is_id or len(stays) > _MOST_MOVES) and _extent(points) <= reach:
+        return [stays]
+    limits.check_limit(
+        len(stays), limits.FILE_STATIONS, f"places of {stays[0].label}", "Give each gauge an id."
+    )
+    gauges: list[list[_Stay]] = []
+    member = np.zeros(len(stays), np.intp)
     for number, stay in enumerate(stays):
-        for gauge in gauges:
-            # NaN is never far, so a stay with no coordinates joins the first.
-            distances = np.linalg.norm(points[gauge] - points[number], axis=1)
-            if (distances > (_SAME_ID_KM if is_id else _SAME_NAME_KM)).any():
-                continue
-            others = [stays[n] for n, distance in zip(gauge, distances, strict=True) if distance > 0]
-            if is_id or not any(_disagree(stay, other) for other in others[:3]):
-                gauge.append(number)
+        # NaN is never far, so a stay with no coordinates joins the first gauge.
+        distances = np.linalg.norm(points[:number] - points[number], axis=1)
+        for gauge in np.flatnonzero(np.bincount(member[:number], distances > reach) == 0).tolist():
+            others = np.flatnonzero((member[:number] == gauge) & (distances > 0))[:3]
+            if is_id or not any(_disagree(stay, stays[other]) for other in others):
                 break
         else:
-            gauges.append([number])
-    return [[stays[number] for number in gauge] for gauge in gauges]
+            gauge = len(gauges)
+            gauges.append([])
+        member[number] = gauge
+        gauges[gauge].append(stay)
+    return gauges
+
+
+def _is_id(stay: _Stay) -> bool:
+    plan = stay.plan
+    if plan.station is None:
+        return "station" in plan.table.about and any(map(str.isdigit, stay.label))
+    heading = plan.table.columns[plan.station]
+    return not is_area(heading) and (any(map(str.isdigit, stay.label)) or station_rank(heading) in (0, 2))
 
 
 def _disagree(first: _Stay, second: _Stay) -> bool:
@@ -218,23 +250,24 @@ def _labels(gauges: list[list[_Stay]]) -> list[str]:
 def _texts(stay: _Stay) -> dict[str, str]:
     plan, table = stay.places, stay.places.table
     columns = [c for c in (plan.name, *plan.spare()) if c is not None and table.content[c] == "text"]
-    return {table.columns[c]: table.texts(c)[stay.row] for c in columns if table.roles[c] != "flag"}
+    texts = table.lexicon.texts[table.cells[stay.row]]
+    return {table.columns[column]: texts[column] for column in columns if table.roles[column] != "flag"}
 
 
-def _rename(stay: _Stay, label: str) -> None:
-    plan, table = stay.plan, stay.plan.table
-    if stay.column is not None and table.header_stations:
-        table.columns = [label if c == stay.column else name for c, name in enumerate(table.columns)]
-        places = table.header_stations
-        names = [label if row == stay.row else name for row, name in enumerate(places.texts(0))]
+def _rename(plan: Plan, new: dict[_Stay, str]) -> None:
+    table = plan.table
+    if places := table.header_stations:
+        by_column = {stay.column: label for stay, label in new.items()}
+        table.columns = [by_column.get(column, name) for column, name in enumerate(table.columns)]
+        names = table.columns[-len(places) :]
         renamed = places.with_column(places.columns[0], names, np.arange(len(names)))
         table.header_stations = renamed.select([len(places.columns), *range(1, len(places.columns))])
     elif plan.key_columns:
         owner, labels = row_labels(plan)
-        owner = owner.copy()
-        labels += [label] * (label not in labels)
-        owner[slice(None) if stay.rows is None else stay.rows] = labels.index(label)
-        index, kept = pd.factorize(owner)
-        plan.owners = index.astype(np.int32), [labels[number] for number in kept]
+        by_row = np.array(labels, object)[owner]
+        for stay, label in new.items():
+            by_row[slice(None) if stay.rows is None else stay.rows] = label
+        index, kept = pd.factorize(by_row)
+        plan.owners = index.astype(np.int32), list(kept)
     else:
-        table.about = table.about | {"station": label}
+        table.about = table.about | {"station": next(iter(new.values()))}

@@ -83,6 +83,11 @@ def name_stations(
             f"Several files are joined into one station: {'; '.join(spliced[:5])}. "
             "If they are different gauges, list each under its own id."
         )
+    spellings = defaultdict(list)
+    for station in (station for station, hits in wanted.items() if not hits):
+        spellings[spelling(station)].append(station)
+    if alike := [" and ".join(labels[:3]) for key, labels in spellings.items() if key and len(labels) > 1]:
+        report.suspect(f"Stations that differ only in spelling are kept apart: {some(alike, 3)}.")
     if unsure := [station for station, hits in wanted.items() if not hits and station in matcher.ambiguous]:
         report.suspect(f"More than one listed station could be {some(unsure)}. Use their ids in the records.")
     if nothing := [station for station in empty if station not in wanted]:

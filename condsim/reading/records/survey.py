@@ -138,6 +138,9 @@ def _guess_identifier(plan: Plan) -> None:
             fits = fits or (
                 plan.across is not None and column == 0 and (not plan.time or stations < len(table))
             )
+        if fits and plan.name is not None:  # a district, if gauges of several names report from it at once
+            keys = [column, *plan.time.values()]
+            fits = count_groups(table, [*keys, plan.name]) < 1.1 * count_groups(table, keys)
         if fits and (plan.name is None or column == 0) and not (whole and read_year(table.columns[column])):
             plan.station = column
             table.assumed.append(f"{table.columns[column]!r} identifies the stations.")

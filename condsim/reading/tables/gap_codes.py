@@ -53,6 +53,7 @@ def _judge_negative(code: float, count: int, others: Floats, counts: NDArray[np.
     """A frost of -99 tenths has others near it, and milder ones between it and zero."""
     near = (others > 2 * code) & (others < code / 3)
     has_milder = ((others > 0.8 * code) & (others < 0)).any() or (others < 1.2 * code).any()
+    has_milder |= (others < 0).all()
     off_the_scale = code % 1 != 0 and not (others % 1).any()
     if near.sum() < 3 or not has_milder or off_the_scale:
         return Verdict(True, True)

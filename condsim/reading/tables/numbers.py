@@ -220,20 +220,21 @@ def _blank_gaps(
     report: Report,
     measured: bool = True,
 ) -> None:
-    """Where the user names the codes, a doubtful one is a value."""
+    """A user who declares NA to be the code says that a doubtful number is a value."""
+    is_settled = "NA" in options.missing
     known = present[np.isfinite(numbers[present])]
     if not could_be_codes(numbers[known]).any():
         return
     distinct, index = np.unique(numbers[known], return_inverse=True)
     counts = np.bincount(index, np.bincount(cells.ravel())[known]).astype(np.intp)
     for code, (is_gap, is_sure) in judge_codes(distinct, counts, measured).items():
-        if is_gap and (is_sure or not options.missing):
+        if is_gap and (is_sure or not is_settled):
             _blank_codes(numbers, known[numbers[known] == code], table, report)
-        if not (is_sure or options.missing):
+        if not (is_sure or is_settled):
             report.suspect(
                 f"{code:.10g} could be a value or a code for a gap, and is taken for "
                 + (
-                    "a gap. To keep it, set missing to the file's own code, or to NA."
+                    "a gap. To keep it, set missing to NA."
                     if is_gap
                     else "a value. If it is a code, set missing."
                 ),

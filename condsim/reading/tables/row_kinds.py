@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from condsim.reading.bounds import split_bounds
 from condsim.reading.tables.cells import Kind, read_cell
 from condsim.reading.tables.dates import read_year
 from condsim.reading.tables.details import Row
@@ -43,6 +44,7 @@ class _Body:
     def __init__(self, rows: list[Row]) -> None:
         self.rows = rows
         self.kinds = kinds = [[read_cell(cell)[0] for cell in row[:PROFILED_COLUMNS]] for row in rows]
+        _count_bounds_as_numbers(rows, kinds)
         self.comments = [
             bool(row) and row[0].startswith(("#", "%")) and kinds[n][0] != Kind.MISSING
             for n, row in enumerate(rows)
@@ -77,6 +79,16 @@ class _Body:
 
     def recurs(self, n: int, column: int) -> bool:
         return any(self.rows[m][column : column + 1] == [self.rows[n][column]] for m in self.lower if m != n)
+
+
+def _count_bounds_as_numbers(rows: list[Row], kinds: list[list[Kind]]) -> None:
+    """Under a heading such as 'rain', a row with 80–120 is data. Anywhere else, that could be an id."""
+    for top, row in enumerate(rows[:20]):
+        for column, kind in enumerate(kinds[top][:8]):
+            if kind == Kind.TEXT and role_of(row[column]) == "value":
+                for cells, own in zip(rows[top + 1 :], kinds[top + 1 :], strict=True):
+                    if own[column : column + 1] == [Kind.TEXT] and split_bounds(cells[column]):
+                        own[column] = Kind.ANNOTATED
 
 
 def _is_heading(body: _Body, n: int, labels: list[str]) -> bool:

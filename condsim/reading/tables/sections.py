@@ -38,7 +38,10 @@ def split_sections(table: Table, breaks: dict[int, list[Row]]) -> list[Table]:
     known = set(table.roles) | ({"year"} if "dates" in table.content else set())
     known |= {"station", "name", *PLACE_ROLES} if known & {"station", "name"} else set()
     signatures = {
-        (*one.columns, *(one.about.get(role) for role in {"station", "name", "year"} - known))
+        (
+            *one.columns,
+            *(one.about.get(role) for role in {"station", "name", "year", "lon", "lat", "x", "y"} - known),
+        )
         for one in sections
     }
     if len(signatures) > 1:

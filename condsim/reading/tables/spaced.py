@@ -113,7 +113,8 @@ def _durations_and_words(line: str, heading: str) -> list[str]:
 
 
 def _phrases(line: str) -> list[str]:
-    return re.split(r"\s{2,}|\t", line.strip())
+    """A number after a decimal is a field of its own, however close."""
+    return re.split(r"\s{2,}|\t", re.sub(r"(?<!\S)(-?\d+\.\d+) (?=-?\d)", r"\1  ", line.strip()))
 
 
 def _joined_words(line: str) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from condsim.core.errors import InputError
+from condsim.reading.bounds import split_bounds
 from condsim.reading.sources import Source
 from condsim.reading.tables.cells import is_datum
 from condsim.reading.tables.columns import Column, split_columns, unquoted
@@ -95,6 +96,11 @@ def _choose_delimiter(sample: list[str]) -> str | None:
         )
         for delimiter in _DELIMITERS
     }
+    if not any(scores.values()):  # an event may hold nothing but names and bounds
+        scores = {
+            d: sum(bool(split_bounds(line.split(d)[-1].strip())) for line in lines if d in line)
+            for d in scores
+        }
     best = max(scores, key=scores.__getitem__)
     spaced = sum(is_datum(word) and word[-1] != "," for line in lines for word in line.split())
     if best == "\t" and _pads_with_tabs(sample):

@@ -37,6 +37,7 @@ LAYOUTS = {
     "wide": wide,
     "files": lambda *gauges: {f"{n}.csv": long(gauge) for n, gauge in enumerate(gauges)},
     "titles": lambda *gauges: {f"{n}.csv": titled(*gauge) for n, gauge in enumerate(gauges)},
+    "blocks": lambda *gauges: "\n".join(titled(*gauge) for gauge in gauges),
     "folders": lambda *gauges: {
         f"{n}/Au.csv": long(gauge).replace("name,", "").replace("Au,", "") for n, gauge in enumerate(gauges)
     },
@@ -132,3 +133,25 @@ def test_a_list_whose_station_has_moved_too_far_is_reported():
     listed = "name,lon,lat,date\nAu,8.5,47.3,1950-01-01\nAu,8.9,47.6,1990-01-01\nEgg,8.7,47.3,1960-01-01\n"
     records = MAXIMA.set_axis(["Au", "Egg", "Uster"], axis=1).rename_axis("year").to_csv()
     assert "several gauges: Au" in "".join(read({"r.csv": records, "s.csv": listed}).report.suspects)
+
+
+def test_a_district_before_the_names_is_not_the_station():
+    gauges = [("Vale,Alto", HERE), ("Vale,Baixo", FAR), ("Rio,Mar", (9.3, 47.0))]
+    text = long(*((*gauge, EARLY) for gauge in gauges), header="obec,name,lon,lat,year,rain")
+    assert list(read(text).stations.index) == ["Alto", "Baixo", "Mar"]
+
+
+def test_spellings_that_nothing_joins_are_reported():
+    text = "station,year,rain\n" + "".join(
+        f"{'AU' if t == 1993 else 'Au'},{t},{v}\n" for t, v in EARLY.items()
+    )
+    assert "only in spelling are kept apart: Au and AU" in "".join(read(text).report.suspects)
+
+
+def test_two_columns_with_one_heading_are_reported():
+    text = (
+        pd.concat([EARLY, LATE, MAXIMA["3415"]], axis=1, keys=["Au", "Au", "Egg"])
+        .rename_axis("year")
+        .to_csv()
+    )
+    assert "several columns are headed Au" in "".join(read(text).report.suspects)
