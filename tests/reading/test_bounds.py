@@ -90,7 +90,7 @@ def test_a_wrong_bound_is_placed():
 
 @pytest.mark.parametrize("cell", [">150", "≥ 150", "150+", "<150"])
 def test_records_say_that_they_take_a_bound_for_its_limit(cell):
-    files = {"r.csv": "year,1078,2290,3415\n" + rows("{t},{a},{b},{c}") + f"2003,{cell},40,41\n"}
+    files = {"r.csv": "year,1078,2290,3415\n" + rows("{t},{a},{b},{c}") + f"2003,{cell},150,41\n"}
     reading = read(files)
     assert reading.records["value"].sel(station="1078", year=2003) == 150
     assert repr(cell) in "".join(reading.report.suspects)

@@ -22,28 +22,11 @@ def read_values(table: Table, columns: list[int], options: ReadOptions, report: 
     """The measurements in `columns`, with NaN for gaps. A cell that is no number is an error."""
     cells, present, numbers = _look_up(table, columns, options, report)
     kinds, texts = table.lexicon.kinds[present], table.lexicon.texts[present]
-    worded = np.isin(kinds, (*_WORDS, Kind.ANNOTATED))
-    numbers[present[worded][np.isin(texts[worded], options.missing)]] = np.nan
-    bounds = {
-        entry: sides
-        for entry, text in zip(present[worded].tolist(), texts[worded], strict=True)
-        if text not in options.missing and (sides := split_bounds(text))
-    }
-    limits = [entry for entry, sides in bounds.items() if "" in sides]
-    unreadable = present[np.isin(kinds, _WORDS) & ~np.isin(texts, options.missing)]
-    if (unreadable := np.setdiff1d(unreadable, limits)).size:
-        row, column = np.argwhere(np.isin(cells, unreadable))[0]
-        text = table.lexicon.texts[cells[row, column]]
-        fault = "a range, which only an event may hold" if cells[row, column] in bounds else "not a number"
-        raise AmbiguityError(
-            f"{table.place(row, columns[column])}: {text[:40]!r} is {fault}. "
-            "Correct it, or declare it a code for a missing value.",
-            "missing",
-            [text, *table.lexicon.texts[unreadable[:10]]],
-        )
-    if limits:
+    worded = present[np.isin(kinds, (*_WORDS, Kind.ANNOTATED)) & ~np.isin(texts, options.missing)]
+    if limits := _limits_among(worded, cells, table, columns):
         _read_limits(numbers, limits, table, columns, options, report)
-    if (annotated := texts[(kinds == Kind.ANNOTATED) & np.isfinite(numbers[present])]).size:
+    flagged = (kinds == Kind.ANNOTATED) & np.isfinite(numbers[present]) & ~np.isin(present, limits)
+    if (annotated := texts[flagged]).size:
         shown = some(map(repr, annotated), 3)
         report.assume(f"flags and units beside numbers are ignored, and a trace is 0: {shown}.", table.name)
     if bracketed := [text for text in annotated if text.startswith("(")]:
@@ -53,6 +36,26 @@ def read_values(table: Table, columns: list[int], options: ReadOptions, report: 
     _blank_gaps(numbers, present, cells, table, options, report)
     _doubt_lone_negative(numbers, present, cells, table, report)
     return numbers[cells]
+
+
+def _limits_among(
+    worded: NDArray[np.intp], cells: NDArray[np.int32], table: Table, columns: list[int]
+) -> list[int]:
+    """Which of these entries are like '>150'. Any other that is no number is an error."""
+    texts = table.lexicon.texts
+    bounds = {entry: sides for entry in worded.tolist() if (sides := split_bounds(texts[entry]))}
+    limits = [entry for entry, sides in bounds.items() if "" in sides]
+    if (unreadable := np.setdiff1d(worded[np.isin(table.lexicon.kinds[worded], _WORDS)], limits)).size:
+        row, column = np.argwhere(np.isin(cells, unreadable))[0]
+        first = cells[row, column]
+        fault = "a range, which only an event may hold" if first in bounds else "not a number"
+        raise AmbiguityError(
+            f"{table.place(row, columns[column])}: {texts[first][:40]!r} is {fault}. "
+            "Correct it, or declare it a code for a missing value.",
+            "missing",
+            [texts[first], *texts[unreadable[:10].astype(np.intp)]],
+        )
+    return limits
 
 
 def read_bounds(
@@ -93,7 +96,10 @@ def _read_limits(
         numbers[entry] = np.fmax(lower, upper)
         # '<0.1' is how some services write a trace of rain, which is never a maximum.
         is_trace = 0 < upper <= min(1, largest / 5) and not options.minima
-        doubtful += [] if is_trace else [entry]
+        if is_trace:
+            report.assume(f"a trace such as {table.lexicon.texts[entry]!r} counts as its limit.", table.name)
+        else:
+            doubtful.append(entry)
     if doubtful:
         row, column = np.argwhere(np.isin(cells, doubtful))[0]
         report.suspect(
@@ -187,8 +193,11 @@ def _look_up(
             report.assume(f"{mark!r} separates thousands.", table.name)
     if (kinds == Kind.COMMA).any():
         report.assume("the decimal mark is a comma.", table.name)
-    declared = np.isin(numbers[present], [read_cell(code)[1] for code in options.missing])
-    _blank_codes(numbers, present[declared], table, report)
+    if options.missing:
+        # '>150' or 'T' stands only for itself, and not for every 150 or 0.
+        codes = [number for kind, number in map(read_cell, options.missing) if kind >= Kind.WHOLE]
+        _blank_codes(numbers, present[np.isin(numbers[present], codes)], table, report)
+        numbers[present[np.isin(table.lexicon.texts[present], options.missing)]] = np.nan
     return cells, present, numbers
 
 
