@@ -32,7 +32,7 @@ def study(_name: str, records: xr.Dataset) -> Study:
     elevation = xr.DataArray(
         heights, {"y": grid["y"], "x": grid["x"]}, ("y", "x"), "elevation", {"crs": LONLAT}
     )
-    return replace(fitted_study(records, 2013, loc=["x", "y", "elevation"]), rasters={"elevation": elevation})
+    return replace(fitted_study(records, 2013, margins="pooled"), rasters={"elevation": elevation})
 
 
 @lru_cache(maxsize=1)

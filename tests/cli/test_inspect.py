@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from condsim.cli import main
-from tests.reading.records.samples import MAXIMA, STATIONS
+from tests.reading.records.samples import DAILY, MAXIMA, STATIONS
 
 
 @pytest.fixture
@@ -27,6 +27,18 @@ def test_the_report(inspect):
     status, out, err = inspect("maxima.csv", "stations.csv")
     assert (status, err) == (0, "")
     assert all(line in out for line in ("Stations: 3", "Years: 1991 to 2002", "36 values", "Assumed:"))
+
+
+def test_a_duration_and_the_wettest_days(inspect, tmp_path):
+    (tmp_path / "daily.csv").write_text(DAILY.to_csv(index_label="date"))
+    means = DAILY.rolling(3).sum().mean(axis=1)
+    arguments = "daily.csv", "stations.csv", "--duration", "3d", "--days", "2"
+    assert all(
+        words in inspect(*arguments)[1] for words in ("Duration: 3 days", f"{means.idxmax():%Y-%m-%d}")
+    )
+    first, _ = json.loads(inspect(*arguments, "--json")[1])["days"]
+    assert (first["date"], first["mean"]) == (f"{means.idxmax():%Y-%m-%d}", pytest.approx(means.max()))
+    assert "hold no days" in inspect("maxima.csv", "--days", "2")[2]
 
 
 def test_json(inspect):

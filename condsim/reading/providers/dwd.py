@@ -47,5 +47,4 @@ class Dwd(Format):
         """The history of the station's places, of which the last is taken."""
         columns = "Stations_id", "Stationsname", "Geogr.Laenge", "Geogr.Breite", "Stationshoehe"
         sheet = text.sheet(*columns, "von_datum")
-        is_history = sheet and len(list(filter(None, sheet.headings))) == len(columns) + 2
-        return sheet.read(*columns).places(*columns) if sheet and is_history else None
+        return sheet.read(*columns).places(*columns) if sheet else None

@@ -17,7 +17,7 @@ from condsim.reading.providers.variables import Variable
 _GAP, _SUSPECT, _MISSING = -9999, 1, 9
 # Not split at the separators, since a name may hold one.
 _LISTED = re.compile(
-    r"(?m)^\W*(\d+)\W+(?:\d{3,}[\s\"]*[,;|\t][\s\"]*)?(.*?)[\s\",;|]+[A-Z]{2}\W+?"
+    r"(?m)^\W*(\d+)\W+(?:\d{3,}[\s\"]*[,;|\t][\s\"]*)?(.*?)[\s\",;|]+[^\W\d]{2}\W+?"
     r"([-+]?\d+:\d\d:\d\d)\W+?([-+]?\d+:\d\d:\d\d)\W+?(-?\d+)"
 )
 

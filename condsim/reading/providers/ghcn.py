@@ -52,10 +52,10 @@ class Ghcn(Format):
 
     @classmethod
     def station_list(cls, text: Text) -> pd.DataFrame | None:
-        first = _LISTED.match(text.top.lstrip())
+        first = _LISTED.match(text.top.lstrip().replace("\xc2", "").replace("\xa0", " "))
         if not first or first.end(4) != 37:
             return None
-        rows = _LISTED.findall(text.whole())
+        rows = _LISTED.findall(text.whole().replace("\xa0", " "))
         frame = pd.DataFrame(rows, columns=["station", "lat", "lon", "elevation", "name"], dtype=object)
         frame = frame[["station", "name", "lon", "lat", "elevation"]]
         return frame.astype(dict.fromkeys(["lat", "lon", "elevation"], float)).assign(

@@ -9,11 +9,10 @@ from typing import Self
 
 import numpy as np
 
-from condsim.reading.providers.base import Values
+from condsim.reading.providers.base import Mask, Values
 from condsim.reading.providers.ghcn import GAP, MULTIDAY_NOTE, STATION_ID, Ghcn
 from condsim.reading.providers.sheet import Rows, Text
 from condsim.reading.providers.variables import Numbers, Variable
-from condsim.reading.tables.dates import split_date
 
 _METRIC = {"0.1 mm": "mm", "0.1 °C": "°C", "0.1 m/s": "m/s"}
 _STANDARD = {"0.1 mm": "in", "mm": "in", "0.1 °C": "°F", "0.1 m/s": "mph"}
@@ -27,8 +26,9 @@ class GhcnExport(Ghcn):
         sheet = text.sheet("STATION", "DATE") if re.search(rf"\b{STATION_ID}\b", text.top[:8000]) else None
         if not (sheet and re.fullmatch(f"(?:GHCND:)?{STATION_ID}", sheet.first("STATION"))):
             return None
-        date = split_date(sheet.first("DATE"))
-        is_daily = date.day > 0 if date else len(sheet.first("DATE")) == 8
+        is_daily = not re.fullmatch(
+            r"\d{4}(?:\W?\d\d)?", sheet.first("DATE")
+        )  # unlike NOAA's monthly summaries
         is_noaas = "STATION" in sheet.headings or any(
             sheet.has(f"{v.column}_ATTRIBUTES") for v in cls.offered
         )
@@ -47,7 +47,7 @@ class GhcnExport(Ghcn):
             "STATION", "DATE", column, f"{column}_ATTRIBUTES", flag, "MDPR", *place, *_TELLING[:2]
         )
         time = rows.dates("DATE", "month-first")
-        units = self._system(rows, column).get(variable.units, variable.units)
+        units = self._system(rows, column, ~np.isnat(time)).get(variable.units, variable.units)
         value = rows.values(column, time, GAP, whole=units.startswith("0.1"))
         failed = rows.among(f"{column}_ATTRIBUTES", _FAILED_ATTRIBUTES) | rows.among(flag, "[A-Z]")
         values = Values(*rows.stations("STATION"), time, value, failed, places=rows.places("STATION", *place))
@@ -58,12 +58,12 @@ class GhcnExport(Ghcn):
         values.skipped += [MULTIDAY_NOTE] if column == "PRCP" and (rows.codes("MDPR") > 0).any() else []
         return values
 
-    def _system(self, rows: Rows, column: str) -> dict[str, str]:
+    def _system(self, rows: Rows, column: str, is_dated: Mask) -> dict[str, str]:
         """What becomes of the archive's units."""
         for telling in dict.fromkeys([*_TELLING[:2], column]):
             texts = rows.texts(telling)[1]
             numbers = rows.codes(telling)
-            numbers = numbers[np.isfinite(numbers) & (numbers != GAP) & (numbers != 0)]
+            numbers = numbers[is_dated & np.isfinite(numbers) & (numbers != GAP) & (numbers != 0)]
             if not numbers.size:
                 continue
             has_decimals = any(re.search(r"[.,]\d\d?$", text) for text in texts)

@@ -44,7 +44,7 @@ class Midas(Format):
         flag, is_rain = f"{variable.column}_q", variable.name == PRECIPITATION
         rows = self.sheet.read("src_id", "id", "version_num", date, length, variable.column, flag)
         time, skipped = rows.dates(date), []
-        keep = np.isfinite(rows.values(variable.column, time))
+        keep = np.isfinite(rows.values(variable.column, time)) & ~np.isnat(time)
         if is_rain and length == "ob_hour_count" and (longer := rows.codes(length) > 1).any():
             keep &= ~longer
             skipped.append("totals over more than one hour.")
@@ -84,11 +84,11 @@ class Midas(Format):
 
 def _best_rows(rows: Rows, time: Times, keep: np.ndarray) -> np.ndarray:
     """One for each station and time: the checked version, from the gauge that reports most often."""
-    gauge = rows.stations("id")[0]
+    gauge = rows.labels("id")[0]
     reports = np.bincount(gauge, keep)[gauge]
     order = np.lexsort((gauge, -reports, rows.codes("version_num") != 1))
     order = order[keep[order]]
-    is_repeat = pd.DataFrame({"station": rows.stations("src_id")[0][order], "time": time[order]}).duplicated()
+    is_repeat = pd.DataFrame({"station": rows.labels("src_id")[0][order], "time": time[order]}).duplicated()
     return np.sort(order[~is_repeat.to_numpy()])
 
 

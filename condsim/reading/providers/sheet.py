@@ -11,6 +11,7 @@ import string
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
 from itertools import islice
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ def number(text: str) -> float:
     """A coordinate or a height, NaN if it is neither."""
     kind, value = read_cell(clean(text))
     angle = read_angle(text, "") if kind == Kind.PLACE else None
-    return value if angle is None else angle
+    return np.nan if text.startswith("(") else value if angle is None else angle
 
 
 class Text:
@@ -69,13 +70,19 @@ class Text:
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.source, self.name, self.options = source, source.name, options
+        self.guessed_encoding: str | None = None
         self._start = Source(source.name, source.data[:_TOP_BYTES])
         # Signatures are ASCII, so there is no need yet to guess a code page.
         self.top = open_text(self._start, "latin-1")[0].read().replace("\x00", "")
         self._letters = _letters(self.top)
 
+    def stream(self) -> TextIO:
+        stream, guessed = open_text(self.source, self.options.encoding or self.guessed_encoding)
+        self.guessed_encoding = self.guessed_encoding or guessed
+        return stream
+
     def whole(self) -> str:
-        return open_text(self.source, self.options.encoding)[0].read()
+        return self.stream().read()
 
     def mentions(self, words: str) -> bool:
         return _letters(words) in self._letters
@@ -125,6 +132,7 @@ class Sheet:
         )
         self.first_rows = [split(line, separator) for line in first if re.search(r"\d", line)]
         self.used: set[int] = set()
+        self.station_column: int | None = None
         self._columns = {key(heading): column for column, heading in reversed(list(enumerate(headings)))}
         self._columns.pop(b"", None)
 
@@ -165,7 +173,7 @@ class Sheet:
         return any(len(set(rows.texts(column)[1]) - {""}) > 1 for column in columns)
 
     def _parse(self, columns: set[int]) -> "Rows":
-        stream = open_text(self.text.source, self.text.options.encoding)[0]
+        stream = self.text.stream()
         list(islice(stream, self.start))
         separator = self.separator
         if separator == " ":
@@ -199,6 +207,11 @@ class Rows:
         return np.array([re.fullmatch(pattern, text) is not None for text in texts], bool)[index]
 
     def stations(self, heading: str) -> tuple[NDArray[np.int32], list[str]]:
+        self.sheet.station_column = self.sheet.column(heading)
+        return self.labels(heading)
+
+    def labels(self, heading: str) -> tuple[NDArray[np.int32], list[str]]:
+        """Like `texts`, with each label once."""
         index, texts = self.texts(heading)
         merged, ids = pd.factorize(np.array(plain_ids(texts), object))
         return merged.astype(np.int32)[index], list(ids)
@@ -232,6 +245,10 @@ class Rows:
         index, texts = self._raw(heading)
         if "".join(texts).encode().translate(None, b"0123456789-/.:"):
             texts = list(map(_cleaned, texts))
+        if re.fullmatch(r"\d+[., ]\d{3}[., ]\d{3}.*|\d[.,]\d+[eE]\+?\d+", texts[len(texts) // 2]):
+            texts = [
+                f"{number(text):.0f}" for text in texts
+            ]  # 20000731, which a spreadsheet took for an amount
         try:
             return read_dates(texts, self._options.date_order, self.sheet.text.name)[0][index]
         except AmbiguityError:
@@ -251,7 +268,10 @@ class Rows:
             index, names = last.texts(name)
             frame["name"] = np.array(names, object)[index]
         numeric = {"lon": lon, "lat": lat} | ({height: height} if self.sheet.has(height) else {})
-        return frame.assign(**{label: last.codes(heading) for label, heading in numeric.items()})
+        for label, heading in numeric.items():
+            index, texts = last.texts(heading)
+            frame[label] = np.array(list(map(number, texts)), float)[index]
+        return frame
 
     def _raw(self, heading: str | int) -> Column:
         column = self.sheet.column(heading)

@@ -72,14 +72,25 @@ def wettest_days(records: xr.Dataset, n: int | None = 20) -> pd.DataFrame:
     return days.values.iloc[rows]
 
 
+def describe_days(days: pd.DataFrame) -> pd.DataFrame:
+    """For each row of `wettest_days`: how many stations report, their mean, and the largest value and its place."""
+    summary = {"stations": days.count(axis=1), "mean": days.mean(axis=1), "largest": days.max(axis=1)}
+    return pd.DataFrame(summary | {"at": days.idxmax(axis=1) if len(days) else []})
+
+
 def has_days(records: xr.Dataset | None) -> bool:
     return records is not None and "date" in records.variables and _ATTRIBUTE in records["date"].attrs
 
 
+def require_days(records: xr.Dataset | None) -> xr.Dataset:
+    if records is None or not has_days(records):
+        raise InputError("These records hold no days. Read a daily or hourly series to choose one.")
+    return records
+
+
 def day_values(records: xr.Dataset, date: Any) -> pd.Series:
     """One day's value at each station, NaN in a gap. Of an hourly series, a bare date is its wettest window."""
-    if not has_days(records):
-        raise InputError("These records hold no days. Read a daily or hourly series to choose one.")
+    require_days(records)
     try:
         time = pd.Timestamp(date).tz_localize(None)
         midnight = time.normalize()

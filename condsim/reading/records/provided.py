@@ -82,6 +82,8 @@ class Provided:
                 taken.add(number)
             else:
                 self.plans.remove(plan)
+        for number in taken:
+            self._report_encoding(known[number].sheet.text)
         self._formats |= {type(known[number]) for number in taken}
         self._deliver(self._one_step_each(reads))
         return [source for number, source in enumerate(sources) if number not in taken]
@@ -93,6 +95,7 @@ class Provided:
         for each in formats:
             if (places := each.station_list(text)) is not None:
                 self._lists.append((source.name, places))
+                self._report_encoding(text)
                 return True
         name = PurePosixPath(source.name).name
         if any(each in self._formats and re.fullmatch(each.companions, name) for each in formats):
@@ -120,6 +123,11 @@ class Provided:
         names = list(dict.fromkeys(name for name, _ in found))
         name = names[0] if len(names) == 1 else f"{PurePosixPath(names[0]).name} and {len(names) - 1:,} more"
         return [table_from_frame(name, frame)]
+
+    def _report_encoding(self, text: Text) -> None:
+        if text.guessed_encoding not in (None, "cp1252"):
+            remark = f"the text is taken to be in the code page {text.guessed_encoding}"
+            self.report.suspect(f"{remark}; if names look wrong, set encoding.", text.name)
 
     def _recognise(self, source: Source) -> Format | None:
         options = self.options
@@ -160,6 +168,8 @@ class Provided:
         columns = {sheet.column(getattr(options, name) or "") for name in _OWN_COLUMNS} - {None}
         if columns - sheet.used or sheet.has((options.where or "").partition("=")[0]):
             return False
+        if sheet.column(options.station_column or "") not in (None, sheet.station_column):
+            return False
         is_event = 1 < len(values.value) <= len(values.ids)
         return not (is_event or (self.only_stations and values.places is None))
 
@@ -192,7 +202,7 @@ class Provided:
         }
         as_written = (by_heading or is_plain) and len(units) < 2
         names = {station: name for read in reads for station, name in read.values.known_as.items()}
-        if by_heading and len(set(names.values())) == len(names):
+        if by_heading and not self.options.station_column and len(set(names.values())) == len(names):
             self._renamed |= names
         for read in reads:
             if read.values.places is not None:

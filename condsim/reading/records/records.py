@@ -18,7 +18,7 @@ from condsim.reading.records.matching import Hits, Matcher, spelling
 from condsim.reading.records.model_steps import on_calendars
 from condsim.reading.records.observations import Observations
 from condsim.reading.records.repeats import drop_repeats
-from condsim.reading.records.running_totals import undo_running_totals
+from condsim.reading.records.running_totals import doubt_totals_after_gaps, undo_running_totals
 from condsim.reading.records.seasons import Season
 from condsim.reading.records.series import Series
 from condsim.reading.records.station_lists import StationList
@@ -145,6 +145,8 @@ def gather_maxima(
         if options.duration:
             spells = running_windows(spells, Duration.parse(options.duration), adds_up, ids, report)
         annual.append(block_maxima(timed, spells, ids, options, report))
+        if adds_up and not (options.minima or all(one.plan.table.rows_in_file for one in series)):
+            doubt_totals_after_gaps(spells, annual[-1], ids, report)
         days = keep_days(spells, ids, options)
     maxima = drop_repeats(Observations.join(annual), False, ids, plans, options, report)
     flagged.describe(maxima, ids, report)

@@ -119,6 +119,8 @@ class Reading:
             lines.append(f"Covariates: {some(facts['covariates'], 10) or 'none'}")
         if "first_year" in facts:
             lines.append(f"Years: {facts['first_year']} to {facts['last_year']}")
+        if facts.get("duration"):
+            lines.append(f"Duration: {facts['duration']}")
         if "values" in facts:
             span = f"from {facts['smallest']:.10g} to {facts['largest']:.10g} {self.units}".strip()
             what = "Event" if self.records is None else "Records"

@@ -178,8 +178,8 @@ def test_stations_alone_and_one_days_event():
 
 
 def test_an_option_for_another_column_is_left_to_the_general_reader():
-    reading = read(samples.meteo_france_daily(GAUGE), value_column="RR", station_column="ALTI")
-    assert list(reading.records["station"]) == ["310"]
+    reading = read(samples.meteo_france_daily(GAUGE), value_column="RR", station_column="NOM_USUEL")
+    assert list(reading.records["station"]) == [GAUGE.name]
 
 
 @pytest.mark.parametrize(

@@ -143,3 +143,15 @@ def test_a_river_or_a_temperature_is_no_running_total():
         reading = read(wide(frame))
         assert_values(reading, yearly(frame).max())
         assert "running total" not in reading.report.to_text()
+
+
+def test_a_gauge_that_is_partly_emptied_shows_no_rain_for_it():
+    total = DAILY.cumsum() + 300
+    total.loc["2001-07-10":] -= total.loc["2001-07-09"] - 250
+    assert_values(read(wide(total.round(1))), yearly(DAILY[1:].drop("2001-07-10")).max())
+
+
+def test_a_maximum_just_after_a_gap_is_doubted():
+    rain = DAILY.drop(DAILY.loc["2001-03-01":"2001-03-05"].index)
+    rain.loc["2001-03-06", FIRST] = 120
+    assert any(f"kept: {FIRST} on 2001-03-06." in remark for remark in read(wide(rain)).report.suspects)
