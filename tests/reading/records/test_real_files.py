@@ -114,3 +114,9 @@ def test_r_files(read, shared):
     np.testing.assert_array_equal(heat.records["value"], expected)
     assert list(heat.stations.index) == list(expected.columns)
     assert facts(read("rdata/wind.RData"), "stations", "smallest", "largest") == [35, 175, 480]
+
+
+def test_the_services_own_files_need_no_options(read):
+    export = read("wild/noaa_ghcn_cdo")
+    assert facts(export, "stations", "units", "largest") == [51, "mm", pytest.approx(6.54 * 25.4)]
+    assert facts(read("wild/dwd_annual"), "values", "stations", "units", "largest") == [924, 13, "mm", 109.8]
