@@ -50,6 +50,7 @@ from .simulation.one_storm import simulate_storm as simulate_storm
 from .simulation.simulation import Simulation as Simulation
 from .simulation.simulation import sample_partitions as sample_partitions
 from .simulation.simulation import simulate as simulate
+from .study.setup import margins_from_depths as margins_from_depths
 from .study.study import Study as Study
 from .summaries.areal.design import design_storms as design_storms
 from .summaries.areal.joint import joint_exceedance as joint_exceedance
@@ -59,6 +60,8 @@ from .summaries.areal.totals import storm_totals as storm_totals
 from .summaries.catchment import catchment_quantiles as catchment_quantiles
 from .summaries.catchment import catchment_statistics as catchment_statistics
 from .summaries.summary import Summary as Summary
+from .writing.event_maps import EventMaps as EventMaps
+from .writing.event_maps import map_event as map_event
 from .writing.exports import write_netcdf as write_netcdf
 from .writing.exports.design_storms import write_design_storms as write_design_storms
 from .writing.model_file import read_model as read_model

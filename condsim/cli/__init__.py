@@ -11,10 +11,13 @@ from condsim.cli.model_options import WithModelOptions
 from condsim.core.errors import InputError
 
 _COMMANDS: list[str] = [
+    "map",
     "inspect",
     "fit",
     "simulate",
     "validate",
+    "levels",
+    "design",
     "examples",
     "serve",
 ]

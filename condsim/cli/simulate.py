@@ -7,17 +7,16 @@ from typing import Annotated, Any
 
 import typer
 
+from condsim.cli import options
 from condsim.cli.arguments import StationFile, check_output
+from condsim.cli.options import given, option
 from condsim.cli.reading_options import printable, with_reading_options
+from condsim.core.errors import InputError
 from condsim.reading.options import ReadOptions
 
 
-def _option(panel: str, text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
-
-
 def _trend(name: str, example: str) -> Any:
-    return _option("Model", f"GEV {name}: a number, then any slopes, as in {example}.", metavar="TREND")
+    return option("Model", f"GEV {name}: a number, then any slopes, as in {example}.", metavar="TREND")
 
 
 @with_reading_options
@@ -32,7 +31,7 @@ def command(
         list[str] | None,
         typer.Option(
             help="Also write a .tif, .csv, .png, .html, .py or .condsim file. Repeatable. A CSV holds the maps, "
-            "or the TABLE stations, storms, catchments or catchment-draws.",
+            "or a TABLE such as stations, catchments or return-levels.",
             metavar="[TABLE=]FILE",
         ),
     ] = None,
@@ -40,85 +39,95 @@ def command(
     return_period: Annotated[
         float | None, typer.Option(help="Map the chance of passing the level of so many years.")
     ] = None,
-    catchment: Annotated[list[Path] | None, typer.Option(help="A file of catchments. Repeatable.")] = None,
     levels: Annotated[str, typer.Option(help="Levels of the quantile maps.")] = "0.025,0.5,0.975",
     summaries_only: Annotated[
         bool, typer.Option("--summaries-only", help="Keep the maps and the partitions, not the fields.")
     ] = False,
     stations: StationFile = None,
-    year: Annotated[int | None, _option("Event", "The year of the records to simulate.")] = None,
-    only: Annotated[str | None, _option("Event", "Use only these stations, with commas.")] = None,
-    near: Annotated[
-        str | None, _option("Event", "A station's id or name, or X,Y in km; see --within.")
-    ] = None,
-    within: Annotated[
-        float | None, _option("Event", "Use only the stations this many km from --near.")
-    ] = None,
-    model: Annotated[str | None, _option("Model", "A model file, or a model's name.")] = None,
-    margins: Annotated[str | None, _option("Model", "unit-frechet or gumbel, instead of a GEV.")] = None,
+    year: options.Year = None,
+    day: options.Day = None,
+    one_storm: options.OneStorm = False,
+    dates: options.Dates = False,
+    date_gap: options.DateGap = None,
+    only: options.Only = None,
+    near: options.Near = None,
+    within: options.Within = None,
+    model: Annotated[str | None, option("Model", "A model file, or a model's name.")] = None,
+    margins: Annotated[str | None, option("Model", "unit-frechet or gumbel, instead of a GEV.")] = None,
     loc: Annotated[str | None, _trend("location", "22.9,x=0.06,elevation=0.004")] = None,
     scale: Annotated[str | None, _trend("scale", "9.4,y=-0.01")] = None,
     shape: Annotated[str | None, _trend("shape", "0.18")] = None,
-    cells: Annotated[int | None, _option("Grid", "Cells along the longer side (default 50).")] = None,
-    extent: Annotated[str | None, _option("Grid", "The mapped area in km.", metavar="W,S,E,N")] = None,
-    region: Annotated[Path | None, _option("Grid", "A file of polygons that masks the grid.")] = None,
-    layer: Annotated[str | None, _option("Grid", "The region's layer, if a GeoPackage has several.")] = None,
-    raster: Annotated[
-        list[str] | None, _option("Grid", "A covariate's map. Repeatable.", metavar="[NAME=]FILE")
-    ] = None,
-    variable: Annotated[str | None, _option("Grid", "Band or variable, if a raster has several.")] = None,
-    map_crs: Annotated[
-        str | None, _option("Grid", "CRS of the region and rasters, if not in the files.")
-    ] = None,
-    draws: Annotated[int | None, _option("Run", "How many draws (default 1000).", "--draws", "-n")] = None,
-    seed: Annotated[int | None, _option("Run", "The seed (default 1).")] = None,
-    method: Annotated[str | None, _option("Run", "auto (default), exact, gibbs or augmented.")] = None,
-    workers: Annotated[int | None, _option("Run", "Threads to use; by default one for each core.")] = None,
-    scheduler: Annotated[str | None, _option("Run", "Run on this Dask scheduler.", metavar="ADDRESS")] = None,
-    checkpoint: Annotated[bool, _option("Run", "Save batches to resume from (the default).")] = True,
-    restart: Annotated[bool, _option("Run", "Discard an interrupted run's batches.", "--restart")] = False,
+    depths: options.Depths = None,
+    cells: options.Cells = None,
+    extent: options.Extent = None,
+    region: options.Region = None,
+    catchment: options.Catchments = None,
+    layer: options.Layer = None,
+    raster: options.Rasters = None,
+    variable: options.Variable = None,
+    map_crs: options.MapCrs = None,
+    mask_sea: options.MaskSea = None,
+    draws: options.Draws = None,
+    seed: options.Seed = None,
+    method: Annotated[str | None, option("Run", "auto (default), exact, gibbs or augmented.")] = None,
+    workers: options.Workers = None,
+    scheduler: Annotated[str | None, option("Run", "Run on this Dask scheduler.", metavar="ADDRESS")] = None,
+    checkpoint: Annotated[bool, option("Run", "Save batches to resume from (the default).")] = True,
+    restart: Annotated[bool, option("Run", "Discard an interrupted run's batches.", "--restart")] = False,
 ) -> None:
     """Simulate an event on a grid, and write the draws and their maps as NetCDF.
 
     Options override what a study or a model file holds. To resume an interrupted run, repeat the command.
     """
-    from condsim.cli import simulate_inputs as inputs
-    from condsim.cli.simulate_outputs import describe, planned_extras, write_extras
+    from condsim.cli import study_inputs as inputs
+    from condsim.cli.simulate_outputs import (
+        catchment_lines,
+        check_tables,
+        describe,
+        planned_extras,
+        write_extras,
+    )
     from condsim.cli.simulate_run import run_to_netcdf
-    from condsim.writing.exports.formats import Snapshot
-    from condsim.writing.exports.maps import checked_levels
+    from condsim.models import MODELS
+    from condsim.simulation.checks import convergence_words, warn_of
+    from condsim.study.layers import layer_doubts
+    from condsim.study.recommended import storm_refit
+    from condsim.writing.exports.formats import Snapshot, netcdf_contents
+    from condsim.writing.exports.maps import check_chances, checked_levels
 
-    rasters = [inputs.raster_entry(entry) for entry in raster or []]
-    read = [*files, stations, region, Path(model or inputs.MODEL_FILE), *(path for _, path in rasters)]
+    read = [*files, stations, region, *(catchment or []), Path(model or inputs.MODEL_FILE)]
+    read += [inputs.raster_entry(entry)[1] for entry in raster or []]
     check_output(output, read)
     extras = planned_extras(also or [], output, read)
     quantiles = checked_levels(inputs.numbers(levels, "--levels", "0.025,0.5,0.975"))
+    check_chances(threshold, return_period)
 
-    study, is_saved = inputs.open_study(files, reading, stations, year)
-    trends = _given(loc=loc, scale=scale, shape=shape)
-    study = inputs.with_model(study, is_saved, model, context.obj, margins, trends, reading)
+    study, is_saved = inputs.open_study(files, reading, stations)
+    if not is_saved and study.records is not None and year is None and day is None:
+        raise InputError(f"These are records. Choose the event with --year; the most severe is {study.year}.")
+    study = inputs.with_event_options(study, year, day, one_storm, dates, date_gap, None, reading)
+    trends = given(loc=loc, scale=scale, shape=shape)
+    study = inputs.with_model(study, is_saved, model, context.obj, margins, trends, depths, reading)
     study = inputs.with_stations(study, only, near, within)
     study = inputs.with_area(study, extent, region, catchment or [], map_crs, layer)
-    study = replace(study, **_given(cells=cells, draws=draws, seed=seed, method=method))
-    study = inputs.with_rasters(study, rasters, map_crs, variable)
-    study = replace(study, settings=study.settings | _given(**{"catchment.threshold": threshold}))
+    study = replace(study, mask_sea=is_saved and study.mask_sea)
+    study = replace(study, **given(cells=cells, draws=draws, seed=seed, method=method, mask_sea=mask_sea))
+    study = inputs.with_rasters(inputs.with_threshold(study, threshold), raster or [], map_crs, variable)
+    warn_of(layer_doubts(study))
+    check_tables(extras, study)
+    if day is not None and not (model in MODELS or context.obj):  # parameters that were typed stay
+        study = replace(study, **storm_refit(study))
 
     simulation = study.simulation()
     print(describe(study, simulation), file=sys.stderr)
-    contents = {
-        "keep_draws": not summaries_only,
-        "levels": quantiles,
-        "title": study.title,
-        "credit": study.credit,
-    }
-    summary = run_to_netcdf(simulation, output, contents, workers, scheduler, checkpoint, restart)
-    snapshot = Snapshot(study, simulation, summary, None, tuple(quantiles), threshold, return_period)
-    write_extras(extras, snapshot, output)
-    diagnostics = summary.partitions().attrs
-    print(printable(f"{diagnostics['verdict']}\nWrote {', '.join(map(str, [output, *extras]))}"))
-    if not diagnostics["converged"]:
+    snapshot = Snapshot(
+        study, simulation, None, None, tuple(quantiles), threshold, return_period, not summaries_only
+    )
+    summary = run_to_netcdf(
+        simulation, output, netcdf_contents(snapshot), workers, scheduler, checkpoint, restart
+    )
+    write_extras(extras, snapshot := replace(snapshot, summary=summary), output)
+    lines = *catchment_lines(study, workers), snapshot.about()["trust"], summary.diagnostics["verdict"]
+    print(printable("\n".join([*lines, f"Wrote {', '.join(map(str, [output, *extras]))}"])))
+    if not convergence_words(summary.diagnostics)[1]:
         raise typer.Exit(3)
-
-
-def _given(**options: Any) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}

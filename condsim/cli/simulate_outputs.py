@@ -1,20 +1,32 @@
 """What `condsim simulate` says before it starts, and the files that it writes beside the NetCDF."""
 
+import re
 from dataclasses import replace
-from io import BytesIO
 from pathlib import Path
 
 import xarray as xr
 
 from condsim.cli.arguments import check_output
-from condsim.core.atomic import write_atomically
 from condsim.core.errors import InputError
 from condsim.core.wording import counted
 from condsim.simulation.simulation import Simulation
+from condsim.study.catchments import OWN_GRIDS, answers
 from condsim.study.study import Study
-from condsim.writing.exports.formats import GEOTIFF, NETCDF, RESULTS, STUDY, TABLES, Snapshot
+from condsim.writing.exports.formats import (
+    GEOTIFF,
+    NETCDF,
+    RESULTS,
+    RETURN_LEVELS,
+    STUDY,
+    TABLES,
+    Snapshot,
+    tables_for,
+    write_export,
+)
 
-_FORMATS = {kind.suffix: kind for kind in (*RESULTS, STUDY) if kind is not NETCDF} | {".tiff": GEOTIFF}
+_FORMATS = {kind.suffix: kind for kind in (*RESULTS, STUDY) if kind not in (NETCDF, RETURN_LEVELS)} | {
+    ".tiff": GEOTIFF
+}
 _TABLES = {name.lower().replace(" ", "-"): name for name in TABLES}
 
 
@@ -22,7 +34,7 @@ def describe(study: Study, simulation: Simulation) -> str:
     x, y = study.axes()
     extent = ",".join(f"{side:.6g}" for side in study.bounds)
     return (
-        f"{counted(simulation.n, 'draw')} given {counted(len(simulation.values), 'station')}, "
+        f"{counted(simulation.n, 'draw')} of {study.shows} given {counted(len(simulation.values), 'station')}, "
         f"on {len(x)} x {len(y)} cells over {extent} km, with seed {simulation.seed}."
     )
 
@@ -34,7 +46,12 @@ def planned_extras(entries: list[str], output: Path, inputs: list[Path | None]) 
     extras = {}
     for entry in entries:
         table, _, name = entry.partition("=")
+        if name and table not in _TABLES and re.fullmatch("[a-z-]+", table):
+            raise InputError(f"--also {entry}: there is no table {table}. Choose from {', '.join(_TABLES)}.")
         path = Path(name if table in _TABLES and name else entry)
+        kinds = (".csv", ".tif", ".tiff") if table in ("maps", "return-levels") else (".csv",)
+        if table in _TABLES and path.suffix.lower() not in kinds:
+            raise InputError(f"--also {entry}: end the name of this table in {' or '.join(kinds[:2])}.")
         if path.suffix.lower() not in _FORMATS:
             raise InputError(f"--also {path} is of no known kind. End its name in {', '.join(_FORMATS)}.")
         check_output(path, [*inputs, output])
@@ -42,13 +59,25 @@ def planned_extras(entries: list[str], output: Path, inputs: list[Path | None]) 
     return extras
 
 
+def check_tables(extras: dict[Path, str], study: Study) -> None:
+    for path, table in extras.items():
+        if table not in tables_for(study):
+            raise InputError(f"The table for {path} needs {TABLES[table].needs}. Add that, or leave it out.")
+
+
 def write_extras(extras: dict[Path, str], snapshot: Snapshot, output: Path) -> None:
-    """The draws are read back from the NetCDF file, a part at a time."""
-    grid = snapshot.simulation.targets
+    """Many catchments share the map's draws, which are read back from the NetCDF file a part at a time."""
+    grid, given = snapshot.simulation.targets, snapshot.summary.partitions().coords
     with xr.open_dataset(output, engine="h5netcdf") as stored:
-        draws = stored.assign_coords(x=grid.x, y=grid.y) if "field" in stored else None
+        in_km = {"x": grid.x, "y": grid.y} | {name: given[name] for name in given if name != "draw"}
+        draws = stored.assign_coords(in_km) if "field" in stored else None
         for path, table in extras.items():
-            _FORMATS[path.suffix.lower()].write(
-                replace(snapshot, draws=draws, table=table), content := BytesIO()
-            )
-            write_atomically(path, content.getvalue())
+            kind = _FORMATS[path.suffix.lower()]
+            kind = RETURN_LEVELS if (kind, table) == (GEOTIFF, "Return levels") else kind
+            write_export(path, kind, replace(snapshot, draws=draws, table=table))
+
+
+def catchment_lines(study: Study, workers: int | None) -> list[str]:
+    if len(study.catchments) > OWN_GRIDS:
+        return [f"For the {len(study.catchments):,} catchments, see --also catchments=FILE.csv."]
+    return list(map(str, answers(study, workers=workers).values()))

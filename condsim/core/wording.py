@@ -29,7 +29,7 @@ def number(value: float, digits: int = 3) -> str:
         return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
     if value == 0:
         return "0"
-    magnitude = math.floor(math.log10(abs(value)))
+    magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
     if not -5 < magnitude < 9:
         return f"{value:.{digits - 1}e}"
     return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
@@ -42,3 +42,14 @@ def percent(share: float) -> str:
     if 0.9995 < share < 1:
         return "over 99.9%"
     return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
+
+
+def years_words(years: float, longest: float = 10_000) -> str:
+    """A return period, to no more digits than any record supports."""
+    if years >= longest:
+        return f"over {longest:,.0f} years"
+    return (
+        "under 2 years"
+        if years < 1.5
+        else f"about {float(f'{years:.{1 + (10 <= years < 200)}g}'):,.0f} years"
+    )

@@ -4,7 +4,6 @@ import pandas as pd
 
 from condsim.examples.catalogue import EXAMPLES
 from condsim.geo.projection import LONLAT, from_km
-from condsim.inference import Fit
 from condsim.study.study import Study
 from condsim.writing.exports import csv_bytes, geotiff_bytes
 from condsim.writing.model_file import model_to_json
@@ -13,13 +12,11 @@ from condsim.writing.study_file import SUFFIX, study_to_bytes
 
 def example_files(name: str, study: Study) -> dict[str, bytes]:
     assert study.records is not None
-    as_fitted = study.fit is not None and study.fit.model == study.model
-    model = study.fit if as_fitted else Fit.by_hand(study.model, study.margins, study.crs)
     files = {
         "stations.csv": csv_bytes(_placed(study.stations.drop(columns="value"), study.crs)),
         "maxima.csv": csv_bytes(study.records["value"].to_pandas()),
         "event.csv": csv_bytes(_placed(study.event, study.crs)),
-        "model.json": model_to_json(model).encode(),
+        "model.json": model_to_json(study.present_fit).encode(),
         **{
             f"{key}.tif": geotiff_bytes(raster.to_dataset(name=key), raster.attrs["crs"], in_km=False)
             for key, raster in study.rasters.items()
@@ -42,10 +39,19 @@ def _read_me(name: str, study: Study) -> str:
     example, plane = EXAMPLES[name], [] if study.crs else ["--crs plane"]
     fit = ["condsim fit maxima.csv --stations stations.csv", *plane, *_fit_options(study), "-o refitted.json"]
     rasters = [f"--raster {key}={key}.tif" for key in study.rasters]
+    units = [] if study.margins.standard else [f"--units {study.margins.units}"]
+    at_once = [
+        "condsim map maxima.csv --stations stations.csv",
+        *plane,
+        *units,
+        f"--year {study.year}",
+        *rasters,
+    ]
     simulate = ["condsim simulate event.csv", *plane, "--model model.json", *rasters, "--also maps.png"]
     return (
         f"{example.title}\n{example.description}\n{example.credit}\n\nIn that folder, try:\n\n"
-        f"  {' '.join(fit)}\n  {' '.join(simulate)}\n  condsim simulate study{SUFFIX} --also report.html\n"
+        + "".join(f"  {' '.join(line)}\n" for line in (at_once, fit, simulate))
+        + f"  condsim simulate study{SUFFIX} --also report.html\n"
     )
 
 

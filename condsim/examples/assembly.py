@@ -35,7 +35,7 @@ def records_from_tables(
 
 def study_of_year(records: xr.Dataset, year: int, **fields: Any) -> Study:
     study = study_from_data("", None, records, records.attrs.get("crs"))
-    return replace(study, **choose_year(study, year), settings={}, **fields)
+    return replace(study, **choose_year(study, year), settings={}, mask_sea=False, **fields)
 
 
 def fitted_study(records: xr.Dataset, year: int, result: Fit | None = None, **settings: Any) -> Study:

@@ -54,7 +54,7 @@ def _synthetic(name: str) -> Example:
 _LISTED = [
     Example(
         "colorado",
-        "Colorado, wettest month of summer 1965",
+        "Colorado, wettest month of summer",
         "The wettest month of each summer at 113 gauges, 1948–1997, with an elevation grid.",
         "US cooperative weather stations, through the R package fields (Nychka and others; GPL ≥ 2).",
         "bundled",
@@ -63,7 +63,7 @@ _LISTED = [
     *map(_synthetic, TABLE_1),
     Example(
         "colorado-daily",
-        "Colorado Front Range, the flood of 2013",
+        "Colorado Front Range, daily rain",
         "Daily rain at 64 gauges, April to October 1990–2019, with every day kept.",
         "GHCN-Daily (NOAA), through the R package evgam (GPL).",
         "download",
@@ -71,7 +71,7 @@ _LISTED = [
     ),
     Example(
         "swiss-rainfall",
-        "Zurich rainfall, summer 2000",
+        "Zurich summer rainfall",
         "The paper's first application: each summer's wettest day at 79 gauges, 1962–2008.",
         f"MeteoSwiss, {_SPATIAL_EXTREMES}.",
         "download",
@@ -79,7 +79,7 @@ _LISTED = [
     ),
     Example(
         "swiss-temperature",
-        "Swiss heat wave, 2003",
+        "Swiss heat",
         "The paper's second application: yearly highs at 15 stations, 1961–2005, with an elevation grid.",
         f"Source: MeteoSwiss (CC BY 4.0). Elevation {_SPATIAL_EXTREMES}.",
         "download",
@@ -87,7 +87,7 @@ _LISTED = [
     ),
     Example(
         "dutch-wind",
-        "Dutch wind gusts, 1990",
+        "Dutch wind gusts",
         "Each year's strongest gust at 35 stations, 1971–2012, with many gaps.",
         f"Dutch weather stations, {_SPATIAL_EXTREMES}.",
         "download",
@@ -95,7 +95,7 @@ _LISTED = [
     ),
     Example(
         "us-temperature",
-        "US heat wave, summer 1936",
+        "US summer heat",
         "Summer highs at 424 stations, 1911–2010. A large event, which takes minutes.",
         f"US Historical Climatology Network, {_SPATIAL_EXTREMES}.",
         "download",
@@ -106,10 +106,17 @@ EXAMPLES = {example.name: example for example in _LISTED}
 
 
 def load_example(name: str = OPENING) -> Study:
-    """An example that is ready to run, as in ``load_example("colorado").simulation()``.
+    """An example that is ready to run. Those that are downloaded are fitted as they load, in some seconds.
 
-    The result has `records`, `event`, `model`, `margins`, `fit` and `grid()`. `condsim examples` lists the
-    names. Those that are downloaded are fitted as they load, which takes some seconds.
+    Args:
+        name: One of those that `condsim examples` lists.
+
+    Returns:
+        A study, with `records`, `event`, `model`, `margins`, `fit`, `grid()` and `simulation()`.
+
+    Examples:
+        >>> condsim.load_example("colorado").records.sizes["station"]
+        113
     """
     builder = _builder(name)
     study = builder.study(name, builder.records(name))

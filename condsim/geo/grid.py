@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from condsim.core import limits
 from condsim.core.checks import Floats, float_array, whole_number
@@ -34,8 +35,16 @@ def bounds_around(places: pd.DataFrame | Floats, margin: float = 0.08, aspect: f
 class Grid(Placed):
     """Cell centres on two evenly spaced axes, in km.
 
-    `mask` (True where to simulate) and each of `covariates` have shape (len(y), len(x)).
-    `crs` is the projected CRS that the axes belong to, or None for a plane.
+    Attributes:
+        x: The centres from west to east, in km.
+        y: The centres from south to north.
+        crs: The projected CRS that the axes belong to, or None for a plane.
+        mask: True where to simulate, of shape (len(y), len(x)); by default everywhere.
+        covariates: A layer of that shape for each covariate of the margins.
+
+    Examples:
+        >>> condsim.Grid(np.linspace(0, 100, 21), np.linspace(0, 50, 11)).shape
+        (11, 21)
     """
 
     x: Floats
@@ -60,8 +69,21 @@ class Grid(Placed):
                 raise InputError("The mask leaves no cell of the grid. Check that the region overlaps it.")
 
     @classmethod
-    def around(cls, xy: Any, cells: int = 50, margin: float = 0.05, crs: str | None = None) -> "Grid":
-        """A `cells` × `cells` grid over the points, widened by `margin` times their extent."""
+    def around(
+        cls, xy: ArrayLike | pd.DataFrame, cells: int = 50, margin: float = 0.05, crs: str | None = None
+    ) -> "Grid":
+        """A `cells` × `cells` grid around some places.
+
+        Args:
+            xy: An (n, 2) array in km, or a table with x and y, such as an event.
+            cells: Cells along each side.
+            margin: How far the grid reaches beyond the places, as a share of their extent.
+            crs: The CRS to lay it in; by default that of the places.
+
+        Examples:
+            >>> condsim.Grid.around([[0, 0], [100, 100]], cells=3).x.tolist()
+            [-5.0, 50.0, 105.0]
+        """
         cells = whole_number(cells, "cells", 2)
         limits.check_limit(cells**2, limits.GRID_CELLS, "grid cells", "Use a coarser grid.")
         stations = site_table(xy, "station")
@@ -74,7 +96,17 @@ class Grid(Placed):
 
     @classmethod
     def over(cls, bounds: Bounds, cells: int = 50, crs: str | None = None) -> "Grid":
-        """Near-square cells that tile (west, south, east, north) in km, `cells` along the longer side."""
+        """Near-square cells that tile a box, as in a study.
+
+        Args:
+            bounds: West, south, east and north, in km.
+            cells: Cells along the longer side.
+            crs: The CRS of the bounds.
+
+        Examples:
+            >>> condsim.Grid.over((0, 0, 100, 50), cells=10).shape
+            (5, 10)
+        """
         west, south, east, north = bounds
         if not (east > west and north > south):
             raise InputError("The mapped area is empty. Make east larger than west, and north than south.")

@@ -1,11 +1,11 @@
 """From records to an event, and maps that follow from the margins."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from condsim.core.checks import finite_number, float_array
 from condsim.core.errors import InputError
@@ -35,7 +35,8 @@ def select_event(
         within: Keep the stations at most this many km from `near`.
 
     Returns:
-        A table by station with x and y in km, the covariates and `value`.
+        A table by station with x and y in km, the covariates, `value` and any `date`.
+        It knows its year, so margins with a trend judge it against that year.
 
     Examples:
         >>> records = condsim.load_example("colorado").records
@@ -44,13 +45,15 @@ def select_event(
     """
     sample = as_sample(records)
     event = sample.sites.assign(value=sample.values[:, sample.columns([year])[0]])
+    if "date" in records:
+        event["date"] = records["date"].isel(year=sample.columns([year])[0]).to_numpy()
     named = event.assign(name=records["name"].to_numpy()) if "name" in records.coords else event
     event = event.loc[chosen_stations(named, stations, near, within)].dropna(subset="value")
     if event.empty:
         raise InputError(
             f"None of the chosen stations has a value in {year}. Choose another year or more stations."
         )
-    event.attrs.update(crs=sample.crs, units=sample.units)
+    event.attrs.update(crs=sample.crs, units=sample.units, year=int(year))
     return event
 
 
@@ -100,15 +103,42 @@ def _ids(table: pd.DataFrame, labels: Iterable[object]) -> pd.Index:
 
 
 def return_level_map(margins: Margins, grid: Grid, years: float) -> xr.DataArray:
-    """The level passed once in ``years`` years on average. NaN where masked or a covariate is missing."""
+    """The level that is passed once in so many years on average. `return_levels` adds its limits.
+
+    Args:
+        margins: The climate.
+        grid: The cells, with any covariates that the margins use.
+        years: The return period, above 1.
+
+    Returns:
+        A (y, x) map in the margins' units; NaN where it is masked or a needed covariate is missing.
+
+    Examples:
+        >>> grid = condsim.Grid([0, 10], [0])
+        >>> condsim.return_level_map(condsim.GEV({"intercept": 30, "x": 1}, 10), grid, 100).values.round()
+        array([[76., 86.]])
+    """
     check_grid(grid, margins)
     levels = margins.return_level(finite_number(years, "years"), grid.active_sites())
     warn_of([covariate_gaps(margins, grid)])
     return grid.as_map(levels, "return_level", margins.units).assign_attrs(years=years)
 
 
-def anomaly_map(median: Any, margins: Margins, grid: Grid) -> xr.DataArray:
-    """The conditional ``median``, as (y, x), minus the unconditional one."""
+def anomaly_map(median: ArrayLike, margins: Margins, grid: Grid) -> xr.DataArray:
+    """How far an event lay above a usual year.
+
+    Args:
+        median: The (y, x) map of the conditional median, such as `summary.quantiles([0.5])`.
+        margins: The climate.
+        grid: The grid of that map.
+
+    Returns:
+        The conditional median minus the median of the margins, in their units.
+
+    Examples:
+        >>> condsim.anomaly_map([[50, 30]], condsim.GEV(30, 10), condsim.Grid([0, 10], [0])).values.round()
+        array([[16., -4.]])
+    """
     layer = float_array(median, "The median map")
     if layer.shape not in (grid.shape, (1, *grid.shape)):
         raise InputError(f"The median map has shape {layer.shape}, but the grid's (y, x) is {grid.shape}.")

@@ -1,7 +1,8 @@
 """What looks wrong in an event or its targets, though it can be simulated. `Event` refuses what cannot."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,13 @@ def distorted_distances(crs: str | None, stations: pd.DataFrame | None, targets:
     tables = [stations, targets.active_sites() if isinstance(targets, Grid) else targets]
     x, y = np.concatenate([table[["x", "y"]] for table in tables if table is not None]).T
     return distortion_remark(x, y, crs)
+
+
+def convergence_words(diagnostics: Mapping[str, Any]) -> tuple[str, bool]:
+    """A short sentence on a run's chains, from the attributes of its draws, and whether they settled."""
+    if not (diagnostics["converged"] and diagnostics.get("map_converged", True)):
+        return "The chains did not converge.", False
+    return "The chains converged." if diagnostics["thin"] else "The draws are exact.", True
 
 
 def warn_of(doubts: Iterable[str]) -> list[str]:

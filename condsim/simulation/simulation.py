@@ -2,6 +2,7 @@
 
 import json
 import os
+import threading
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -175,9 +176,15 @@ def simulate(
     return all_draws(simulation, workers, scheduler)
 
 
-def all_draws(simulation: Simulation, workers: int | None, scheduler: str | None) -> xr.Dataset:
+def all_draws(
+    simulation: Simulation,
+    workers: int | None,
+    scheduler: str | None = None,
+    stop: threading.Event | None = None,
+) -> xr.Dataset:
     store = DrawStore(*simulation.plan.shape, spill=False)
     with open_executor(workers, scheduler) as executor:
+        executor.stop = stop or executor.stop
         for batch, diagnostics in simulation.plan.stream(executor):  # noqa: B007 (the last diagnostics are the run's)
             store.put(batch)
     _warn_unless_converged(diagnostics)

@@ -1,6 +1,8 @@
 """Edits of a study's stations. Each returns the fields that change, and leaves the study as it was."""
 
+import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -10,19 +12,21 @@ import shapely
 import xarray as xr
 
 from condsim.core import limits
-from condsim.core.errors import InputError
+from condsim.core.errors import DataWarning, InputError
 from condsim.core.wording import name_stations
+from condsim.geo.grid import bounds_around
 from condsim.geo.resampling import raster_at
 from condsim.inference.events import chosen_stations
-from condsim.simulation.checks import doubtful_values
-from condsim.simulation.event import Event
+from condsim.reading.bounds import read_observation, write_observation
+from condsim.reading.records.days import day_values, has_days, wettest_days
 from condsim.simulation.simulation import simulate
-from condsim.study.study import Study, bounds_around, station_table
+from condsim.study.study import OBSERVED, Study, is_observed, station_table
 
 Changes = dict[str, Any]
 
 _HALF_THE_GLOBE_KM = 20_000
-OWN_COLUMNS = ("x", "y", "value", "included", "name")
+EVENT_COLUMNS = [*OBSERVED, "date"]
+OWN_COLUMNS = ("x", "y", "included", "name", *EVENT_COLUMNS)
 
 
 def covariate_columns(stations: pd.DataFrame) -> list[str]:
@@ -43,6 +47,8 @@ def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Chan
     """Set columns of one station. Its records follow its place, name and covariates."""
     stations, records = study.stations.copy(), study.records
     before = stations.loc[station]
+    if "value" in cells:  # a new value ends any bounds
+        cells = {**dict.fromkeys(stations.filter(OBSERVED), np.nan), **cells}
     x, y = (cells.get(axis, before[axis]) for axis in "xy")
     if not np.isfinite([x, y]).all():
         raise InputError(f"Station {station} needs both coordinates. Type a number, or delete it.")
@@ -54,7 +60,9 @@ def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Chan
     was, now = _mapped_covariates(study, before["x"], before["y"]), _mapped_covariates(study, x, y)
     following = [name for name in was if pd.isna(before.get(name)) or before[name] == was[name]]
     for column, value in ({name: now[name] for name in following} | dict(cells)).items():
-        if column != "name":
+        if column == "date":
+            stations[column], value = pd.to_datetime(stations.get(column, pd.NaT)), pd.Timestamp(value)
+        elif column != "name":
             stations[column] = stations[column].astype(float) if column in stations else np.nan
         stations.loc[station, column] = value
         if records is not None and _has_record(study, station) and column in records.coords:
@@ -62,6 +70,20 @@ def update_station(study: Study, station: str, cells: Mapping[str, Any]) -> Chan
             updated[station] = value
             records = records.assign_coords({column: ("station", updated.to_numpy())})
     return {"stations": stations, "records": records}
+
+
+def set_observation(study: Study, station: str, text: str | float | None) -> Changes:
+    """Give a station a value, a bound such as ">150", "<5" or "80–120", or with a blank neither."""
+    cells = read_observation(text)._asdict()
+    return update_station(
+        study, station, {"value": np.nan} | {k: v for k, v in cells.items() if not np.isnan(v)}
+    )
+
+
+def observations(stations: pd.DataFrame) -> pd.Series:
+    """Each station's value or bound, as `set_observation` reads it."""
+    rows = stations.reindex(columns=OBSERVED).to_numpy(float)
+    return pd.Series([write_observation(*row) for row in rows], stations.index, str)
 
 
 def with_covariate(study: Study, name: str, values: pd.Series) -> Changes:
@@ -87,7 +109,7 @@ def edited_values(study: Study) -> pd.Index:
     """The event's stations whose value is not the one recorded in the chosen year."""
     if study.records is None or study.year not in study.records.indexes["year"]:
         return pd.Index([])
-    typed = study.event["value"].dropna()
+    typed = study.event["value"][is_observed(study.event)]
     recorded = study.records["value"].sel(year=study.year).to_pandas().reindex(typed.index)
     return typed.index[typed != recorded]
 
@@ -108,7 +130,7 @@ def delete_stations(study: Study, ids: Sequence[str]) -> Changes:
         return changes
     records = study.records.drop_sel(station=list(ids), errors="ignore")
     if not records["value"].notnull().any():
-        return {**changes, "records": None, "year": None}
+        return {**changes, "records": None, "year": None, "day": None}
     return {**changes, "records": records}
 
 
@@ -142,8 +164,28 @@ def choose_year(study: Study, year: int) -> Changes:
     """Take the stations' values from one year of the records."""
     if study.records is None or year not in study.records["year"]:
         raise InputError(f"The records do not hold the year {year}.")
-    values = study.records["value"].sel(year=year).to_pandas().reindex(study.stations.index)
-    return {"stations": study.stations.assign(value=values), "year": int(year)}
+    return _new_event(study, study.records["value"].sel(year=year).to_pandas()) | {"year": int(year)}
+
+
+def choose_day(study: Study, day: str | pd.Timestamp = "wettest") -> Changes:
+    """Take one storm's totals from a day of the series behind the records."""
+    if study.records is None or not has_days(study.records):
+        raise InputError(
+            "There is no daily or hourly series to take a day from. Load one, or give the storm's totals as "
+            "a table of stations."
+        )
+    chosen = wettest_days(study.records, 1).index[0] if str(day).lower() == "wettest" else day
+    values = day_values(study.records, chosen)
+    return _new_event(study, values) | {
+        "one_storm": True,
+        "day": str(pd.Timestamp(chosen)).removesuffix(" 00:00:00"),
+    }
+
+
+def _new_event(study: Study, values: pd.Series) -> Changes:
+    stations = study.stations.drop(columns=EVENT_COLUMNS[1:], errors="ignore")
+    stations = stations.assign(value=values.reindex(stations.index).astype(float))
+    return {"stations": stations, "year": None, "day": None, "one_storm": False}
 
 
 def draw_event(study: Study, seed: int | None = None) -> Changes:
@@ -152,13 +194,13 @@ def draw_event(study: Study, seed: int | None = None) -> Changes:
     if chosen.empty:
         raise InputError("There are no stations to draw an event at. Add or include some first.")
     limits.check_limit(len(chosen), limits.EVENT_STATIONS, "stations in an event", "Exclude some.")
-    if len(lacking := chosen.index[chosen.reindex(columns=study.margins.covariates).isna().any(axis=1)]):
-        needed = " and ".join(map(repr, study.margins.covariates))
+    if len(lacking := chosen.index[chosen.reindex(columns=study.margins.needs).isna().any(axis=1)]):
+        needed = " and ".join(map(repr, study.margins.needs))
         raise InputError(f"{name_stations(lacking)}: the margins need {needed}. Type it in the table.")
     sites = chosen.drop(columns=["value", "included"])
     draw = simulate(study.model, sites, n=1, seed=seed, margins=study.margins, workers=1)
     values = pd.Series(draw["field"].to_numpy()[0].astype(float), index=chosen.index)
-    return {"stations": study.stations.assign(value=values), "year": None}
+    return _new_event(study, values)
 
 
 def event_problems(study: Study) -> list[str]:
@@ -170,15 +212,16 @@ def event_problems(study: Study) -> list[str]:
             problems.append(
                 "The region lies far from every station. Check its coordinate system, or remove it."
             )
-    if len(empty := event.index[event["value"].isna()]):
+    if len(empty := event.index[~is_observed(event)]):
         problems.append(f"{name_stations(empty)}: no value yet. Type one, draw an event, or exclude them.")
     if len(known := event.drop(index=empty)):
         try:
-            checked = Event(study.model, known, None, study.margins)
-            problems.append(doubtful_values(known, checked.values, study.margins))
+            # One target is enough to have the stations checked.
+            with warnings.catch_warnings(action="ignore", category=DataWarning):
+                problems += replace(study, stations=known).simulation_at(known.iloc[:1]).doubts
         except InputError as error:
             problems.append(str(error))
-    return list(filter(None, problems))
+    return problems
 
 
 def _mapped_covariates(study: Study, x: float, y: float) -> dict[str, float]:

@@ -21,7 +21,7 @@ from condsim.reading.sources import Source, open_sources
 from condsim.reading.vectors import SHAPEFILE_PARTS, is_vector, read_vector
 from condsim.study.layers import add_raster, raster_doubts
 from condsim.study.setup import lies_within, study_from_data, with_event, with_layers_of
-from condsim.study.study import Study
+from condsim.study.study import Study, is_observed
 
 # What to do about the model, when the files hold an event and no records.
 GUESS, KEEP, FRECHET = "guess", "keep", "frechet"
@@ -100,6 +100,31 @@ class Upload:
         return replace(
             study, crs=crs, extent=(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
         )
+
+
+def study_from_reading(title: str, reading: Reading) -> Study:
+    """A study of records that are placed, or of stations that have values."""
+    if reading.stations is None:
+        raise InputError("The records have no coordinates. Add the list of stations, with --stations.")
+    study = study_from_data(title, reading.stations, reading.records, reading.crs, reading.units)
+    if not is_observed(study.stations).any():
+        cause = "The stations have no values. Add a column of them, or give records and --year."
+        if columns := reading.facts()["covariates"]:
+            raise AmbiguityError(f"{cause} Or do they have an unusual name?", "value_column", columns)
+        raise InputError(cause)
+    return study
+
+
+def with_event_from(study: Study, title: str, reading: Reading) -> Study:
+    """The study's records and model, with the stations and values of another file."""
+    event = study_from_reading(title, reading)
+    if event.records is not None:
+        raise InputError(f"{title} holds records of several years. Give one value for each station.")
+    if reading.units and not study.margins.standard and study.margins.units not in ("", reading.units):
+        raise InputError(
+            f"{title} is in {reading.units}, but the records are in {study.margins.units}. Convert one."
+        )
+    return with_event(study, title, event.stations, event.crs)
 
 
 def read_upload(files: Any, options: ReadOptions) -> Upload:

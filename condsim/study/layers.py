@@ -44,7 +44,7 @@ def reassign_raster(study: Study, name: str, column: str) -> Changes:
 def own_name(study: Study, raster: xr.DataArray) -> str:
     """The raster's name, unless that means something else in a study."""
     name, texts = str(raster.name), study.stations.select_dtypes(exclude="number")
-    return f"{name} map" if name in (*OWN_COLUMNS, *texts, "station", "year", "date", "intercept") else name
+    return f"{name} map" if name in (*OWN_COLUMNS, *texts, "station", "year", "intercept") else name
 
 
 def raster_doubts(study: Study, name: str) -> list[str]:
@@ -53,7 +53,7 @@ def raster_doubts(study: Study, name: str) -> list[str]:
     if share := np.isnan(raster_preview(study, name).to_numpy()[_inside(study)]).mean():
         doubts.append(
             f"The raster {name} has no data in {max(share, 0.01):.0%} of the mapped area. "
-            "Margins that use it give no values there."
+            + ("The map is blank there." if name in study.margins.needs else "It cannot help there.")
         )
     own = study.stations.get(name, mapped)
     both = own.notna() & mapped.notna()
@@ -64,6 +64,27 @@ def raster_doubts(study: Study, name: str) -> list[str]:
             "They must be in the same units: convert one, or let the raster stand for itself."
         )
     return doubts
+
+
+def layer_doubts(study: Study) -> list[str]:
+    """Those of every raster, and a word on each that the margins leave unused."""
+    used = study.margins.covariates
+    doubts = [doubt for name in study.rasters if name in used for doubt in raster_doubts(study, name)]
+    return doubts + [
+        f"The margins do not use {name}, so its raster has no effect."
+        for name in study.rasters
+        if name not in used
+    ]
+
+
+def with_rasters_at(study: Study, places: pd.DataFrame) -> pd.DataFrame:
+    """The places, with any covariate that they lack read from the study's raster of it."""
+    for name, raster in study.rasters.items():
+        mapped = pd.Series(raster_at(raster, places["x"], places["y"], study.crs), places.index)
+        places = places.assign(
+            **{name: places.get(name, mapped).where(lambda own: own.notna(), mapped.to_numpy())}
+        )
+    return places
 
 
 def raster_preview(study: Study, name: str, bounds: Bounds | None = None) -> xr.DataArray:

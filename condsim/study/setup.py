@@ -9,16 +9,21 @@ import pandas as pd
 import shapely
 import xarray as xr
 
+from condsim.core.checks import finite_number
 from condsim.core.errors import InputError
+from condsim.geo.grid import bounds_around
 from condsim.geo.places import in_crs, shape_in, xy_in
+from condsim.geo.projection import LONLAT, to_km, working_crs
 from condsim.inference.severity import notable_year
 from condsim.margins import GEV
 from condsim.models import BrownResnick
-from condsim.study.edits import choose_year, covariate_columns
+from condsim.simulation.storm_scale import METRES
+from condsim.study.edits import EVENT_COLUMNS, choose_day, choose_year, covariate_columns
 from condsim.study.layers import add_raster
-from condsim.study.study import Study, bounds_around, station_table
+from condsim.study.study import OBSERVED, Study, station_table
 
 _GUESS = "guessed_margins"
+_RAIN_SHAPE, _GUESSED_METRES = 0.1, 0.04
 
 
 def study_from_data(
@@ -34,11 +39,61 @@ def study_from_data(
     return replace(study, **guess_margins(study, units)) if _known_values(study).size else study
 
 
+def empty_study(lon: float, lat: float, km: float = 100, units: str = "mm") -> Study:
+    """A map `km` wide around a place, with no stations yet and a guessed climate of daily rain."""
+    crs = working_crs(LONLAT, [lon], [lat])
+    x, y = map(float, to_km(lon, lat, LONLAT, crs))
+    study = Study(crs=crs, extent=(x - km / 2, y - km / 2, x + km / 2, y + km / 2))
+    depth = _GUESSED_METRES / METRES.get(units, 1e-3)
+    return replace(study, **_guessed(study, margins_from_depths(depth, 2.5 * depth, units)))
+
+
+def margins_from_depths(two_year: float, hundred_year: float, units: str = "mm", minima: bool = False) -> GEV:
+    """The same climate at every place, from the levels that are passed once in 2 and in 100 years.
+
+    Two levels cannot tell the GEV's shape. It is taken as 0.1 for depths of rain, and otherwise as 0.
+
+    Args:
+        two_year: The 2-year level, in `units`.
+        hundred_year: The 100-year level.
+        units: Such as "mm".
+        minima: Whether the extremes are low values, so that the 100-year level is the lower one.
+
+    Returns:
+        GEV margins with these two return levels.
+
+    Examples:
+        >>> margins = condsim.margins_from_depths(40, 100)
+        >>> margins.return_level([2, 10, 100]).round().tolist()
+        [40.0, 64.0, 100.0]
+    """
+    sign, is_depth = -1 if minima else 1, units in METRES and not minima
+    usual, rare = (
+        finite_number(two_year, "The 2-year level"),
+        finite_number(hundred_year, "The 100-year level"),
+    )
+    if sign * rare <= sign * usual:
+        raise InputError(
+            f"The 100-year level, {rare:g}, must be {'below' if minima else 'above'} the 2-year level, {usual:g}. "
+            "Correct one of them."
+        )
+    if is_depth and usual <= 0:
+        raise InputError(f"The 2-year depth is {usual:g} {units}. Give a depth above 0.")
+    shape = _RAIN_SHAPE if is_depth else 0.0
+    low, high = GEV(0, 1, shape).return_level([2, 100])
+    scale = sign * (rare - usual) / (high - low)
+    return GEV(sign * usual - scale * low, scale, shape, units, minima)
+
+
 def guess_margins(study: Study, units: str = "") -> dict[str, Any]:
     """The fields that change for a GEV to start from, which admits the study's values if it has any."""
     attrs, values = {} if study.records is None else study.records.attrs, _known_values(study)
     units, minima = attrs.get("units") or units, bool(attrs.get("minima"))
     guess = _rough_margins(values, units, minima) if values.size else GEV(0, 1, units=units)
+    return _guessed(study, guess)
+
+
+def _guessed(study: Study, guess: GEV) -> dict[str, Any]:
     return {"margins": guess, "settings": {**study.settings, _GUESS: [guess.loc, guess.scale]}}
 
 
@@ -61,12 +116,32 @@ def lies_within(study: Study, stations: pd.DataFrame, crs: str | None) -> bool:
 def with_event(study: Study, title: str, stations: pd.DataFrame, crs: str | None) -> Study:
     """The same model, margins and records with other stations. The former stations stay, excluded."""
     _check_same_kind(crs, study.crs, "these stations", "the present model")
-    event = _table_moved(station_table(stations), crs, study.crs)
-    former = study.stations.drop(index=event.index, errors="ignore").assign(included=False, value=np.nan)
+    event = table_moved(station_table(stations), crs, study.crs)
+    listed = study.stations.drop(columns=EVENT_COLUMNS, errors="ignore")
+    former = listed.drop(index=event.index, errors="ignore").assign(included=False, value=np.nan)
     if study.records is not None:
-        event = event.combine_first(study.stations.reindex(event.index).drop(columns="value"))
+        event = event.combine_first(listed.reindex(event.index))
         event = pd.concat([event, former]) if len(former) else event
-    return replace(study, title=title, stations=station_table(event), year=None, extent=None)
+    return replace(study, title=title, stations=station_table(event), year=None, day=None, extent=None)
+
+
+def with_chosen_event(study: Study, year: int | None, day: str | None) -> Study:
+    """With a year's maxima or one day's totals, and a title that says which; unchanged given neither."""
+    if year is not None and day is not None:
+        raise InputError(
+            "A year's maxima and one day's storm are different events. Give the year or the day."
+        )
+    if day is not None:
+        chosen = replace(study, **choose_day(study, day))
+    elif year is None:
+        return study
+    elif study.records is None:
+        raise InputError("There are no records to take a year from. Leave out the year.")
+    else:
+        chosen = replace(study, **choose_year(study, year))
+    if chosen.shows == study.shows:
+        return chosen
+    return replace(chosen, title=f"{study.title.removesuffix(f' ({study.shows})')} ({chosen.shows})")
 
 
 def with_layers_of(former: Study, study: Study) -> Study:
@@ -91,7 +166,7 @@ def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
     return {
         **changes,
         "crs": fit.crs,
-        "stations": _table_moved(study.stations, study.crs, fit.crs),
+        "stations": table_moved(study.stations, study.crs, fit.crs),
         "records": in_crs(study.records, fit.crs),
         "extent": study.extent and shape_in(shapely.box(*study.extent), study.crs, fit.crs).bounds,
         **_shapes_moved(study, fit.crs),
@@ -99,7 +174,7 @@ def adopt_model(study: Study, fit: Any) -> dict[str, Any]:
 
 
 def _known_values(study: Study) -> np.ndarray:
-    values = (study.stations if study.records is None else study.records)["value"].to_numpy()
+    values = (study.stations.filter(OBSERVED) if study.records is None else study.records["value"]).to_numpy()
     return values[np.isfinite(values)]
 
 
@@ -137,6 +212,6 @@ def _shapes_moved(study: Study, target: str | None) -> dict[str, Any]:
     }
 
 
-def _table_moved(stations: pd.DataFrame, crs: str | None, target: str | None) -> pd.DataFrame:
+def table_moved(stations: pd.DataFrame, crs: str | None, target: str | None) -> pd.DataFrame:
     x, y = xy_in(stations["x"], stations["y"], crs, target)
     return stations.assign(x=x, y=y)

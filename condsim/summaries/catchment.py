@@ -25,14 +25,37 @@ def catchment_statistics(
 ) -> xr.Dataset:
     """Areal statistics of every draw on a grid.
 
-    `catchments` is a shapely polygon, or a mapping from names to polygons, in the grid's km. A cell
-    takes the value drawn at its centre and counts in proportion to its overlap with the polygon.
-    Parts of a polygon that are off the grid or masked are left out.
+    A cell takes the value drawn at its centre and counts in proportion to its overlap with the polygon.
+    Gauges inside the polygon count towards its maximum and minimum. Parts of it that are off the grid or
+    masked are left out, with a DataWarning if that or a coarse grid could mislead.
 
-    The result holds, over (catchment, draw), `mean`, `maximum`, `minimum` and, given a threshold,
-    `share_above` and `share_below` (0 to 1); and over catchment, `area` (km²), `covered` (the share
-    of that area which was simulated) and `cells` (how many cells it touches).
+    Args:
+        draws: What `simulate` or `simulate_storm` gives on a Grid.
+        catchments: A shapely polygon, or a mapping from names to polygons, in the grid's km.
+        threshold: A value, in the draws' units, for the shares of the area above and below it.
+
+    Returns:
+        Over (catchment, draw): `mean`, `maximum`, `minimum` and, given a threshold, `share_above` and
+        `share_below` (0 to 1). Over catchment: `area` (km²), `covered` (the share of it that was
+        simulated) and `cells` (how many it touches).
+
+    Examples:
+        >>> import shapely
+        >>> grid = condsim.Grid.over((0, 0, 20, 20), cells=5)
+        >>> draws = condsim.simulate(condsim.BrownResnick(25, 1), grid, [[9, 9]], [50.0], n=20, seed=1)
+        >>> basin = condsim.catchment_statistics(draws, shapely.box(2, 2, 18, 18))
+        >>> basin["area"].item(), bool((basin["maximum"] >= 50).all())
+        (256.0, True)
     """
+    statistics = quiet_statistics(draws, catchments, threshold)
+    warn_of(caution(statistics.sel(catchment=name)) for name in statistics["catchment"].to_numpy())
+    return statistics
+
+
+def quiet_statistics(
+    draws: xr.Dataset, catchments: BaseGeometry | Mapping[str, BaseGeometry], threshold: float | None = None
+) -> xr.Dataset:
+    """`catchment_statistics` for a caller that passes on the `caution` itself."""
     field = draws["field"]
     if field.dims != ("draw", "y", "x"):
         raise InputError("Catchment statistics need draws on a grid. Simulate with a Grid as the targets.")
@@ -44,7 +67,7 @@ def catchment_statistics(
     if not named:
         raise InputError("There is no catchment. Give at least one polygon.")
 
-    parts = [_statistics_of(name, outline, field, threshold) for name, outline in named.items()]
+    parts = [_statistics_of(name, outline, draws, threshold) for name, outline in named.items()]
     result = xr.concat(parts, pd.Index(list(named), name="catchment", dtype=object))
     if "chain" in draws:
         result = result.assign_coords(chain=("draw", draws["chain"].values))
@@ -52,7 +75,6 @@ def catchment_statistics(
     result.attrs = {"units": draws.attrs.get("units", ""), "cell_area": width * height}
     if threshold is not None:
         result.attrs["threshold"] = float(threshold)
-    warn_of(map(caution, (result.sel(catchment=name) for name in named)))
     return result
 
 
@@ -82,7 +104,22 @@ def caution(statistics: xr.Dataset) -> str:
 def catchment_quantiles(
     statistics: xr.Dataset, levels: Sequence[float] = (0.025, 0.5, 0.975)
 ) -> pd.DataFrame:
-    """One row for each catchment, statistic and level: the `value` and its Monte Carlo `error`."""
+    """Quantiles of the areal statistics over the draws.
+
+    Args:
+        statistics: What `catchment_statistics` gives.
+        levels: Between 0 and 1.
+
+    Returns:
+        A row for each catchment, statistic and level: the `value` and its Monte Carlo `error`.
+
+    Examples:
+        >>> import shapely
+        >>> draws = condsim.simulate(condsim.BrownResnick(25, 1), condsim.Grid.over((0, 0, 20, 20), 5), n=20)
+        >>> statistics = condsim.catchment_statistics(draws, {"Basin": shapely.box(2, 2, 18, 18)})
+        >>> condsim.catchment_quantiles(statistics).loc["Basin", "mean"].shape
+        (3, 2)
+    """
     chain = statistics["chain"].values if "chain" in statistics.coords else None
     rows = [
         (name, statistic, level, *estimate_quantile(series, level, chain))
@@ -103,6 +140,14 @@ def exceedance_chances(statistics: xr.Dataset, below: bool = False) -> dict[str,
         event: estimate_mean(passes(statistics[statistic].values, statistics.attrs["threshold"]), chain)
         for event, statistic in (("mean", "mean"), ("anywhere", extreme))
     }
+
+
+def gauges_inside(draws: xr.Dataset, outline: BaseGeometry) -> pd.DataFrame:
+    """The value, or the bounds lower and upper, of each station of the draws that lies in the outline."""
+    columns = ["x", "y", "value", "lower", "upper"]
+    known = {name: draws[f"station_{name}"].to_series() for name in columns if f"station_{name}" in draws}
+    gauges = pd.DataFrame(known, columns=columns, dtype=float)
+    return gauges[shapely.intersects_xy(outline, gauges["x"], gauges["y"])].drop(columns=["x", "y"])
 
 
 def repaired_outline(outline: Any, name: str = "Catchment") -> BaseGeometry:
@@ -139,8 +184,8 @@ def cell_overlaps(x: np.ndarray, y: np.ndarray, outline: BaseGeometry) -> np.nda
     return overlaps
 
 
-def _statistics_of(name: str, outline: Any, field: xr.DataArray, threshold: float | None) -> xr.Dataset:
-    outline = repaired_outline(outline, name)
+def _statistics_of(name: str, outline: Any, draws: xr.Dataset, threshold: float | None) -> xr.Dataset:
+    outline, field = repaired_outline(outline, name), draws["field"]
     overlaps = _simulated_overlaps(name, outline, field)
     rows, columns = np.nonzero(overlaps)
     weights = overlaps[rows, columns] / overlaps.sum()
@@ -157,6 +202,9 @@ def _statistics_of(name: str, outline: Any, field: xr.DataArray, threshold: floa
         if threshold is not None:
             series["share_above"][chunk] = ((values > threshold) @ weights).round(10)
             series["share_below"][chunk] = ((values < threshold) @ weights).round(10)
+    gauges = gauges_inside(draws, outline)
+    series["maximum"] = np.fmax(series["maximum"], gauges["value"].fillna(gauges["lower"]).max())
+    series["minimum"] = np.fmin(series["minimum"], gauges["value"].fillna(gauges["upper"]).min())
     if threshold is None:
         del series["share_above"], series["share_below"]
     facts = {"area": outline.area, "covered": min(overlaps.sum() / outline.area, 1.0), "cells": len(rows)}

@@ -1,57 +1,71 @@
-"""Catchment statistics as tables. A catchment that is off the map keeps a row that says so."""
+"""Catchments' answers as tables. One that has no answer keeps a row that says why."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import pandas as pd
-import xarray as xr
 
 from condsim.core.errors import InputError
-from condsim.summaries.catchment import STATISTICS, catchment_quantiles, catchment_statistics
+from condsim.summaries.catchment import STATISTICS, catchment_quantiles
+from condsim.summaries.catchment_answer import Answer
+
+_INTERVAL = (0.025, 0.5, 0.975)
 
 
-def catchment_table(
-    draws: xr.Dataset, catchments: Mapping[str, Any], threshold: float | None, levels: Sequence[float]
-) -> pd.DataFrame:
-    """A row for each catchment, statistic and quantile level."""
+def catchment_table(answers: Mapping[str, Answer | str], levels: Sequence[float]) -> pd.DataFrame:
+    """A row for each catchment, statistic and quantile level, and for the chances of passing the threshold."""
 
-    def rows(statistics: xr.Dataset) -> pd.DataFrame:
-        table = catchment_quantiles(statistics, levels).reset_index()
-        is_share = table["statistic"].str.startswith("share")
+    def rows(answer: Answer) -> pd.DataFrame:
+        statistics = answer.statistics
+        table = (
+            catchment_quantiles(statistics.expand_dims("catchment"), levels).loc[answer.name].reset_index()
+        )
+        table["units"] = (
+            table["statistic"]
+            .str.startswith("share")
+            .map({True: "share of the area", False: statistics.units})
+        )
+        side = "below" if answer.minima else "above"
+        more: list[tuple[object, ...]] = [
+            (f"chance_{where}_{side}", None, *chance, "probability")
+            for where, chance in answer.chances.items()
+        ]
+        more += [
+            ("return_period", p, min(t, answer.longest), None, "years")
+            for p, t in zip(_INTERVAL, answer.years, strict=False)
+        ]
+        if answer.totals is not None:
+            volumes = answer.totals[["volume_lower", "volume", "volume_upper"]]
+            more += [("volume", p, volume, None, "m3") for p, volume in zip(_INTERVAL, volumes, strict=True)]
+        table = pd.DataFrame([*table.itertuples(index=False), *more], columns=table.columns)
         return table.rename(columns={"error": "monte_carlo_error"}).assign(
-            units=is_share.map({True: "share of the area", False: statistics.attrs["units"]}),
             area_km2=statistics["area"].item(),
             share_simulated=statistics["covered"].item(),
+            gauges_inside=len(answer.gauges),
         )
 
-    return _table(draws, catchments, threshold, rows)
+    return _table(answers, rows)
 
 
-def draws_table(draws: xr.Dataset, catchments: Mapping[str, Any], threshold: float | None) -> pd.DataFrame:
+def draws_table(answers: Mapping[str, Answer | str]) -> pd.DataFrame:
     """A row for each catchment and draw, counted from 1."""
 
-    def rows(statistics: xr.Dataset) -> pd.DataFrame:
-        names = [name for name in STATISTICS if name in statistics]
-        table = statistics[names].reset_coords(drop=True).to_dataframe(["catchment", "draw"]).reset_index()
-        return table.assign(draw=table["draw"] + 1, units=statistics.attrs["units"])
+    def rows(answer: Answer) -> pd.DataFrame:
+        table = answer.statistics[list(STATISTICS)].reset_coords(drop=True).to_dataframe().reset_index()
+        return table.assign(draw=table["draw"] + 1, units=answer.statistics.units)
 
-    return _table(draws, catchments, threshold, rows)
+    return _table(answers, rows)
 
 
-def _table(
-    draws: xr.Dataset,
-    catchments: Mapping[str, Any],
-    threshold: float | None,
-    rows: Callable[[xr.Dataset], pd.DataFrame],
-) -> pd.DataFrame:
-    if not catchments:
+def _table(answers: Mapping[str, Answer | str], rows: Callable[[Answer], pd.DataFrame]) -> pd.DataFrame:
+    if not answers:
         raise InputError("There is no catchment to tabulate. Draw or upload one first.")
     answered, refused = [], []
-    for name, outline in catchments.items():
-        try:
-            statistics = catchment_statistics(draws, {name: outline}, threshold)
-        except InputError as error:
-            refused.append(pd.DataFrame({"catchment": [name], "problem": [str(error)]}))
+    for name, answer in answers.items():
+        if isinstance(answer, str):
+            refused.append(pd.DataFrame({"catchment": [name], "problem": [answer]}))
         else:
-            answered.append(rows(statistics).assign(threshold=threshold).convert_dtypes())
+            table = rows(answer).assign(
+                catchment=name, threshold=answer.threshold, problem=answer.caution or None
+            )
+            answered.append(table.dropna(axis=1, how="all").convert_dtypes())
     return pd.concat([*answered, *refused]).set_index("catchment")

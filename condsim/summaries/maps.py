@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
@@ -33,7 +34,7 @@ def return_period_map(
     return years, abs(above - below) / 2
 
 
-def chance_map(summary: Summary, threshold: object, minima: bool) -> tuple[xr.DataArray, xr.DataArray]:
+def chance_map(summary: Summary, threshold: ArrayLike, minima: bool) -> tuple[xr.DataArray, xr.DataArray]:
     """The probability of a value more extreme than `threshold`, and its Monte Carlo error."""
     above = summary.exceedance(threshold)
     chance = 1 - above if minima else above

@@ -30,7 +30,9 @@ class StormDigest:
     diagnostics: dict[str, Any]
 
 
-def digest_storms(partitions: xr.Dataset, stations: pd.Index, dates: pd.Series | None = None) -> StormDigest:
+def digest_storms(
+    partitions: xr.Dataset, stations: pd.Index, dates: pd.Series | None = None, gap: int | None = None
+) -> StormDigest:
     """`partitions` has storm, n_storms and chain; `dates` are those of the maxima, indexed by station."""
     sizes, all_chains = partitions["n_storms"].values, partitions["chain"].values
     compared = slice(MOST_LABELS // len(stations))
@@ -50,7 +52,7 @@ def digest_storms(partitions: xr.Dataset, stations: pd.Index, dates: pd.Series |
     dated = agreement = None
     if dates is not None and dates.reindex(stations).notna().any():
         dated = dates.reindex(stations).to_frame("date")
-        dated["storm"] = summaries.date_partition(dated["date"])
+        dated["storm"] = summaries.date_partition(dated["date"], 1 if gap is None else gap)
         agreement = summaries.date_agreement(storm, dated["storm"].to_numpy(), chain)
 
     return StormDigest(
@@ -66,12 +68,3 @@ def digest_storms(partitions: xr.Dataset, stations: pd.Index, dates: pd.Series |
         agreement=agreement,
         diagnostics=dict(partitions.attrs),
     )
-
-
-def event_dates(records: xr.Dataset | None, year: int | None, event: pd.DataFrame) -> pd.Series | None:
-    """The dates of the event's maxima, where the records give them and the value is still the record's."""
-    if records is None or "date" not in records or year not in records["year"].values:
-        return None
-    recorded = records.sel(year=year)
-    unedited = np.isclose(recorded["value"].to_series().reindex(event.index), event["value"])
-    return recorded["date"].to_series().reindex(event.index).where(unedited)

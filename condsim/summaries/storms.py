@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.cluster import hierarchy
 
+from condsim.simulation.dates import partition_from_dates
 from condsim.summaries.monte_carlo import Estimate, estimate_mean
 
 CHUNK_LABELS = 2_000_000
@@ -96,17 +97,8 @@ def partition_table(draws: xr.Dataset) -> pd.DataFrame:
 
 
 def date_partition(dates: ArrayLike, gap_days: int = 1) -> np.ndarray:
-    """Storm labels from the real dates of the maxima, earliest first, and UNKNOWN without a date.
-
-    Dates at most `gap_days` apart belong to one storm: rain that falls over a gauge's reading hour
-    is booked on either day.
-    """
-    days = pd.DatetimeIndex(np.asarray(dates)).to_numpy().astype("datetime64[D]")
-    known = ~np.isnat(days)
-    distinct, position = np.unique(days[known].astype(np.int64), return_inverse=True)
-    labels = np.full(len(days), UNKNOWN)
-    labels[known] = np.cumsum(np.diff(distinct, prepend=distinct[:1]) > gap_days)[position]
-    return labels
+    """`partition_from_dates` as numbers, with UNKNOWN where there is no date."""
+    return np.array([UNKNOWN if label is None else label for label in partition_from_dates(dates, gap_days)])
 
 
 def date_agreement(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from condsim.core.checks import Floats, Integers, float_array
 from condsim.core.errors import InputError
@@ -22,6 +23,20 @@ class Summary:
     """Quantiles, exceedance probabilities and storm counts, in memory that does not grow with the draws.
 
     One thread may add batches while others read.
+
+    Args:
+        simulation: The run whose batches will be added.
+
+    Attributes:
+        n: How many draws have been added.
+
+    Examples:
+        >>> simulation = condsim.Simulation(condsim.BrownResnick(25, 1), [0.0, 10.0], [0.0], [4.0], n=20, seed=1)
+        >>> summary = condsim.Summary(simulation)
+        >>> for batch in simulation.batches(workers=1):
+        ...     summary.add(batch)
+        >>> summary.n, float(summary.quantiles([0.5])[0, 0])
+        (20, 4.0)
     """
 
     def __init__(self, simulation: Simulation) -> None:
@@ -36,6 +51,7 @@ class Summary:
         self._lock = threading.Lock()
 
     def add(self, batch: xr.Dataset) -> None:
+        """Count a batch of `simulation.batches()`, or all that `simulate` gave for the same inputs."""
         values = batch["field"].to_numpy().reshape(batch.sizes["draw"], -1).compress(self._wanted, axis=1)
         labels = batch["storm"].to_numpy()[:, self._event.distinct]
         with self._lock:
@@ -51,24 +67,29 @@ class Summary:
                 self._histograms, self._held = Histograms(self._sorted()), []
 
     @property
+    def diagnostics(self) -> dict[str, Any]:
+        """The attributes of the latest batch, among them `converged`, `r_hat`, `ess` and `verdict`."""
+        return self._attrs
+
+    @property
     def effective_draws(self) -> float:
         """How many independent draws these are worth."""
         return max(1.0, self._attrs.get("ess", self.n))
 
-    def quantiles(self, levels: Any) -> xr.DataArray:
+    def quantiles(self, levels: ArrayLike) -> xr.DataArray:
         """(quantile, y, x) or (quantile, site), at levels between 0 and 1."""
         levels = _checked_levels(levels)
         return self._maps(self._quantiles(levels), "quantile", units=self._units).assign_coords(
             quantile=levels
         )
 
-    def quantile_error(self, levels: Any) -> xr.DataArray:
+    def quantile_error(self, levels: ArrayLike) -> xr.DataArray:
         """The Monte Carlo standard error of `quantiles`: the level's binomial error times the quantiles' slope."""
         levels = _checked_levels(levels)
         spread = quantile_errors(self._quantiles, levels, self.effective_draws)
         return self._maps(spread, "quantile", units=self._units).assign_coords(quantile=levels)
 
-    def exceedance(self, threshold: Any) -> xr.DataArray:
+    def exceedance(self, threshold: ArrayLike) -> xr.DataArray:
         """P(value > threshold), for one threshold or a map of them."""
         threshold = float_array(threshold, "The threshold")
         if threshold.shape not in ((), self._axes.shape):
@@ -122,7 +143,7 @@ class Summary:
         return self._axes.array(maps, *leading, **attrs)
 
 
-def _checked_levels(levels: Any) -> Floats:
+def _checked_levels(levels: ArrayLike) -> Floats:
     levels = float_array(levels, "The quantile levels").ravel()
     if not ((levels >= 0) & (levels <= 1)).all():
         raise InputError("Quantile levels must lie between 0 and 1; the median is 0.5.")

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from collections.abc import Callable
+from datetime import datetime
 from operator import methodcaller
 from typing import Any, Literal, NamedTuple
 
@@ -17,15 +18,18 @@ from condsim.geo.projection import parse_crs
 from condsim.inference import Fit, Validation
 from condsim.margins.base import margins_from_dict
 from condsim.models import model_from_dict
-from condsim.study.study import Study, station_table
+from condsim.study.study import StormFit, Study, station_table
 from condsim.writing.study_values import ValueReader, ValueWriter
 
 SUFFIX = ".condsim"
 FORMAT = "condsim-study"
-VERSION = 1
+VERSION = 2
 INDEX = "study.json"
 
 Json = dict[str, Any]
+
+# What version 1 lacked. Its maps covered the sea, and keep doing so.
+_SINCE_VERSION_1 = {"one_storm": False, "day": None, "storm_fit": None, "date_gap": None, "mask_sea": False}
 
 
 class _Kind(NamedTuple):
@@ -46,7 +50,14 @@ def _kinds(values: Any) -> dict[str, _Kind]:
         **dict.fromkeys(["title", "credit"], _Kind(str)),
         **dict.fromkeys(["cells", "draws", "seed"], _Kind(int)),
         "crs": _Kind(str | None),
-        "year": _Kind(int | None),
+        **dict.fromkeys(["year", "date_gap"], _Kind(int | None)),
+        **dict.fromkeys(["one_storm", "mask_sea"], _Kind(bool)),
+        "day": _Kind(str | None, read=_day),
+        "storm_fit": _Kind(
+            list[Json] | None,
+            lambda pair: [*map(as_dict, pair)],
+            lambda pair: StormFit(*map(model_from_dict, pair)),
+        ),
         "method": _Kind(Literal["auto", "exact", "gibbs", "augmented"]),
         "settings": _Kind(Json),
         "stations": _Kind(Json, values.table, lambda stored: station_table(values.table(stored))),
@@ -90,6 +101,8 @@ def study_from_bytes(data: bytes) -> Study:
                 raise _not_a_study()
             index = json.loads(archive.read(name))
             _check_version(index)
+            if index["version"] == 1:
+                index = _SINCE_VERSION_1 | index
             return _build(index, ValueReader(archive, name.removesuffix(INDEX)))
     except InputError:
         raise
@@ -129,6 +142,11 @@ def _optional(convert: Any, value: Any) -> Any:
 
 def _each(convert: Callable[[Any], Any]) -> Callable[[Json], Json]:
     return lambda named: {name: convert(value) for name, value in named.items()}
+
+
+def _day(text: str) -> str:
+    datetime.fromisoformat(text)  # or ValueError
+    return text
 
 
 def _polygon(text: str) -> Any:

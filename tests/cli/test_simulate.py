@@ -55,7 +55,7 @@ def test_flags_give_the_draws_of_the_library(shell):
 def test_a_year_of_records_with_a_model_file_and_one_parameter_changed(shell):
     assert shell(f"{RECORDS} --year 2001 --smooth 0.5 --summaries-only --levels 0.1,0.9")[0] == 0
     saved = xr.load_dataset("draws.nc")
-    assert saved["station_value"].to_series().to_dict() == {"A": 35, "C": 37}
+    assert saved["station_value"].swap_dims(station="station_id").to_series().to_dict() == {"A": 35, "C": 37}
     assert json.loads(saved.model) == condsim.Schlather(50, 0.5).to_dict()
     assert "field" not in saved
     assert "quantile_10" in saved
@@ -92,7 +92,7 @@ def test_chance_maps_and_every_table_of_the_page(shell):
     field, maps = xr.load_dataset("draws.nc")["field"], pd.read_csv("maps.csv")
     np.testing.assert_allclose(maps["chance_of_value"], (field > 50).mean("draw").to_numpy().ravel())
     assert "chance_of_return_level" in maps
-    assert [len(pd.read_csv(f"{table}.csv")) for table in tables] == [3, 150, 15, 50]
+    assert [len(pd.read_csv(f"{table}.csv")) for table in tables] == [3, 150, 20, 50]
 
 
 def test_an_absurd_value_is_warned_of_as_in_python(shell):

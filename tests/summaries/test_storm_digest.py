@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
+from condsim.study.study import Study
 from condsim.summaries import storm_digest
-from condsim.summaries.storm_digest import digest_storms, event_dates
+from condsim.summaries.storm_digest import digest_storms
 
 STATIONS = pd.Index(["a", "b", "c"])
 STORM = np.array([[0, 1, 0]] * 5 + [[0, 0, 0]] * 3 + [[0, 1, 2]] * 2)
@@ -42,7 +45,7 @@ def test_an_edited_or_added_station_has_no_date():
         {"year": [2000], "station": ["a", "b"]},
     )
     event = pd.DataFrame({"value": [30.0, 99.0, 5.0]}, STATIONS)
-    dates = event_dates(records, 2000, event)
-    assert dates.dropna().to_dict() == {"a": pd.Timestamp("2000-07-01")}
-    assert event_dates(records, None, event) is None
-    assert event_dates(records.drop_vars("date"), 2000, event) is None
+    study = Study(stations=event.assign(included=True), records=records, year=2000)
+    assert study.dates.dropna().to_dict() == {"a": pd.Timestamp("2000-07-01")}
+    assert replace(study, year=None).dates is None
+    assert replace(study, records=records.drop_vars("date")).dates is None

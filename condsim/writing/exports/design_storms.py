@@ -69,7 +69,8 @@ def design_geotiff_bytes(storms: xr.Dataset) -> bytes:
         label = f"Storm {number}: {years:.6g} years, {depth:.4g} {units}".rstrip()
         bands[label] = ("y", "x"), field, {"units": units, "tags": {"return_period": years, "depth": depth}}
     return geotiff_bytes(
-        xr.Dataset(bands, {"y": storms["y"].values, "x": storms["x"].values}), storms.attrs.get("crs")
+        xr.Dataset(bands, {"y": storms["y"].values, "x": storms["x"].values}, storms.attrs),
+        storms.attrs.get("crs"),
     )
 
 

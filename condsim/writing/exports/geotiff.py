@@ -29,6 +29,7 @@ def geotiff_bytes(maps: xr.Dataset, crs: str | None, in_km: bool = True) -> byte
         with memory.open(
             driver="GTiff", dtype="float32", nodata=np.nan, compress="deflate", **profile
         ) as file:
+            file.update_tags(**{key: maps.attrs[key] for key in ("shows", "trust") if key in maps.attrs})
             for band, (name, layer) in enumerate(maps.items(), 1):
                 with np.errstate(over="ignore"):
                     file.write(layer.to_numpy().astype(np.float32), band)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from condsim.core.checks import float_array
+from condsim.core.checks import finite_number, float_array
 from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
 from condsim.inference.events import anomaly_map, return_level_map
@@ -58,6 +58,13 @@ def chance_maps(
         maps[name] = chance.assign_attrs(long_name=title, units="1")
         maps[f"{name}_error"] = error.assign_attrs(long_name=f"{title}: Monte Carlo error", units="1")
     return maps
+
+
+def check_chances(threshold: float | None, years: float | None) -> None:
+    if threshold is not None:
+        finite_number(threshold, "The threshold")
+    if years is not None and not finite_number(years, "The return period") > 1:
+        raise InputError("A return period must be longer than 1 year.")
 
 
 def grid_of(simulation: Simulation) -> Grid:

@@ -2,24 +2,35 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
 import xarray as xr
+from pyproj.exceptions import CRSError
 
 from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.grid import Grid
 from condsim.geo.projection import LONLAT, from_km, km_per_unit, parse_crs
 from condsim.margins import Gumbel, UnitFrechet
+from condsim.simulation.checks import convergence_words
 from condsim.simulation.simulation import Simulation
 from condsim.summaries.summary import Summary
 from condsim.writing.exports.hdf5_target import hdf5_target
-from condsim.writing.exports.maps import LEVELS, checked_levels, grid_of, summary_maps
+from condsim.writing.exports.maps import (
+    LEVELS,
+    chance_maps,
+    check_chances,
+    checked_levels,
+    grid_of,
+    summary_maps,
+)
 
 FORMAT = "condsim-draws"
-VERSION = 1
+VERSION = 2
+_MAKER = {"Conventions": "CF-1.10", "source": f"condsim {__version__}"}
 _FIELDS = ("field", "source")
 _SLICE_VALUES = 1_000_000
 
@@ -33,15 +44,41 @@ def write_netcdf(
     levels: Sequence[float] = LEVELS,
     title: str = "",
     credit: str = "",
+    threshold: float | None = None,
+    years: float | None = None,
+    shows: str = "",
+    trust: str = "",
 ) -> Summary:
     """Run a simulation on a Grid into a NetCDF file, in memory that does not grow with the draws.
 
-    `draws` may give them instead: a Dataset, or all of `simulation.batches(...)`. Without `keep_draws` the
-    file holds only the maps and the partitions. An existing file is replaced once the new one is complete.
+    Args:
+        path: A name, or an open file that can also be read. An existing file is replaced once the new one is
+            complete.
+        simulation: Its targets must be a Grid.
+        draws: Draws to write instead of running it: a Dataset, or all of `simulation.batches(...)`.
+        keep_draws: If false, the file holds only the maps and the partitions.
+        levels: Of the quantile maps, between 0 and 1.
+        title: The file's title.
+        credit: The source of the data.
+        threshold: Also map the chance of passing this value, in the margins' units.
+        years: Also map the chance of passing each cell's own level of this return period.
+        shows: The event in words; by default "a year's maxima" or "one storm".
+        trust: What is known of the model and its validation. How the chains went is added.
+
+    Returns:
+        The summary of the draws.
+
+    Examples:
+        >>> import io
+        >>> grid = condsim.Grid([0, 10], [0, 10])
+        >>> simulation = condsim.Simulation(condsim.BrownResnick(25, 1), grid, [[5, 5]], [3.0], n=10)
+        >>> condsim.write_netcdf(io.BytesIO(), simulation, levels=[0.1, 0.9]).n
+        10
     """
     import h5netcdf
 
     grid, levels, summary = grid_of(simulation), checked_levels(levels), Summary(simulation)
+    check_chances(threshold, years)
     count = draws.sizes["draw"] if isinstance(draws, xr.Dataset) else simulation.n
     batches = _slices(draws) if isinstance(draws, xr.Dataset) else draws or simulation.batches()
     with hdf5_target(path) as target, h5netcdf.File(target, "w") as file:
@@ -53,12 +90,44 @@ def write_netcdf(
             summary.add(batch)
         if summary.n != count or not count:
             raise InputError(f"Only {summary.n:,} of the {simulation.n:,} draws were given. Give them all.")
-        for name, layer in summary_maps(simulation, summary, levels).items():
-            writer.add(str(name), layer.dims, layer.to_numpy(), layer.attrs)
-        about = {"Conventions": "CF-1.10", "title": title or "Conditional simulation", "credit": credit}
-        version = {"source": f"condsim {__version__}", "format": FORMAT, "format_version": VERSION}
-        describe(file, about | version | {"draws": count} | batch.attrs)
+        writer.add_maps(summary_maps(simulation, summary, levels))
+        writer.add_maps(chance_maps(simulation, summary, threshold, years))
+        kind = (
+            "one storm"
+            if simulation.one_storm
+            else f"a year's {'minima' if simulation.margins.minima else 'maxima'}"
+        )
+        about = {"title": title or "Conditional simulation", "credit": credit, "shows": shows or kind}
+        about["trust"] = f"{trust} {convergence_words(batch.attrs)[0]}".strip()
+        run = {
+            "format": FORMAT,
+            "format_version": VERSION,
+            "draws": count,
+            "one_storm": int(simulation.one_storm),
+        }
+        describe(file, _MAKER | about | run | batch.attrs)
     return summary
+
+
+def write_maps(path: str | os.PathLike[str] | IO[bytes], maps: xr.Dataset, grid: Grid) -> None:
+    """(y, x) maps alone, with the dataset's attributes."""
+    import h5netcdf
+
+    with hdf5_target(path) as target, h5netcdf.File(target, "w") as file:
+        GridWriter(file, grid).add_maps(maps)
+        describe(file, _MAKER | maps.attrs)
+
+
+def _grid_mapping(crs: str) -> dict[str, Any]:
+    """In the older WKT where that says the same, since PROJ refuses the code of a method newer than itself."""
+    parsed = parse_crs(crs)
+    # pyproj warns where CF has no name for a parameter, but crs_wkt holds them all.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        mapping = parsed.to_cf()
+    with suppress(CRSError):
+        if (older := parsed.to_wkt("WKT1_GDAL")) and parse_crs(older).equals(parsed, ignore_axis_order=True):
+            mapping["crs_wkt"] = older
+    return mapping
 
 
 def _slices(draws: xr.Dataset) -> Iterator[xr.Dataset]:
@@ -79,12 +148,16 @@ class GridWriter:
             attrs = {"standard_name": f"projection_{name}_coordinate", "axis": name.upper()}
             self.add(name, (name,), axis * (1 / km), attrs | {"units": self._length})
         if grid.crs:
-            # pyproj warns where CF has no name for a parameter, but crs_wkt holds them all.
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                self.add("crs", (), np.int32(0), parse_crs(grid.crs).to_cf())
+            self.add("crs", (), np.int32(0), _grid_mapping(grid.crs))
 
     def add(self, name: str, dims: tuple[Any, ...], values: Any, attrs: dict[str, Any]) -> None:
         self._create(name, dims, np.asarray(values).dtype, attrs)[...] = values
+
+    def add_maps(self, maps: Mapping[Any, xr.DataArray]) -> None:
+        for name, layer in maps.items():
+            self.add(
+                str(name), layer.dims, layer.to_numpy(), {k: v for k, v in layer.attrs.items() if k != "crs"}
+            )
 
     def add_stations(self, simulation: Simulation) -> None:
         import h5py
@@ -93,10 +166,16 @@ class GridWriter:
         if not len(stations):
             return
         self._file.dimensions["station"] = len(stations)
-        ids = self._create("station", ("station",), h5py.string_dtype(), {"long_name": "station id"})
+        # CF wants a coordinate variable to hold numbers, so the ids are labels beside the dimension.
+        ids = self._create("station_id", ("station",), h5py.string_dtype(), {"long_name": "station id"})
         ids[:] = np.array([_storable(str(name)) for name in stations.index], object)
         x, y = from_km(stations["x"], stations["y"], self._crs)
         columns = {"x": (x, self._length), "y": (y, self._length), "value": (simulation.values, units)}
+        for side, bounds in (("lower", simulation.lower), ("upper", simulation.upper)):
+            columns |= {} if bounds is None else {side: (bounds, units)}
+        if simulation.partition is not None:
+            known = np.array([-1 if label is None else label for label in simulation.partition], np.int32)
+            self.add("station_storm", ("station",), known, {"long_name": "known storm of the station, or -1"})
         if self._crs:
             lon, lat = from_km(stations["x"], stations["y"], self._crs, LONLAT)
             columns |= {"lon": (lon, "degrees_east"), "lat": (lat, "degrees_north")}
@@ -120,6 +199,8 @@ class GridWriter:
         variable = self._file.create_variable(name, dims, dtype, fillvalue=gap)
         if attrs.get("units") in (UnitFrechet.units, Gumbel.units):
             attrs = attrs | {"units": "1", "comment": f"on the {attrs['units']} scale"}
+        if "station" in dims and name != "station_id":
+            attrs = attrs | {"coordinates": "station_id"}
         describe(variable, attrs | ({"grid_mapping": "crs"} if is_map and self._crs else {}))
         return variable
 

@@ -12,7 +12,8 @@ import numpy as np
 from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.grid import Grid
-from condsim.study.study import Study
+from condsim.study.study import OBSERVED, Study
+from condsim.study.trust import trust_in
 
 _WIDTH = 100
 _SCRIPT = '''\
@@ -32,6 +33,8 @@ import condsim
 {unpack}
 title = {title!r}
 credit = {credit!r}
+shows = {shows!r}
+trust = {trust!r}
 
 model = {model}
 
@@ -47,13 +50,11 @@ stations = pd.DataFrame(
 
 grid = {grid}
 
-simulation = condsim.Simulation(
-    model, grid, stations, n={draws}, seed={seed}, method={method!r}, margins=margins
-)
+simulation = {simulation}
 
 if __name__ == "__main__":
     output = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_suffix(".nc").name
-    summary = condsim.write_netcdf(output, simulation, title=title, credit=credit)
+    summary = condsim.write_netcdf(output, simulation, title=title, credit=credit, shows=shows, trust=trust)
     print(f"Wrote {{summary.n:,}} draws to {{output}}")
 '''
 _UNPACK = '''
@@ -69,7 +70,13 @@ def run_script(study: Study, draws: int | None = None) -> str:
     """It needs no other file. `draws` is how many a stopped run had made."""
     simulation = study.simulation()  # so that bad input is reported now
     grid, event = study.grid(), study.event
-    columns = ["x", "y", *(name for name in study.margins.covariates if name in event), "value"]
+    columns = list(event.filter(["x", "y", *study.margins.covariates, *OBSERVED]))
+    run = {"model": "model", "targets": "grid", "stations": "stations", "margins": "margins"}
+    run |= {"n": str(int(draws or simulation.n)), "seed": str(simulation.seed)}
+    if not study.one_storm:
+        run |= {"method": repr(str(study.method))} | (
+            {"partition": repr(study.partition)} if study.partition else {}
+        )
     rows = zip(event.index, event[columns].to_numpy(float).tolist(), strict=True)
     packed = grid.mask is not None or bool(grid.covariates)
     return _SCRIPT.format(
@@ -78,14 +85,14 @@ def run_script(study: Study, draws: int | None = None) -> str:
         unpack=_UNPACK.format(shape=grid.shape) * packed,
         title=str(study.title),
         credit=str(study.credit),
-        model=_construction(study.model),
+        model=_construction(study.event_model),
         margins=_margins(study),
         rows="\n".join(f"        ({str(name)!r}, {', '.join(map(_number, row))})," for name, row in rows),
         columns=["station", *map(str, columns)],
         grid=_grid(grid),
-        draws=int(draws or simulation.n),
-        seed=simulation.seed,
-        method=str(study.method),
+        simulation=_call(f"condsim.{type(simulation).__name__}", run),
+        shows=study.shows,
+        trust=trust_in(study).line,
     )
 
 
@@ -108,9 +115,9 @@ def _construction(instance: Any) -> str:
 
 
 def _margins(study: Study) -> str:
-    if not study.margins.fitted:
-        return _construction(study.margins)
-    stored = {"model": study.model.to_dict(), "margins": study.margins.to_dict()}
+    if not study.event_margins.fitted:
+        return _construction(study.event_margins)
+    stored = {"model": study.model.to_dict(), "margins": study.event_margins.to_dict()}
     text = pprint.pformat(stored, width=_WIDTH, compact=True, sort_dicts=False)
     return f"condsim.Fit.from_dict(\n{textwrap.indent(text, '    ')}\n).margins"
 

@@ -1,12 +1,14 @@
 """CSV in which text stays text, and the tables that are exported."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
 from condsim.geo.projection import LONLAT, from_km
+from condsim.study.rarity import station_rarity
 from condsim.study.study import Study
 
 # A spreadsheet set to semicolons or tabs starts a new cell in the middle of a text.
@@ -29,20 +31,25 @@ def _defused(cell: Any) -> Any:
     return _FORMULA_START.sub(r"\1'", cell) if isinstance(cell, str) and not _NUMBER.fullmatch(cell) else cell
 
 
+def labelled(table: pd.DataFrame, about: Mapping[str, str]) -> pd.DataFrame:
+    """With what it `shows` in every row, and its longer `trust` in the first, since CSV has no header for them."""
+    return table.assign(shows=about["shows"], trust=([about["trust"]] + [""] * len(table))[: len(table)])
+
+
 def maps_table(maps: xr.Dataset, crs: str | None) -> pd.DataFrame:
     """A row for each simulated cell."""
-    return _placed(maps.to_dataframe(["y", "x"]).dropna(how="all").reset_index(), crs)
+    return placed(maps.to_dataframe(["y", "x"]).dropna(how="all").reset_index(), crs)
 
 
 def stations_table(study: Study) -> pd.DataFrame:
     """Every station. `included` marks those of the event, which alone have a `return_period`, in years."""
     event = study.event
     table = study.stations.assign(included=study.stations.index.isin(event.index))
-    table["return_period"] = pd.Series(study.margins.return_period(event["value"], event), event.index)
-    return _placed(table, study.crs)
+    table["return_period"] = station_rarity(study)
+    return placed(table, study.crs)
 
 
-def _placed(table: pd.DataFrame, crs: str | None) -> pd.DataFrame:
+def placed(table: pd.DataFrame, crs: str | None) -> pd.DataFrame:
     """With x_km and y_km first, and then longitude and latitude on WGS 84 where there is a CRS."""
     place = {"x_km": table["x"], "y_km": table["y"]}
     if crs:

@@ -1,6 +1,8 @@
 import errno
 import io
 import json
+import shutil
+import subprocess
 import weakref
 from itertools import islice
 from pathlib import Path
@@ -13,9 +15,10 @@ from pyproj import CRS
 
 import condsim
 from condsim import write_netcdf
+from condsim.geo.projection import working_crs
 from tests.writing.exports.runs import AWKWARD, small_study
 
-SAMPLE = Path(__file__).parents[2] / "samples" / "draws-v1.nc"
+SAMPLE = Path(__file__).parents[2] / "samples" / "draws-v2.nc"
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +30,9 @@ def path(run, tmp_path_factory):
 
 def test_xarray_finds_the_draws_the_maps_and_how_they_were_made(run, path):
     saved = xr.load_dataset(path)
-    for name in ("field", "source", "storm", "n_storms", "station"):
+    for name in ("field", "source", "storm", "n_storms"):
         np.testing.assert_array_equal(saved[name], run.draws[name])
+    np.testing.assert_array_equal(saved["storm"]["station_id"], run.draws["station"])
     np.testing.assert_allclose(saved["quantile_97p5"], np.quantile(run.draws["field"], 0.975, axis=0))
     assert saved["quantile_50"].isnull().sum() == 4
     assert CRS.from_cf(saved[saved["field"].grid_mapping].attrs).to_epsg() == 21781
@@ -46,7 +50,7 @@ def test_the_stations_are_in_their_cells_in_xarray_and_in_gdal(path):
         assert [cell[0] for cell in gis.sample([(681e3, 241e3), (695e3, 253e3)])] == pytest.approx([40, 75])
 
 
-def test_the_kept_sample_of_version_1_has_the_layout_written_today(path):
+def test_the_kept_sample_of_version_2_has_the_layout_written_today(path):
     def layout(data):
         return {
             name: (item.dims, item.dtype.kind, item.attrs.get("units"))
@@ -57,6 +61,37 @@ def test_the_kept_sample_of_version_1_has_the_layout_written_today(path):
     assert (sample.format, sample.format_version) == (today.format, today.format_version)
     assert layout(sample) == layout(today)
     assert set(sample.attrs) <= set(today.attrs)
+
+
+def test_version_2_holds_all_that_version_1_did():
+    old, new = xr.load_dataset(SAMPLE.with_name("draws-v1.nc")), xr.load_dataset(SAMPLE)
+    assert old.format_version == 1
+    assert set(old.variables) == set(
+        new.swap_dims(station="station_id").rename(station_id="station").variables
+    )
+    assert set(old.attrs) <= set(new.attrs)
+
+
+def test_no_coordinate_variable_holds_text(path):
+    saved = xr.load_dataset(path)
+    assert all(index.dtype.kind in "if" for index in saved.indexes.values())
+    assert (saved.shows, saved.trust, saved.one_storm) == ("a year's maxima", "The draws are exact.", 0)
+
+
+def test_a_local_projection_is_written_so_that_older_proj_can_use_it(tmp_path):
+    """PROJ before 9.4 refuses the code of the azimuthal equidistant method, 1125, but knows its name."""
+    grid = condsim.Grid([-10, 0, 10], [-10, 0, 10], crs=working_crs("EPSG:4326", [10.5], [60]))
+    write_netcdf(tmp_path / "local.nc", condsim.Simulation(condsim.Schlather(9, 1), grid, n=4, seed=1))
+    text = xr.load_dataset(tmp_path / "local.nc")["crs"].crs_wkt
+    assert 'PROJECTION["Azimuthal_Equidistant"]' in text
+    assert "1125" not in text
+    with rasterio.open(f'netcdf:"{tmp_path / "local.nc"}":quantile_50') as gis:
+        assert gis.lnglat() == pytest.approx((10.5, 60))
+    if shutil.which("gdalwarp"):
+        command = "gdalwarp -q -t_srs EPSG:4326 NETCDF:local.nc:quantile_50 warped.tif"
+        subprocess.run(command.split(), cwd=tmp_path, check=True)
+        with rasterio.open(tmp_path / "warped.tif") as warped:
+            assert warped.lnglat() == pytest.approx((10.5, 60), abs=0.05)
 
 
 def test_summaries_alone_from_draws_at_hand_into_an_open_file(run):

@@ -29,7 +29,7 @@ def repeat(tmp_path, monkeypatch):
 def test_the_script_repeats_every_digit_and_keeps_users_text_as_text(run, repeat):
     again = repeat(run_script(run.study))
     np.testing.assert_array_equal(again["field"], run.draws["field"])
-    assert (again.title, again["station"][1]) == (AWKWARD, AWKWARD)
+    assert (again.title, again["station_id"][1]) == (AWKWARD, AWKWARD)
 
 
 @pytest.mark.filterwarnings("ignore::condsim.ConvergenceWarning")

@@ -19,6 +19,7 @@ WIDE = {"sizing_mode": "stretch_width"}
 
 
 def describe_region(study: Study) -> str:
+    assert study.region is not None
     return f"The maps are limited to a region of {number(study.region.area)} km²."
 
 

@@ -14,7 +14,7 @@ from condsim.dashboard.views.storms.maps import DatesCard, DrawCard, PartitionCa
 from condsim.dashboard.views.storms.sharing import CompanionsCard, PairsCard
 from condsim.dashboard.widgets import Text, even_row
 from condsim.study.study import Study
-from condsim.summaries.storm_digest import StormDigest, digest_storms, event_dates
+from condsim.summaries.storm_digest import StormDigest, digest_storms
 
 CLEAR_FAVOURITE = 0.2  # a number of storms with less chance than this is likeliest only by luck
 
@@ -71,7 +71,7 @@ def _row(*cards: Any) -> pn.Row:
 
 def _digest(summary: Any, study: Study) -> StormDigest:
     event = study.event
-    return digest_storms(summary.partitions(), event.index, event_dates(study.records, study.year, event))
+    return digest_storms(summary.partitions(), event.index, study.dates, study.date_gap)
 
 
 def _headline(digest: StormDigest, stations: int) -> str:
