@@ -47,18 +47,34 @@ def fit(
     cutoff: float | None = None,
     stop: Event | None = None,
 ) -> Fit:
-    """Maximise the pairwise likelihood of the records.
+    """Estimate a dependence model and its margins from station records, by maximum pairwise likelihood.
 
-    ``model`` is "brown-resnick", "schlather", "extremal-t", "geometric-gaussian" or your own subclass of
-    `Model`; the last three named take a ``correlation``:
-    "powered-exponential", "matern" or "cauchy". ``nugget`` and ``anisotropy`` add those parameters.
+    Args:
+        records: What `read_records` gives: 2 to 1,000 stations and at least 5 years, with gaps.
+        model: "brown-resnick", "schlather", "extremal-t", "geometric-gaussian", or your own subclass of `Model`.
+        margins: "pooled" (recommended: neighbours share strength, and draws carry the uncertainty), "trend"
+            (GEV surfaces), "station" (a GEV for each station) or "ranks".
+        loc: Covariates of the GEV location; x and y are in km. By default x and y for a trend, and for pooled
+            margins those and every covariate of the records.
+        scale: Those of the scale, with the same default.
+        shape: Those of the shape; by default none.
+        covariates: Those of both `loc` and `scale`, besides x and y.
+        trend: Lets pooled margins follow the "year", or a Series by year such as global temperature.
+        correlation: "powered-exponential", "matern" or "cauchy", for the models that take one.
+        nugget: Fit a jump in the dependence at distance zero.
+        anisotropy: Let the range depend on the direction.
+        fixed: Parameters to hold, such as `{"smooth": 1, "shape": 0}`.
+        cutoff: Leaves out pairs of stations further apart, in km.
+        stop: Setting it from another thread raises `Stopped`.
 
-    ``margins`` is "trend" (GEV surfaces fitted with the dependence), "station" (a GEV for each station) or
-    "ranks". ``loc``, ``scale`` and ``shape`` list covariates; the intercept is implied. By default a trend's
-    loc and scale are linear in x and y. With the other margins, covariates guide the interpolation.
+    Returns:
+        The fit. Its `notes` say what to distrust, and are also issued as a `FitWarning`.
 
-    ``fixed`` holds parameters at given values, such as ``{"smooth": 1, "shape": 0}``. ``cutoff`` leaves out
-    pairs further apart, in km. Setting ``stop`` from another thread raises `Stopped`.
+    Examples:
+        >>> records = condsim.load_example("colorado").records.isel(station=slice(20))
+        >>> fit = condsim.fit(records, margins="pooled")
+        >>> fit.converged, fit.margins.covariates
+        (True, ('elevation',))
     """
     settings = {
         "model": model,
@@ -189,9 +205,10 @@ def _assemble(
     covariance = moves @ moves.T
     unknown = errors.at_bound | errors.undetermined
     covariance[unknown] = covariance[:, unknown] = np.nan
+    margins = stage.build(trend, _dependence_error(dependence, tie, errors.moves[: tie.size], sample))
     return Fit(
         model=dependence.build(tie),
-        margins=stage.build(trend, _dependence_error(dependence, tie, errors.moves[: tie.size], sample)),
+        margins=margins,
         params=params,
         covariance=pd.DataFrame(covariance, index=names, columns=names),
         loglik=best.value,
@@ -200,7 +217,7 @@ def _assemble(
         notes=[
             *estimate_notes(params, names, best.converged, errors, dependence),
             *notes,
-            *stage.notes,
+            *stage.remarks(margins),
             *size_notes(sample, len(names)),
         ],
         settings=settings,

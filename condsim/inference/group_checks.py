@@ -26,8 +26,21 @@ def group_maxima(
 ) -> pd.DataFrame:
     """Each group's yearly maxima on the Gumbel scale, sorted, beside the model's median and 95% band.
 
-    The simulated records have the same gaps as the real ones. By default the groups are 5 neighbours, 5
-    scattered stations, and 20 scattered stations.
+    Args:
+        records: What `read_records` gives. The simulated records have the same gaps.
+        model: The dependence to check.
+        margins: Those that move the records to the Gumbel scale.
+        groups: Station ids by label. By default 5 neighbours, 5 scattered stations and 20 scattered stations.
+        seed: Of the simulated records.
+
+    Returns:
+        A row for each `group` and year, with `observed`, `expected`, `lower` and `upper`.
+
+    Examples:
+        >>> example = condsim.load_example("colorado")
+        >>> pair = {"pair": ["052220", "053005"]}
+        >>> list(condsim.group_maxima(example.records, example.model, example.margins, pair))
+        ['group', 'observed', 'expected', 'lower', 'upper']
     """
     from condsim.simulation.simulation import simulate
 

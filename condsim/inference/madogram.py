@@ -30,6 +30,19 @@ def extremal_coefficients(
 
     Each pair is ranked over its common years, and the bins hold equal numbers of pairs. With an anisotropic
     model, distances are those along its main axis that give the same dependence.
+
+    Args:
+        records: What `read_records` gives.
+        model: Whose curve to add, if any.
+        bins: How many groups of pairs, by distance.
+
+    Returns:
+        The tables `pairs`, `binned` and `curve`, each with `distance` in km and `theta`.
+
+    Examples:
+        >>> records = condsim.load_example("colorado").records.isel(station=slice(10))
+        >>> len(condsim.extremal_coefficients(records).pairs)
+        45
     """
     bins, sample = whole_number(bins, "bins", 1), as_sample(records)
     check_station_count(sample)

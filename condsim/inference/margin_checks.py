@@ -26,8 +26,19 @@ def frechet_values(sample: Sample, margins: Margins) -> np.ndarray:
 def station_check(records: xr.Dataset, margins: Margins, station: str) -> pd.DataFrame:
     """One station's values, mildest first, against the margins.
 
-    ``observed`` against ``expected`` is the QQ plot, and both against ``period`` (years) the return-level
-    plot. If the margins are right, each value lies between ``lower`` and ``upper`` 95% of the time.
+    Args:
+        records: What `read_records` gives.
+        margins: Such as a fit's. If they follow a trend, the values are restated in the margins' year.
+        station: Its id.
+
+    Returns:
+        `observed` against `expected` is the QQ plot, and both against `period` (years) the return-level plot.
+        If the margins are right, each value lies between `lower` and `upper` 95% of the time.
+
+    Examples:
+        >>> example = condsim.load_example("colorado")
+        >>> list(condsim.station_check(example.records, example.margins, "052220"))
+        ['year', 'observed', 'expected', 'lower', 'upper', 'period']
     """
     sample = as_sample(records)
     sample = margins.restate(sample.keep(sample.rows([station])))
@@ -52,6 +63,18 @@ def margin_flags(records: xr.Dataset, margins: Margins) -> pd.DataFrame:
 
     The p-values are simulated, and allow for the fitting where a station has its own GEV. Rank margins match
     their own stations by construction, so they are not tested there.
+
+    Args:
+        records: What `read_records` gives.
+        margins: Such as a fit's.
+
+    Returns:
+        By station: its `years`, the `statistic`, its `p_value`, whether it is `flagged`, and the `reason`.
+
+    Examples:
+        >>> example = condsim.load_example("colorado")
+        >>> bool(condsim.margin_flags(example.records, example.margins)["flagged"].mean() < 0.05)
+        True
     """
     sample = as_sample(records)
     with np.errstate(divide="ignore"):

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from condsim.core.errors import InputError
+from condsim.geo.grid import Grid
 from condsim.inference.notes import covariate_lines
 from condsim.margins import Margins, margins_from_dict
 from condsim.margins.base import Sites
@@ -23,11 +25,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """A fitted model and its margins. Read ``notes``: they say what to distrust.
+    """A fitted model and its margins, as `fit` and `read_model` give. `print` shows all of it.
 
-    ``params`` holds the dependence parameters, and trend coefficients under names such as ``loc_intercept``.
-    ``covariance`` covers those that were estimated; an entry is NaN at a bound. ``settings`` are the keywords
-    that repeat the fit, and ``crs`` is the CRS that the margins' x and y belong to.
+    Attributes:
+        model: The dependence, for `simulate`.
+        margins: The law at each place, for `simulate`.
+        params: The dependence parameters, and trend coefficients under names such as `loc_intercept`.
+        covariance: Of the parameters that were estimated; NaN for one at a bound.
+        loglik: The pairwise log-likelihood.
+        tic: Takeuchi's information criterion; lower is better.
+        notes: What to distrust. Read them.
+        settings: The keywords of `fit` that repeat it.
+        crs: The CRS that the margins' x and y, in km, belong to.
+
+    Examples:
+        >>> fit = condsim.load_example("colorado").fit
+        >>> fit.label.split(",")[0], fit.n_years
+        ('Brown–Resnick', 50)
     """
 
     model: Model
@@ -129,7 +143,11 @@ class Fit:
         return model.placed(self.crs), self.margins.at(params)
 
     def simulation(
-        self, targets: Any, event: pd.DataFrame | None = None, n: int = 1000, seed: int | None = None
+        self,
+        targets: Grid | pd.DataFrame | ArrayLike,
+        event: pd.DataFrame | None = None,
+        n: int = 1000,
+        seed: int | None = None,
     ) -> "Simulation":
         """A simulation in physical units, given an event: a table of stations with a ``value`` column."""
         from condsim.simulation.simulation import Simulation

@@ -103,10 +103,31 @@ def parameter_uncertainty(
 ) -> xr.Dataset:
     """Map the width of the conditional interval with and without the uncertainty of the parameters.
 
-    ``n`` draws are made at the estimates, and ``n`` more shared among ``sets`` parameter draws (the paper
-    has ``sets = n``). Returns ``width``, ``width_uncertain``, their ``ratio``, and the ``lower`` and
-    ``upper`` ends with uncertainty. ``ratio_noise`` is the spread of the ratio that Monte Carlo error alone
-    gives. With station-wise or rank margins, only the dependence parameters vary.
+    The dependence varies, and with it trend surfaces or pooled margins. Station-wise and rank margins stay fixed.
+
+    Args:
+        fit: A fit to records.
+        grid: Where to map.
+        event: Stations with x, y (km), the covariates and `value`.
+        n: Draws at the estimates, and as many again with uncertainty.
+        sets: How many parameter draws share the latter; the paper has `sets = n`.
+        level: Of the intervals.
+        seed: Fixes the result.
+        workers: Threads; by default one for each core.
+        scheduler: A Dask scheduler's address, instead.
+        progress: Called with the tasks done and their number.
+        stop: Setting it from another thread raises `Stopped`.
+
+    Returns:
+        Maps of `width`, `width_uncertain`, their `ratio`, and the `lower` and `upper` ends with uncertainty.
+        `attrs["ratio_noise"]` is the spread of the ratio that Monte Carlo error alone gives.
+
+    Examples:
+        >>> example = condsim.load_example("colorado")
+        >>> event = example.event.head(2)
+        >>> grid = condsim.Grid.around(event, cells=2)
+        >>> condsim.parameter_uncertainty(example.fit, grid, event, n=40, sets=2).ratio.shape
+        (2, 2)
     """
     n, seed = whole_number(n, "n", 40), whole_number(seed, "seed", 0)
     sets = min(whole_number(sets, "sets", 2), n)

@@ -38,7 +38,22 @@ class _NoScatter(NamedTuple):
 
 
 class Margins(Placed, ABC):
-    """The law of the block extreme at each site."""
+    """The law of the yearly extreme at each site: `GEV`, `Gumbel`, `UnitFrechet`, or a fit's `margins`.
+
+    The methods' `sites` are a table with x, y (km) and the covariates, a `Grid`, or an (n, 2) array. Places with
+    a CRS are moved into the margins' own. The other argument broadcasts over its last axis, one for each site.
+
+    Attributes:
+        units: Of the values.
+        minima: Whether the extremes are minima, so that low values are the rare ones.
+        crs: That of x and y, if it is known.
+        uncertain: Whether each draw of a simulation gets margins of its own. The methods give the best estimate.
+
+    Examples:
+        >>> margins = condsim.GEV({"intercept": 30, "x": 0.1}, 8, units="mm")
+        >>> margins.return_level([[10], [100]], [[0, 0], [100, 0]]).round().tolist()
+        [[48.0, 58.0], [67.0, 77.0]]
+    """
 
     kind: ClassVar[str]  # in files
     title: ClassVar[str] = ""
@@ -121,7 +136,8 @@ class Margins(Placed, ABC):
         """`to_frechet` without its check: 0 or infinity outside the support."""
 
     @abstractmethod
-    def from_frechet(self, z: ArrayLike, sites: Sites = None) -> Floats: ...
+    def from_frechet(self, z: ArrayLike, sites: Sites = None) -> Floats:
+        """Values in `units` for unit Fréchet `z`."""
 
     @property
     def coefficients(self) -> dict[str, dict[str, float]]:
@@ -186,10 +202,12 @@ class Margins(Placed, ABC):
         )
 
     def cdf(self, values: ArrayLike, sites: Sites = None) -> Floats:
+        """The chance that a year's extreme is at most the value."""
         rarer = self._chance_of_rarer(values, sites)
         return rarer if self.minima else 1 - rarer
 
     def quantile(self, p: ArrayLike, sites: Sites = None) -> Floats:
+        """The inverse of `cdf`, in `units`."""
         p = np.asarray(p, dtype=float)
         with np.errstate(divide="ignore"):
             return self.from_frechet(1 / np.abs(np.log1p(-p) if self.minima else np.log(p)), sites)
@@ -202,6 +220,7 @@ class Margins(Placed, ABC):
         return self.from_frechet(-1 / np.log1p(-1 / years), sites)
 
     def return_period(self, values: ArrayLike, sites: Sites = None) -> Floats:
+        """The mean number of years between extremes beyond the value."""
         with np.errstate(divide="ignore"):
             return 1 / self._chance_of_rarer(values, sites)
 

@@ -28,9 +28,11 @@ class Climate:
         for start in range(0, len(sites.xy), step):
             yield slice(start, start + step), sites.take(slice(start, start + step))
 
-    def terms(self, sites: Located, kind: type = float) -> Iterator[tuple[Surface, Floats, Floats, Floats]]:
+    def distances(self, sites: Located, kind: type = float) -> Floats:
+        return cdist(sites.xy, self.stations.xy).astype(kind, copy=False)
+
+    def terms(self, sites: Located, distance: Floats) -> Iterator[tuple[Surface, Floats, Floats, Floats]]:
         """Each surface, its covariance with the stations, its design, and the doubt from each covariate."""
-        distance: Floats = cdist(sites.xy, self.stations.xy).astype(kind, copy=False)
         local = np.exp(-np.minimum(distance / self.surfaces[0].smoothing.local_range, 40))
         for surface, columns in zip(self.surfaces, self.columns, strict=True):
             doubt = sites.doubt[:, columns] * np.hypot(*surface.slopes)
@@ -39,20 +41,25 @@ class Climate:
     def mean(self, sites: Located) -> Floats:
         means = np.empty((3, len(sites.xy)))
         for rows, part in self.parts(sites):
-            means[:, rows] = [surface.mean(cross, design) for surface, cross, design, _ in self.terms(part)]
+            terms = self.terms(part, self.distances(part))
+            means[:, rows] = [surface.mean(cross, design) for surface, cross, design, _ in terms]
         return means
 
     def covariance(self, sites: Located) -> Floats:
         """Of the mean's errors, as (statistic, statistic, site)."""
         total = np.empty((3, 3, len(sites.xy)))
         for rows, part in self.parts(sites):
-            variances, responses = [], []
-            for surface, cross, design, doubt in self.terms(part):
+            variances, responses, distance = [], [], self.distances(part)
+            for surface, cross, design, doubt in self.terms(part, distance):
                 variance, response = surface.variance(cross, design)
                 variances.append(variance + (doubt**2).sum(axis=1))
                 responses.append(response)
-            total[..., rows] = self.links[..., None] * np.einsum("isk,jsk->ijs", responses, responses)
-            total[range(3), range(3), rows] = variances
+            block = self.links[..., None] * np.einsum("isk,jsk->ijs", responses, responses)
+            block[range(3), range(3)] = variances
+            roughness = self.surfaces[0].roughness(distance)
+            block[0] *= roughness
+            block[:, 0] *= roughness
+            total[..., rows] = block
         return total
 
 
@@ -87,8 +94,9 @@ class Errors:
 
     def at(self, sites: Located) -> Floats:
         """As (statistic, draw, site)."""
-        errors = self._fields(sites.xy)
-        terms = zip(errors, self._climate.terms(sites, np.float32), self._terms, self._guesses, strict=True)
+        errors, distance = self._fields(sites.xy), self._climate.distances(sites, np.float32)
+        terms = zip(errors, self._climate.terms(sites, distance), self._terms, self._guesses, strict=True)
         for field, (_, cross, design, doubt), (weights, slopes), guesses in terms:
             field += design @ slopes + doubt @ guesses - cross @ weights.astype(np.float32)
+        errors[0] *= self._climate.surfaces[0].roughness(distance)[:, None]
         return errors.transpose(0, 2, 1)

@@ -93,6 +93,10 @@ class Estimation(ABC):
         """`dependence_error` is the relative error of θ − 1 between neighbouring stations."""
         return self.margins
 
+    def remarks(self, margins: Margins) -> list[str]:
+        """The notes, once the margins are built."""
+        return self.notes
+
 
 def estimation_class(name: str) -> type[Estimation]:
     if not isinstance(name, str) or name not in ESTIMATIONS:

@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 from condsim.core.checks import Floats
 from condsim.parallel.stopping import check_stop
 
+_LOCAL_RANGES = 10  # from one station to the next
 _FREE = 10.0  # the constant's prior deviation, in sizes
 # Priors are log-normal around these: deviations as shares of the statistic's size, the range of the network's.
 _USUAL = {"regional": 0.6, "local": 0.3, "range": 0.5, "axis": 0.37, "covariate": 0.5}
@@ -51,7 +52,10 @@ class Observed:
     def smoothing(self, size: float, axes: int, stop: Event | None = None) -> Smoothing:
         """The most probable settings. The first `axes` covariates are coordinates."""
         apart = np.where(self.distance > 0, self.distance, np.inf)
-        span, local_range = np.median(apart[np.isfinite(apart)]), float(np.median(apart.min(axis=1))) / 10
+        span, local_range = (
+            np.median(apart[np.isfinite(apart)]),
+            float(np.median(apart.min(axis=1))) / _LOCAL_RANGES,
+        )
         local, residuals = np.exp(-self.distance / local_range), self.values - self.values.mean()
         slopes = [_USUAL["axis"]] * axes + [_USUAL["covariate"]] * (self.design.shape[1] - 1 - axes)
         usual = np.log(
@@ -122,6 +126,18 @@ class Surface:
     def left_out_errors(self) -> Floats:
         """Each station's value, less what the others predict for it."""
         return self._weights / np.diag(self._inverse)
+
+    @cached_property
+    def _surprises(self) -> Floats:
+        return self._weights**2 / np.diag(self._inverse)
+
+    def roughness(self, distance: Floats) -> Floats:
+        """A factor on the error at each site, from how badly the stations near it are predicted by the others.
+
+        A coast or a range of hills makes the climate harder to guess than a plain does.
+        """
+        weights = np.exp(-np.minimum(distance / (_LOCAL_RANGES * self.smoothing.local_range), 40))
+        return np.sqrt((1 + weights @ self._surprises) / (1 + weights.sum(axis=1)))
 
     def mean(self, cross: Floats, design: Floats) -> Floats:
         return self.observed.values.mean() + cross @ self._weights + design @ self.slopes[0]

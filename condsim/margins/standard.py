@@ -13,7 +13,12 @@ from condsim.margins.base import GEVMargins, Sites, ones
 
 @dataclass(frozen=True)
 class UnitFrechet(GEVMargins):
-    """P(Z ≤ z) = exp(−1/z), the models' own scale."""
+    """P(Z ≤ z) = exp(−1/z), the models' own scale.
+
+    Examples:
+        >>> float(condsim.UnitFrechet().return_level(100).round(1))
+        99.5
+    """
 
     kind = "unit-frechet"
     title, units = "Unit Fréchet", "unit Fréchet"
@@ -39,7 +44,12 @@ class UnitFrechet(GEVMargins):
 
 @dataclass(frozen=True)
 class Gumbel(GEVMargins):
-    """The standard Gumbel scale, log z. For another location or scale use GEV with shape 0."""
+    """The standard Gumbel scale, log z. For another location or scale use GEV with shape 0.
+
+    Examples:
+        >>> float(condsim.Gumbel().to_frechet(0))
+        1.0
+    """
 
     kind = "gumbel"
     title, units = "Standard Gumbel", "standard Gumbel"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,31 +12,58 @@ from condsim.core.checks import Floats, finite_number
 from condsim.core.errors import InputError
 from condsim.core.optimiser import maximise
 from condsim.geo.sites import name_site
-from condsim.margins.base import GEVMargins, covariate, ones
+from condsim.margins.base import GEVMargins, Margins, covariate, ones
+from condsim.margins.comparison import pooling_notes
 from condsim.margins.estimation import SURFACES, Estimation, Evaluation, Terms, design, free_axes, independent
 from condsim.margins.gev_likelihood import Transformed, l_moment_estimate, transform
+
+Trend = float | Mapping[str, float]
 
 
 @dataclass(frozen=True, repr=False)
 class GEV(GEVMargins):
     """GEV margins whose parameters are numbers, or linear in coordinates (km) and covariates.
 
-    For example ``GEV(loc={"intercept": 22.9, "x": 0.061, "y": -0.154}, scale=9.4, shape=0.18, units="mm")``.
-    A positive shape is a heavy upper tail. The attributes always hold the dictionary form.
+    P(value ≤ v) = exp{−[1 + shape (v − loc) / scale]^(−1/shape)}. The attributes always hold the dictionary form.
+
+    Args:
+        loc: The location, in `units`: a number, or coefficients such as `{"intercept": 22.9, "x": 0.061}`.
+        scale: The scale, likewise.
+        shape: ξ, likewise; positive for a heavy upper tail.
+        units: Of the values, such as "mm".
+        minima: The extremes are minima, and the parameters those of the negated values.
+        nonnegative: Whether values stop at 0. By default they do if the units are of rain, wind or flow.
+
+    Examples:
+        >>> rain = condsim.GEV({"intercept": 23, "x": 0.06}, scale=9.4, shape=0.18, units="mm")
+        >>> rain.return_level(100, [[0, 0], [50, 0]]).round(1).tolist()
+        [90.3, 93.3]
     """
 
     kind = "gev"
     title = "Real units (GEV)"
     description = "A generalised extreme-value (GEV) law, linear in the covariates. x and y are in km."
-    loc: Any
-    scale: Any
-    shape: Any = 0.0
+    loc: dict[str, float]
+    scale: dict[str, float]
+    shape: dict[str, float] = 0.0  # type: ignore[assignment]
     units: str = ""
     minima: bool = False
     nonnegative: bool | None = None
 
+    if TYPE_CHECKING:  # numbers go in, and dictionaries come out
+
+        def __init__(
+            self,
+            loc: Trend,
+            scale: Trend,
+            shape: Trend = 0.0,
+            units: str = "",
+            minima: bool = False,
+            nonnegative: bool | None = None,
+        ) -> None: ...
+
     def __post_init__(self) -> None:
-        for name in ("loc", "scale", "shape"):
+        for name in SURFACES:
             object.__setattr__(self, name, _coefficients(getattr(self, name), name))
         if len(self.scale) == 1 and self.scale["intercept"] <= 0:
             raise InputError(f"The GEV scale must be positive, not {self.scale['intercept']:g}.")
@@ -78,7 +105,7 @@ class GEV(GEVMargins):
         return f"GEV({', '.join(f'{name}={value!r}' for name, value in self.to_dict().items() if name != 'kind')})"
 
 
-def _coefficients(trend: float | Mapping[str, float], name: str) -> dict[str, float]:
+def _coefficients(trend: Trend, name: str) -> dict[str, float]:
     terms = trend if isinstance(trend, Mapping) else {"intercept": trend}
     checked = {str(term): finite_number(value, f"The GEV {name}'s {term}") for term, value in terms.items()}
     return {"intercept": 0.0, **checked}
@@ -196,3 +223,6 @@ class TrendSurfaces(Estimation):
         values = self.values(point)
         loc, scale, shape = ({term: values[f"{s}_{term}"] for term in self.terms[s]} for s in SURFACES)
         return GEV(loc, scale, shape, self.sample.units, self.sample.minima, self.sample.nonnegative)
+
+    def remarks(self, margins: Margins) -> list[str]:
+        return self.notes + pooling_notes(self.sample, margins, self.stop)

@@ -56,12 +56,32 @@ def model_from_json(content: bytes | str, name: str = "The model file") -> Fit:
 
 
 def write_model(fit: Fit, path: str | PathLike[str]) -> None:
-    """Save a fit. An existing file is replaced only once the new one is complete."""
+    """Save a fit. An existing file is replaced only once the new one is complete.
+
+    Args:
+        fit: What `fit` gives, or `Fit.by_hand`.
+        path: The JSON file to write.
+
+    Examples:
+        >>> condsim.write_model(condsim.Fit.by_hand(condsim.BrownResnick(25, 1), condsim.Gumbel()), "model.json")
+    """
     write_atomically(path, model_to_json(fit))
 
 
 def read_model(path: str | PathLike[str]) -> Fit:
-    """Open a file written by `write_model` or `condsim fit`."""
+    """Open a file written by `write_model` or `condsim fit`, of this or any earlier release.
+
+    Args:
+        path: The JSON file.
+
+    Returns:
+        The fit, which draws the same fields as the one that was saved.
+
+    Examples:
+        >>> condsim.write_model(condsim.Fit.by_hand(condsim.BrownResnick(25, 1), condsim.Gumbel()), "model.json")
+        >>> condsim.read_model("model.json").margins
+        Gumbel()
+    """
     file = Path(path).expanduser()
     if not file.is_file():
         raise InputError(f"There is no model file at {file}. Check the path, or make one with `condsim fit`.")
