@@ -30,7 +30,7 @@ plugins:
 nav:
   - index.md
   - tutorial.md
-  - The dashboard: [dashboard.md, lessons.md, classroom.md]
+  - The dashboard: [dashboard.md, maps.md, lessons.md, classroom.md]
   - In and out: [files.md, examples.md, exports.md, command-line.md]
   - The library: [library.md, fitting.md, validation.md, api.md]
   - Evidence: [method.md, paper.md, performance.md]

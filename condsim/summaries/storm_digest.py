@@ -13,15 +13,18 @@ from condsim.summaries.monte_carlo import Estimate, estimate_mean
 MOST_LABELS = 1_000_000  # past this, the partitions of the first draws stand for the rest
 LIKELIEST = 5
 TRACE_DRAWS = 250
+CLEAR_FAVOURITE = 0.2  # a number of storms with less chance than this is likeliest only by luck
 
 
 @dataclass(frozen=True)
 class StormDigest:
     draws: int
     sizes: dict[int, Estimate]  # the chance of each number of storms that was drawn
+    size: int  # the likeliest number of storms if that `is_clear`, and otherwise the median
+    is_clear: bool
     size_quantiles: list[int]  # of the number of storms, at 2.5%, 50% and 97.5%
     partitions: list[summaries.RankedPartition]  # the likeliest, then the typical one if it is not among them
-    typical: int  # its position in `partitions`
+    typical: int  # its position in `partitions`; it has `size` storms
     shared: pd.DataFrame  # station by station, those that share storms side by side
     shared_error: float  # its Monte Carlo error, for the pair that is nearest to even odds
     traces: list[np.ndarray]  # the number of storms in each chain's first draws
@@ -41,7 +44,11 @@ def digest_storms(
     shared = summaries.shared_storm_probability(storm)
     order = summaries.stations_by_storm(shared)
     first, second = np.unravel_index(np.abs(shared - 0.5).argmin(), shared.shape)
-    typical = summaries.typical_partition(storm, shared)
+    quantiles = np.quantile(sizes, [0.025, 0.5, 0.975], method="inverted_cdf").tolist()
+    counts = np.bincount(sizes)
+    is_clear = bool(counts.max() >= CLEAR_FAVOURITE * len(sizes))
+    size = int(counts.argmax()) if is_clear else quantiles[1]
+    typical = summaries.typical_partition(partitions["storm"].values[sizes == size][compared], shared)
     ranked = summaries.likeliest_partitions(storm, LIKELIEST, chain)
     position = next((i for i, entry in enumerate(ranked) if (entry.labels == typical).all()), len(ranked))
     if position == len(ranked):
@@ -58,7 +65,9 @@ def digest_storms(
     return StormDigest(
         draws=len(sizes),
         sizes=summaries.count_chances(partitions),
-        size_quantiles=np.quantile(sizes, [0.025, 0.5, 0.975], method="inverted_cdf").tolist(),
+        size=size,
+        is_clear=is_clear,
+        size_quantiles=quantiles,
         partitions=ranked,
         typical=position,
         shared=pd.DataFrame(shared, stations, stations).iloc[order, order],

@@ -108,3 +108,12 @@ def test_the_scale_bar_is_as_long_as_it_says():
     layers = describe(Scene(), around(5, 52, 150))
     x = layers["bar"].paths[0][:, 0]
     assert layers["margin"]["text"][0] == f"{np.nanmax(x) - np.nanmin(x):.0f} km"
+
+
+def test_categories_are_not_blended():
+    field = xr.DataArray([[0, 2], [2, np.nan]], {"y": [20, 40], "x": [20, 40]})
+    bands = describe(Scene(values=field, scale=scales.Scale((), ("red", "green", "blue"), "")), PLANE)[
+        "field"
+    ]
+    assert bands.fills == ["red", "blue"]
+    assert [covers(bands.paths[1], point) for point in [(29, 20), (31, 20), (40, 40)]] == [False, True, False]

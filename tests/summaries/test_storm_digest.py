@@ -49,3 +49,13 @@ def test_an_edited_or_added_station_has_no_date():
     assert study.dates.dropna().to_dict() == {"a": pd.Timestamp("2000-07-01")}
     assert replace(study, year=None).dates is None
     assert replace(study, records=records.drop_vars("date")).dates is None
+
+
+def test_the_typical_grouping_has_the_likeliest_number_of_storms():
+    storm = np.array([[0, 0, 0]] * 4 + [[0, 0, 1], [0, 1, 0], [0, 1, 1]] * 2)
+    partitions = PARTITIONS.assign(
+        storm=(("draw", "station"), storm), n_storms=("draw", storm.max(axis=1) + 1)
+    )
+    digest = digest_storms(partitions, STATIONS)
+    assert digest.partitions[0].labels.max() + 1 == 1
+    assert digest.size == digest.partitions[digest.typical].labels.max() + 1 == 2

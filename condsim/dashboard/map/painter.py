@@ -80,7 +80,7 @@ class Painter:
             self.legend.color_mapper.update(palette=list(scale.palette), high=len(scale.palette))
             self.legend.ticker.ticks = list(ticks)
             self.legend.update(title=title, major_label_overrides=ticks)
-        self.legend.visible = scale is not None
+        self.legend.visible = scale is not None and bool(scale.breaks)
 
 
 def _inks(style: Style) -> list[dict[str, Any]]:

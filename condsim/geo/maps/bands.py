@@ -16,6 +16,8 @@ _LINES_LABELLED = 2
 
 def bands(field: xr.DataArray, scale: Scale, frame: Frame) -> tuple[Shapes, list[tuple[str, np.ndarray]]]:
     """A path for each class, and for the longest isohyets their level and some spots along them."""
+    if not scale.breaks:
+        return _categories(field, scale), []
     surface = _surface(field, scale, frame)
     if surface is None:
         return Shapes(), []
@@ -37,6 +39,22 @@ def bands(field: xr.DataArray, scale: Scale, frame: Frame) -> tuple[Shapes, list
         if np.ptp(line, axis=0).max() > 110 * frame.km_per_pixel
     ]
     return Shapes(paths, fills), isohyets[::-1]
+
+
+def _categories(field: xr.DataArray, scale: Scale) -> Shapes:
+    """Each value is the index of its colour, so nothing is interpolated between cells."""
+    x, y = (field[name].to_numpy().astype(float) for name in "xy")
+    # Two points just inside each cell's edges make a contour follow the edges.
+    axes = [np.add.outer(axis, np.diff(axis).mean() * np.array([-0.48, 0.48])).ravel() for axis in (x, y)]
+    values, paths, fills = field.transpose("y", "x").to_numpy().repeat(2, 0).repeat(2, 1), [], []
+    for index in np.unique(values[np.isfinite(values)]):
+        contours: Any = contourpy.contour_generator(
+            axes[0], axes[1], 1.0 * (values == index), fill_type="ChunkCombinedOffset"
+        )
+        (points,), (offsets,) = contours.filled(0.5, 2)
+        paths.append(joined(points, offsets[1:]))
+        fills.append(scale.palette[int(index)])
+    return Shapes(paths, fills)
 
 
 def _surface(field: xr.DataArray, scale: Scale, frame: Frame) -> tuple[np.ndarray, ...] | None:

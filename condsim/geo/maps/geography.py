@@ -29,10 +29,11 @@ def lines_and_lakes(frame: Frame) -> dict[str, Shapes]:
     km, box = frame.km_per_pixel, frame.widened(OVERHANG)
     rank = int(np.interp(np.log(km), np.log([1.5, 30]), [10, 2]))
     ranks = {"rivers": rank, "provinces": 2 if km > 1.5 else rank}
-    return {
+    layers = {
         layer: shapes_of(shapes_in(layer, box, frame.crs, 0.4 * km, ranks.get(layer, 255)))
         for layer in ("rivers", "lakes", "provinces", "borders", "coasts")
     }
+    return layers | {"banks": layers["rivers"]}
 
 
 @lru_cache(maxsize=16)
@@ -96,7 +97,7 @@ def shade(frame: Frame, gauges: Points, dark: bool, masked: bool) -> Picture:
         at_sea = fine(shapely.contains_xy(open_sea(frame), x, y)) > 0.5
         picture.paste(sheet(str(styles["sea"].fill), veil), mask=Image.fromarray(at_sea))
     # The relief bows out as its cells grow into blots.
-    strength = np.interp(RELIEF_KM / frame.km_per_pixel, [10, 40], [1, 0])
+    strength = np.interp(RELIEF_KM / frame.km_per_pixel, [4, 10, 40], [1, 0.65, 0])
     if frame.crs is not None and strength > 0:
         lon, lat = np.radians(degrees_at(x, y, frame.crs))
         # Directions, unlike degrees, can be interpolated over a pole and the 180th meridian.

@@ -18,13 +18,25 @@ DIFFERENCE = ("#2166ac", "#67a9cf", "#d1e5f0", "#f7f7f7", "#fddbc7", "#ef8a62", 
 WETTER = ("#8c510a", "#d8b365", "#f6e8c3", "#f7f7f7", "#c7eae5", "#5ab4ac", "#01665e")
 
 MOST_BREAKS = 10
-_LADDERS = ((1, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
+_LADDERS = (
+    (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+    (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+    (1, 1.5, 2, 3, 4, 5, 7),
+    (1, 1.5, 2, 3, 5, 7),
+    (1, 2, 3, 5),
+    (1, 2, 5),
+    (1, 3),
+    (1,),
+)
 _TEMPERATURE = re.compile(r"°|℃|℉|deg|celsius|fahrenheit|kelvin|^[cfk]$", re.IGNORECASE)
 _SPEED = re.compile(r"^k?m ?(/ ?s|s-1|s⁻¹)|km ?/? ?h|mph|kph|knot|^kts?$|^kn$", re.IGNORECASE)
 
 
 class Scale(NamedTuple):
-    """One more colour than `breaks`, as both ends are open. A value on a break belongs above it."""
+    """One more colour than `breaks`, as both ends are open. A value on a break belongs above it.
+
+    Without breaks the palette is of categories, which have no legend.
+    """
 
     breaks: tuple[float, ...]
     palette: tuple[str, ...]

@@ -23,8 +23,9 @@ Layer = Shapes | Picture | Marks
 class Scene:
     """Everything is in km of the frame's CRS.
 
-    `stations` has x and y, and may have `value`, `name`, `shown` (text in place of the value), `included`
-    (False makes a station hollow) and `size` (in pixels). `colours` gives each its fill.
+    `stations` has x and y, and may have `value`, `name`, `shown` (text in place of the value; "" for no
+    label), `included` (False makes a station hollow), `named` (False
+    writes no name) and `size` (in pixels). `colours` gives each its fill.
     """
 
     stations: pd.DataFrame = field(default_factory=lambda: pd.DataFrame({"x": [], "y": []}))
@@ -79,7 +80,8 @@ def describe(scene: Scene, frame: Frame) -> dict[str, Layer]:
         isohyets = [(text, spots[_uncovered(scene, frame, spots)]) for text, spots in isohyets]
     values = _column(scene.stations, "value", np.nan).astype(float)
     order = np.argsort(values if scene.minima else -values, kind="stable")
-    return layers | labels(frame, stations, order[scene.included[order]].tolist(), isohyets, scene.towns)
+    wanted = scene.included & (_column(scene.stations, "shown", None) != "")
+    return layers | labels(frame, stations, order[wanted[order]].tolist(), isohyets, scene.towns)
 
 
 def station_marks(scene: Scene, area: float) -> Marks:
@@ -87,8 +89,10 @@ def station_marks(scene: Scene, area: float) -> Marks:
     table, used = scene.stations, scene.included
     ids = [str(key) for key in table.index]
     names = [name if isinstance(name, str) else "" for name in _column(table, "name", "")]
+    titles = [(name.title() if name.isupper() else name) or key for key, name in zip(ids, names, strict=True)]
     values = _column(table, "value", np.nan).astype(float)
     shown = ["" if np.isnan(v) else f"{v:,.0f}" if abs(v) >= 100 else f"{v:.3g}" for v in values]
+    shown, owns = [text.replace("-", "−") for text in shown], _column(table, "shown", None)
     size = _column(table, "size", np.interp(area / max(len(table), 1), [500, 8000], [5, 10]).round())
     colours = ["#ffffff"] * len(table) if scene.colours is None else scene.colours
     edges = ["#ffffff" if _is_dark(colour) else "#16191d" for colour in colours]
@@ -96,11 +100,9 @@ def station_marks(scene: Scene, area: float) -> Marks:
         "x": table["x"].tolist(),
         "y": table["y"].tolist(),
         "station": ids,
-        "name": [
-            (name.title() if name.isupper() else name) or key for key, name in zip(ids, names, strict=True)
-        ],
+        "name": np.where(_column(table, "named", True), titles, "").tolist(),
         "label": [f"{key} {name}".strip() for key, name in zip(ids, names, strict=True)],
-        "value": table["shown"].tolist() if "shown" in table else [text.replace("-", "−") for text in shown],
+        "value": [own if isinstance(own, str) else text for own, text in zip(owns, shown, strict=True)],
         "fill": np.where(used, colours, "#ffffff00").tolist(),
         "edge": np.where(used, edges, "#8a8f98").tolist(),
         "size": np.where(used, size, 0.8 * size).tolist(),

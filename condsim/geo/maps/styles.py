@@ -20,7 +20,7 @@ def _styles(dark: bool) -> dict[str, Style]:
     land, sea = ("#2a2e33", "#141f2b") if dark else ("#f4f2ec", "#d3e3ee")
     ink, halo = ("#f4f5f7", "#14171bcc") if dark else ("#16191d", "#ffffffd9")
     town, faint = ("#d3d7dd", "#a9b0ba") if dark else ("#3d434b", "#5c646e")
-    shore, river = ("#5d7f9c", "#4f9bdbcc") if dark else ("#6f96b3", "#2f7fc4b3")
+    shore, river = ("#5d7f9c", "#7cbcf0cc") if dark else ("#6f96b3", "#2f7fc4d9")
     border = "#9d94a8" if dark else "#5f5668"
     return {
         "land": Style("areas", land),
@@ -30,6 +30,7 @@ def _styles(dark: bool) -> dict[str, Style]:
         "shade": Style("picture", from_atlas=True),
         "sea": Style("areas", sea, from_atlas=True),
         "inlets": Style("areas", f"{sea}80", from_atlas=True),
+        "banks": Style("lines", line="#ffffff00" if dark else "#ffffff73", width=2.6, from_atlas=True),
         "rivers": Style("lines", line=river, width=1.1, from_atlas=True),
         "lakes": Style("areas", f"{sea}d9", shore, 0.6, from_atlas=True),
         "provinces": Style("lines", line=f"{border}99", width=0.9, dashed=True, from_atlas=True),

@@ -3,8 +3,9 @@
 import io
 import textwrap
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,17 +13,15 @@ import pandas as pd
 import shapely
 import xarray as xr
 
-from condsim.geo.outlines import outlines_near
-from condsim.margins import UnitFrechet
+from condsim.geo.maps import Frame, Scale, Scene, scales
+from condsim.study.scenes import event_scale, event_scene, where
 from condsim.study.study import Study
+from condsim.study.trust import trust_in
 
-DPI = 150
+DPI = 180
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#8a8f98"
-_PANEL_INCHES = 3.5
-_COLUMNS = 3
-_PALETTES = {"interval_width": "cividis", "anomaly": "RdBu_r", "return_period": "magma_r"}
-# Users' text may hold dollar signs, which would otherwise be typeset as mathematics.
-_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+PAGE_WIDTH = 7.1  # inches of A4 within its margins
+_GAP, _TITLE, _LEGEND, _LINE = 0.1, 0.26, 0.56, 0.16  # inches
 _DRAWING = threading.Lock()  # figures are separate, but matplotlib's caches of fonts and text are not
 
 
@@ -30,32 +29,106 @@ def maps_png(
     maps: xr.Dataset, study: Study, names: Sequence[str] | None = None, titled: bool = True
 ) -> bytes:
     """The named maps, each on its own scale; by default the quantile maps, on one scale."""
-    shared = names is None
-    layers = [maps[name] for name in names or [str(name) for name in maps if "level" in maps[name].attrs]]
-    rows, columns = -(-len(layers) // _COLUMNS), min(len(layers), _COLUMNS)
-    height = _PANEL_INCHES * np.clip(np.ptp(maps["y"].values) / np.ptp(maps["x"].values), 0.3, 1.5)
-    size = _PANEL_INCHES * columns + 1.2, rows * (height + 0.5 * shared) + 0.4 + 0.3 * titled
-    with _figure(*size) as (figure, picture):
-        panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-        for axes, layer in zip(panels, layers, strict=False):
-            image = _draw_map(axes, layer, study, _colours(layers if shared else [layer]))
-            if not shared:
-                _colour_bar(figure, image, axes, layer)
-        if shared:
-            _colour_bar(figure, image, panels, layers[0])
-        for axes in panels[len(layers) :]:
-            axes.remove()
-        for axes in panels[::columns]:
-            axes.set_ylabel("North (km)")
-        if titled:
-            figure.suptitle(_wrapped(study.title, 9 * size[0]), fontweight="bold", **_PLAIN)
-            figure.supxlabel(_wrapped(study.credit, 15 * size[0]), fontsize=7, color="#5f6368", **_PLAIN)
+    scenes = scenes_of(maps, study, names)
+    subject = " ".join(filter(None, (study.shows, where(study))))
+    notes = [f"{subject[0].upper()}{subject[1:]}.", maps.attrs.get("trust") or trust_in(study).line]
+    credit = f"{study.credit} {'Map: Natural Earth; GeoNames (CC BY).' if study.crs else ''}".strip()
+    heading = (study.title, " ".join(notes), credit) if titled else None
+    return scenes_png(scenes, study, width=max(4.2 * min(len(scenes), 3), PAGE_WIDTH), heading=heading)
+
+
+def scenes_of(maps: xr.Dataset, study: Study, names: Sequence[str] | None = None) -> dict[str, Scene]:
+    """By title, for the maps of `summary_maps` and `chance_maps`. The quantile maps share a scale."""
+    quantiles = [str(name) for name in maps if "level" in maps[name].attrs]
+    shared, scenes = event_scale(study, [maps[name] for name in quantiles]), {}
+    for name in names or quantiles:
+        layer, scale = maps[name], shared
+        title, units = layer.attrs.get("long_name", name), layer.attrs.get("units", "")
+        if name in quantiles:
+            level = layer.attrs["level"]
+            title = f"{'Low' if level < 0.5 else 'High'} estimate: {title}" if level != 0.5 else title
+        else:
+            layer, scale = _scaled(name, layer, f" ({units})" if units not in ("", "1") else "")
+        scenes[title] = event_scene(study, layer, scale, of_values=name in quantiles)
+    return scenes
+
+
+def _scaled(name: str, layer: xr.DataArray, units: str) -> tuple[xr.DataArray, Scale]:
+    if name == "return_period":
+        return layer, scales.RETURN_PERIOD
+    if name == "anomaly":
+        return layer, scales.difference_scale([layer], f"Difference{units}")
+    if name.startswith("chance") and not name.endswith("error"):
+        return 100 * layer, scales.CHANCE
+    return layer, scales.spread_scale([layer], f"{'Width' if 'width' in name else 'Error'}{units}")
+
+
+def scenes_png(
+    scenes: Mapping[str, Scene],
+    study: Study,
+    width: float = PAGE_WIDTH,
+    tallest: float = 6.0,
+    heading: tuple[str, str, str] | None = None,
+) -> bytes:
+    """Maps of the study's area, up to three abreast, in inches. `heading` is a title, a line and a credit."""
+    from condsim.writing.exports import printed_map as printed
+
+    rows, columns = -(-len(scenes) // 3), min(len(scenes), 3)
+    west, south, east, north = study.bounds
+    across = (width - _GAP * (columns + 1)) / columns
+    up = float(np.clip(across * (north - south) / (east - west), 0.5 * across, min(1.5 * across, tallest)))
+    frame = Frame.holding(
+        study.bounds, study.crs, *(round(printed.PIXELS_PER_INCH * n) for n in (across, up))
+    )
+    shared = len({scene.scale for scene in scenes.values()}) == 1
+    title, line, credit = (
+        textwrap.fill(printed.printable(text), int(letters * width), max_lines=most, placeholder=" …")
+        for text, letters, most in zip(heading or ("",) * 3, (8, 14, 17), (1, 4, 2), strict=True)
+    )
+    top = 0.5 + _LINE * (line.count("\n") + 1) if heading else 0
+    has_legend = any(scene.scale for scene in scenes.values())
+    row_height = _TITLE * any(scenes) + up + (_LEGEND if has_legend else _GAP)
+    height = top + rows * row_height + 0.3 * bool(credit)
+    with _figure(width, height, layout="none") as (figure, picture):
+
+        def write(text: str, x: float, down: float, **font: Any) -> None:
+            figure.text(x / width, 1 - down / height, text, va="top", **font, **printed.PLAIN)
+
+        def axes(x: float, down: float, wide: float, high: float) -> Any:
+            return figure.add_axes((x / width, 1 - (down + high) / height, wide / width, high / height))
+
+        write(title, _GAP, 0.14, size=13, weight="bold", color="#124f76")
+        write(line, _GAP, 0.42, size=8.5)
+        write(credit, _GAP, height - 0.26, size=6.5, color="#5f6368")
+        for index, (name, scene) in enumerate(scenes.items()):
+            x, down = _GAP + index % columns * (across + _GAP), top + index // columns * row_height
+            write(
+                textwrap.shorten(printed.printable(name), int(14 * across)),
+                x,
+                down + 0.08,
+                size=8.5,
+                weight="bold",
+            )
+            down += _TITLE * any(scenes)
+            printed.draw_map(axes(x, down, across, up), scene, frame)
+            if scene.scale is not None and not (shared and index % columns):
+                wide = min(width - 2 * _GAP, 5.5) if shared else across
+                printed.draw_legend(axes(x, down + up + 0.24, wide, 0.1), scene.scale, scene.legend)
     return picture.getvalue()
+
+
+def locator_png(study: Study) -> bytes:
+    """The mapped area, outlined among its surroundings."""
+    area = shapely.box(*study.bounds)
+    km = float(np.clip(area.length / 4, 250, 1500))
+    scene = Scene(catchments={"": area}, selected="")
+    around = replace(study, extent=area.buffer(km).bounds)
+    return scenes_png({"": scene}, around, width=2.9, tallest=2.5)
 
 
 def storms_png(shares: pd.Series) -> bytes:
     """`shares` is the probability of each number of storms."""
-    with _figure(5.5, 2.8) as (figure, picture):
+    with _figure(4.6, 2.6) as (figure, picture):
         axes = figure.subplots()
         axes.bar(shares.index, 100 * shares, color=BLUE)
         axes.set(xlabel="Storms that made the stations' values", ylabel="Share of the draws (%)")
@@ -66,7 +139,7 @@ def storms_png(shares: pd.Series) -> bytes:
 
 def dependence_png(coefficients: Any) -> bytes:
     """The result of `extremal_coefficients`."""
-    with _figure(5.5, 3.2) as (figure, picture):
+    with _figure(4.6, 2.8) as (figure, picture):
         axes, pairs = figure.subplots(), coefficients.pairs
         axes.plot("distance", "theta", ".", data=pairs, color=GREY, markersize=2, alpha=0.4, label="Pairs")
         axes.plot("distance", "theta", "o", data=coefficients.binned, color=BLUE, label="Averages")
@@ -78,61 +151,11 @@ def dependence_png(coefficients: Any) -> bytes:
 
 
 @contextmanager
-def _figure(width: float, height: float) -> Iterator[tuple[Any, io.BytesIO]]:
+def _figure(width: float, height: float, layout: Any = "constrained") -> Iterator[tuple[Any, io.BytesIO]]:
     """A figure, and the buffer that it is saved to at the end of the block."""
     from matplotlib.figure import Figure
 
     with _DRAWING:
-        figure, picture = Figure((width, height), layout="compressed"), io.BytesIO()
+        figure, picture = Figure((width, height), layout=layout), io.BytesIO()
         yield figure, picture
-        figure.savefig(picture, format="png", dpi=DPI, facecolor="white", bbox_inches="tight")
-
-
-def _colours(layers: list[xr.DataArray]) -> dict[str, Any]:
-    from matplotlib import colors
-
-    name, values = str(layers[0].name), np.concatenate([layer.values.ravel() for layer in layers])
-    values = values[np.isfinite(values)]
-    low, high = (values.min(), values.max()) if values.size else (0.0, 1.0)
-    norm: Any = colors.Normalize(low, high)
-    if name == "anomaly":
-        norm = colors.CenteredNorm(0, max(-low, high) or 1)
-    elif (
-        name == "return_period" or layers[0].attrs.get("units") == UnitFrechet.units
-    ) and 0 < 10 * low < high:
-        norm = colors.LogNorm(low, high)
-    return {"cmap": _PALETTES.get(name, "viridis"), "norm": norm}
-
-
-def _draw_map(axes: Any, layer: xr.DataArray, study: Study, colours: dict[str, Any]) -> Any:
-    from matplotlib.collections import LineCollection
-
-    image = axes.pcolormesh(layer["x"], layer["y"], layer.transpose("y", "x"), shading="nearest", **colours)
-    axes.set(aspect="equal", xlabel="East (km)", xlim=axes.get_xlim(), ylim=axes.get_ylim())
-    axes.set_title(layer.attrs.get("long_name", layer.name), fontsize=10, **_PLAIN)
-    axes.locator_params(nbins=5)
-    axes.ticklabel_format(useOffset=False, style="plain")
-    areas = [area.boundary for area in (study.region, *study.catchments.values()) if area is not None]
-    for lines, colour in ((outlines_near(study.bounds, study.crs), GREY), (areas, ORANGE)):
-        parts = [shapely.get_coordinates(part) for line in lines for part in shapely.get_parts(line)]
-        axes.add_collection(LineCollection(parts, colors=colour, linewidths=0.8))
-    event = study.event
-    size = 16 if len(event) < 100 else 4
-    axes.scatter(event["x"], event["y"], size, "white", edgecolors="#202124", linewidths=size / 24, zorder=3)
-    return image
-
-
-def _colour_bar(figure: Any, image: Any, beside: Any, layer: xr.DataArray) -> None:
-    from matplotlib import colors, ticker
-
-    bar = figure.colorbar(image, ax=beside, format="{x:,g}", pad=0.02, aspect=25)
-    if isinstance(image.norm, colors.LogNorm):
-        low, high = image.get_clim()
-        bar.locator = ticker.LogLocator(subs=(1, 3) if high < 1e4 * low else (1,))
-    bar.minorticks_off()
-    bar.set_label(_wrapped(layer.attrs.get("units", ""), 30), **_PLAIN)
-
-
-def _wrapped(text: str, width: float) -> str:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return textwrap.fill(printable, int(width), max_lines=2, placeholder=" …")
+        figure.savefig(picture, format="png", dpi=DPI, facecolor="white")
