@@ -83,8 +83,10 @@ class GhcnDly(Ghcn):
         index, distinct = pd.factorize(fields.view(np.uint64).ravel())
         written = [entry.decode().strip() for entry in distinct.view("S8")]
         is_odd = np.array([not re.fullmatch(r"(?:-?\d+)?", entry) for entry in written], bool)
-        odd = is_odd[index].reshape(-1, 31).any(1) | [not _MONTH.match(line) for _, line in numbered]
-        if numbered and odd.any():
+        odd = is_odd[index].reshape(-1, 31).any(1) | np.array(
+            [not _MONTH.match(line) for _, line in numbered], bool
+        )
+        if odd.any():
             where = f"{self.sheet.text.name}, line {numbered[int(np.argmax(odd))][0]}"
             raise InputError(f"{where} does not keep to the columns of a .dly file. Download it again.")
         value = np.array([number(entry) for entry in written], float)[index]

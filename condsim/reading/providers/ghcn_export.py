@@ -52,7 +52,7 @@ class GhcnExport(Ghcn):
         failed = rows.among(f"{column}_ATTRIBUTES", _FAILED_ATTRIBUTES) | rows.among(flag, "[A-Z]")
         values = Values(*rows.stations("STATION"), time, value, failed, places=rows.places("STATION", *place))
         values.units = units
-        values.assumed.append(f"{column} is in {units}, to judge by how the numbers are written.")
+        values.assumed.append(f"to judge by its numbers, {column} has the units {units!r}.")
         others = [name for name in sheet.headings if re.fullmatch("[A-Z0-9]{4}", name)]
         values.is_only_column = not sheet.varies(set(others) - {column, "DATE", "NAME"})
         values.skipped += [MULTIDAY_NOTE] if column == "PRCP" and (rows.codes("MDPR") > 0).any() else []

@@ -12,7 +12,7 @@ from condsim.core import limits
 from condsim.core.errors import InputError
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.providers import FORMATS
-from condsim.reading.providers.base import Format, Values
+from condsim.reading.providers.base import Format, Mask, Values
 from condsim.reading.providers.sheet import Text
 from condsim.reading.providers.variables import (
     AMOUNTS,
@@ -110,7 +110,7 @@ class Provided:
         if not found:
             return []
         frames = [_with_one_height(frame, found) for _, frame in found]
-        frame = pd.concat(frames, ignore_index=True)
+        frame = pd.concat(frames, ignore_index=True).query("station != ''")
         frame["station"] = [self._renamed.get(station, station) for station in frame["station"]]
         frame["key"] = list(map(_plain_id, frame["station"]))
         if self.series or len(frame) > limits.FILE_STATIONS // 4:
@@ -184,7 +184,7 @@ class Provided:
             step = next(usual for usual in (365 * DAY, 28 * DAY, DAY, 3600, 1) if step >= 0.9 * usual)
             fits = step <= DAY and (duration or DAY) % step == 0
             merits.append((fits, step if fits else -step, not read.values.is_provisional))
-            for station in _recorded(read.values):
+            for station in _stations_with(read.values, np.isfinite(read.values.value)):
                 best[station] = max(best[station], merits[-1])
         for read, merit in zip(reads, merits, strict=True):
             if beaten := [n for n, station in enumerate(read.values.ids) if best[station] > merit]:
@@ -216,7 +216,7 @@ class Provided:
         value[np.isin(value, [read_cell(code)[1] for code in self.options.missing])] = np.nan
         if not np.isfinite(value).any():
             units, values.assumed = "", []
-        what = f"this is {read.title}, with the {variable.name} in {variable.column!r}"
+        what = f"the format is {read.title}, with the {variable.name} in {variable.column!r}"
         if units in CONVERSIONS and as_written:
             what += f", kept in {units}. Set value_column to {variable.name!r} for {CONVERSIONS[units][0]}"
         elif units in CONVERSIONS:
@@ -245,7 +245,7 @@ class Provided:
         )
         table.variables += [self.options.value_column] if self.options.value_column else []
         flags = {FAILED: values.failed, ACCUMULATED: values.accumulated}
-        recorded = _recorded(values)
+        recorded = _stations_with(values, dated)  # and not the footnotes
         return Series(
             read.plan,
             [self._renamed.get(station, station) if station in recorded else "" for station in values.ids],
@@ -260,9 +260,8 @@ class Provided:
         )
 
 
-def _recorded(values: Values) -> set[str]:
-    """The labels that are stations, and not footnotes."""
-    counts = np.bincount(values.owner, ~np.isnat(values.time), len(values.ids))
+def _stations_with(values: Values, rows: Mask) -> set[str]:
+    counts = np.bincount(values.owner[rows], minlength=len(values.ids))
     return {station for station, count in zip(values.ids, counts, strict=True) if count}
 
 

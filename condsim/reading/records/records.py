@@ -188,6 +188,8 @@ def build_records(
         records.attrs["season"] = str(Season.parse(options.season))
     if options.duration:
         records.attrs["duration"] = str(Duration.parse(options.duration))
+        if all(one.adds_up for one in series):
+            records.attrs["units"] = re.sub(r"/d(?:ay)?$", "", records.attrs["units"])
     if days:
         store_days(records, days)
     return records

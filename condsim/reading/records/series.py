@@ -23,7 +23,7 @@ from condsim.reading.tables.table import Table
 
 _DEPTH = re.compile(r"(?i)\b(?:\d*mm|cm|in|inch(?:es)?|millimet\w+|mm/d(?:ay)?|l/m[2²]|kg[ /]m\S*[2²])$")
 _STATE = re.compile(
-    r"(?i)temp[eé]r|wind(?!ow)|gust|flow|disch|abfluss|d[eé]bit|caudal|vaz[aã]o|level|stage|pegel|snow.?depth"
+    r"(?i)temp[eé]r|wind(?:[\W_]|$|sp|gesch)|(?<!au)gust|flow(?![a-z])|disch|abfluss|d[eé]bit|caudal|vaz[aã]o|level|stage|pegel|snow.?depth"
     r"|intens|^(?:t|temp|t_?m(?:ax|in)|t[xng]|q)(?:$|[\W_])"
 )
 
