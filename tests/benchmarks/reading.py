@@ -41,6 +41,11 @@ def plain_csv(station, tenths):
     return f"{station}.csv", "date,rain\n" + "".join(rows)
 
 
+def long_csv(station, tenths):
+    rows = (f"{station},{date},{value / 10},\n" for date, value in zip(ISO_DAYS, tenths, strict=True))
+    return f"{station}.csv", "station,date,rain,flag\n" + "".join(rows)
+
+
 def dwd(station, tenths):
     rows = (
         f"{station:11};{date};    9;{value / 10:6.1f};   6;   0;-999;eor\n"
@@ -68,7 +73,7 @@ def ghcn_dly(station, tenths):
     return f"ZZC{station:08}.dly", "".join(lines)
 
 
-WRITERS = {writer.__name__: writer for writer in (plain_csv, dwd, ecad, ghcn_dly)}
+WRITERS = {writer.__name__: writer for writer in (plain_csv, long_csv, dwd, ecad, ghcn_dly)}
 
 
 def write_folder(folder, writer, stations):

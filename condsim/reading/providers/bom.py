@@ -47,7 +47,9 @@ class Bom(Format):
     def read(self, variable: Variable) -> Values:
         station, days = self.sheet.one_of(_STATION, "Station number"), _DAYS[variable.name]
         rows = self.sheet.read(station, "Year", "Month", "Day", variable.column, days)
-        year, month, day = (np.nan_to_num(rows.codes(part)).astype(int) for part in ("Year", "Month", "Day"))
+        year, month, day = (
+            np.nan_to_num(rows.codes(part)).clip(0, 9999).astype(int) for part in ("Year", "Month", "Day")
+        )
         time = compose(year, month, day)
         value = rows.values(variable.column, time)
         return Values(

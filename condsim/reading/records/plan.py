@@ -73,6 +73,8 @@ def group_rows(table: Table, columns: list[int]) -> NDArray[np.intp]:
     """Rows that agree in these columns get the same number, counting from 0 in order of appearance."""
     group = np.zeros(len(table), np.intp)
     for column in columns:
+        if (table.cells[:, column] == table.cells[:1, column]).all():
+            continue
         group = pd.factorize(group * len(table.lexicon.texts) + table.cells[:, column])[0]
     return group
 

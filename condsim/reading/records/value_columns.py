@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-import numpy as np
+import pandas as pd
 
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.across import ask_for_layout
@@ -69,8 +69,8 @@ def _constant_by_station(plan: Plan, columns: list[int]) -> list[int]:
     constant = []
     for column in columns:
         filled = table.lexicon.kinds[table.cells[:, column]] > Kind.MISSING
-        entries = np.unique(station[filled] * len(table.lexicon.texts) + table.cells[filled, column])
-        if table.roles[column] == "elevation" or len(entries) == len(np.unique(station[filled])):
+        entries = pd.unique(station[filled] * len(table.lexicon.texts) + table.cells[filled, column])
+        if table.roles[column] == "elevation" or len(entries) == len(pd.unique(station[filled])):
             constant += [column] if filled.mean() > 0.5 else []
     return constant
 

@@ -68,6 +68,8 @@ def _distinct(
     letters: NDArray[np.uint8], starts: NDArray, lengths: NDArray
 ) -> tuple[NDArray[np.intp], list[str]]:
     """Cells are compared as words of eight bytes, padded with zeros."""
+    if not lengths.any():
+        return np.zeros(len(starts), np.intp), [""]
     long = np.flatnonzero(lengths > _LONGEST)
     own = [letters[starts[row] : starts[row] + lengths[row]].tobytes().decode() for row in long.tolist()]
     lengths[long] = 0

@@ -23,6 +23,8 @@ from condsim.reading.tables.vocabulary import role_of
 Cells = NDArray[np.int32]
 ByColumns = Callable[[int, int], tuple[Cells, list[Column]] | None]  # from this row on, so many columns
 _TOP_ROWS = 300
+_FEW_ROWS = 75
+_NUMERALS = str.maketrans("", "", "0123456789.,- ")
 _MOST_LONG_ROWS = 100_000
 _CHUNK_CELLS = 2_000  # small enough that the rows die before the garbage collector looks at them
 
@@ -40,7 +42,7 @@ def tables_from_rows(
     `by_columns` is a faster way to the same cells, for a long and regular file.
     """
     top = list(islice(rows, _TOP_ROWS))
-    cleaned = [list(map(clean, row)) for row in top]
+    cleaned = [list(map(clean, row)) for row in (top[:_FEW_ROWS] if _is_even(top) else top)]
     header = find_header(cleaned)
     body = [row for row in cleaned[header.start :] if any(map(is_datum, row))] or [cleaned[header.start]]
     width = _settle_width(header, body, spaced)
@@ -69,6 +71,17 @@ def tables_from_rows(
     table.columns = [heading or f"column {n + 1}" for n, heading in enumerate(names)]
     table = table if keep.all() else table.rows(keep)
     return split_sections(table if len(used) == width else table.select(used), breaks)
+
+
+def _is_even(top: list[Row]) -> bool:
+    """Whether the rows from well above `_FEW_ROWS` on differ only in their numbers, so that few need a look."""
+    lines = "\n".join(map("\t".join, top[_FEW_ROWS // 3 :]))
+    shapes = set(lines.translate(_NUMERALS).split("\n"))
+    return (
+        len(top) == _TOP_ROWS
+        and len(shapes) == 1
+        and all(sum(map(is_datum, row)) > 1 for row in top[_FEW_ROWS // 3 : _FEW_ROWS])
+    )
 
 
 def _describe(table: Table, header: Header, preamble: list[Row], notes: NDArray[np.bool_]) -> None:

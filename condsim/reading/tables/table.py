@@ -4,6 +4,7 @@ Each distinct text is stored and parsed once, and the cells are indices into tha
 repeat their stations, dates and values so often that ten million rows need only thousands of parses.
 """
 
+import struct
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import chain
@@ -18,13 +19,15 @@ from condsim.reading.tables.cells import Kind, clean, read_cell
 from condsim.reading.tables.vocabulary import fold, role_of, unit_in
 
 _PROFILE_ROWS = 20_000
+# Texts are told apart by their 64-bit hashes.
+_FACTS = np.dtype([("hash", "<i8"), ("kind", "<i8"), ("number", "<f8")])
 
 
 @lru_cache(maxsize=2**16)
-def _entry(raw: str) -> tuple[str, int, float]:
+def _entry(raw: str) -> tuple[str, bytes]:
     """The files of a folder share their dates, which are then parsed, and held in memory, only once."""
     kind, number = read_cell(text := clean(raw))
-    return text, int(kind), number
+    return text, struct.pack("<qqd", hash(text), kind, number)
 
 
 class NotATable(Exception):
@@ -41,15 +44,14 @@ class Lexicon:
     def of(cls, raw: list[str]) -> tuple[Self, NDArray[np.int32]]:
         """The lexicon of cleaned texts, in which 0 is the empty cell, and the index of each raw text."""
         entries = list(map(_entry, chain([""], raw)))
-        texts, kinds, numbers = (list(map(itemgetter(part), entries)) for part in range(3))
-        cleaned = np.fromiter(texts, object, len(texts))
-        index = np.arange(len(texts)) if len(set(texts)) == len(texts) else pd.factorize(cleaned)[0]
-        rows = np.zeros(index.max() + 1, np.intp)
+        facts = np.frombuffer(b"".join(map(itemgetter(1), entries)), _FACTS)
+        index, distinct = pd.factorize(facts["hash"])
+        rows = np.zeros(len(distinct), np.intp)
         rows[index] = np.arange(len(index))
-        lexicon = cls(
-            cleaned[rows], np.frombuffer(bytes(kinds), np.int8)[rows], np.fromiter(numbers, float)[rows]
+        texts = np.fromiter(map(itemgetter(0), entries), object, len(entries))
+        return cls(texts[rows], facts["kind"][rows].astype(np.int8), facts["number"][rows]), index[1:].astype(
+            np.int32
         )
-        return lexicon, index[1:].astype(np.int32)
 
     def __add__(self, other: "Lexicon") -> "Lexicon":
         return Lexicon(
