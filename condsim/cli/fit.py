@@ -150,12 +150,8 @@ def _usual_covariates(records: "xr.Dataset", margins: str) -> list[str]:
 
 
 def _yearly_series(path: Path) -> "pd.Series":
-    from condsim.reading.records import read_files
+    from condsim.reading.yearly_series import read_yearly_series
 
     if not path.is_file():
         raise InputError(f"--trend takes the word year, or a file, and there is no file {path}.")
-    found = read_files([path]).records
-    if found is None or found.sizes["station"] != 1:
-        raise InputError(f"{path.name} must have two columns for --trend: the year, and its value.")
-    series = found["value"].isel(station=0).to_series()
-    return series.rename(path.stem)
+    return read_yearly_series(path)

@@ -1,101 +1,93 @@
-"""Carries a tab's work over a reload, a dropped connection or a restart of the server.
+"""Carries a tab's work over a reload, a closed tab, a dropped connection or a restart of the server.
 
-The browser keeps only a random token, in storage that belongs to the one tab. Under that token the server
-has the tab's state while it is open, and a study file for a day afterwards. Every page load takes a new
-token and a copy of the study, so a duplicated tab shares nothing with its original.
+The browser keeps only random tokens and titles. Under a token the server has a study file, for a week. Every
+page load takes a new token and a copy of the study, so a duplicated tab shares nothing with its original.
 """
 
-import logging
+import hashlib
 import os
-import re
 import secrets
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import panel as pn
-import param
-
 from condsim.core.atomic import write_atomically
-from condsim.dashboard.state import VIEW_NAMES, State
+from condsim.core.caches import cache_folder
+from condsim.core.errors import InputError
+from condsim.dashboard.state import State, log
 from condsim.study.study import Study
 from condsim.writing.study_file import SUFFIX, study_from_bytes, study_to_bytes
 
-log = logging.getLogger("condsim")
-
-KEEP_SECONDS = 24 * 3600
+KEEP_SECONDS = 7 * 24 * 3600
 SAVE_EVERY_SECONDS = 3
 
-_open_tabs: dict[str, "Autosave"] = {}
+_open_tabs: dict[Path, "Autosave"] = {}
 _DISK = ThreadPoolExecutor(max_workers=1, thread_name_prefix="condsim-autosave")  # one: writes stay in order
 
 
-class TabMemory(pn.custom.JSComponent):
-    """What the browser remembers for this tab. It reloads the page once a lost server is back."""
-
-    found = param.Dict(default=None, allow_None=True)
-    keep = param.Dict()
-
-    _esm = Path(__file__).with_name("tab_memory.js").read_text(encoding="utf-8")
-
-    def _handle_msg(self, data: Any) -> None:
-        if self.found is None:
-            self.found = dict(data)
-
-
 class Autosave:
-    def __init__(self, state: State, is_connected: Callable[[], bool], on_ready: Callable[[], None]) -> None:
-        self.state = state
-        self.is_connected = is_connected
-        self.token = secrets.token_hex(16)
-        self.memory = TabMemory(width=0, height=0, margin=0)
-        self._on_ready = on_ready
-        self._unsaved = False
+    """`user` is the login, if any: on a shared computer, a token opens nothing for anyone else."""
+
+    def __init__(self, state: State, user: str, is_connected: Callable[[], bool], recent: Any) -> None:
+        self.state, self.user, self.is_connected = state, user, is_connected
+        self.token, self.replaces = "", ""
+        self.recent = [entry for entry in recent if self.has(entry["token"])]
+        self._unsaved: tuple[Path, Study] | None = None
         self._next_save = 0.0
-        self.memory.param.watch(self._on_found, "found")
-        state.param.watch(self._mark_unsaved, "study")
-        _open_tabs[self.token] = self
+        state.watch(self._on_change, "study", "opened")
+
+    def has(self, token: str) -> bool:
+        return self._path(token) in _open_tabs or self._path(token).exists()
+
+    def restore(self, token: str) -> None:
+        """Carry on with the study that was kept under `token`, and with its run if that still exists."""
+        state, other = self.state, _open_tabs.get(self._path(token))
+        in_use = other is not None and other.is_connected()
+
+        def carry_on(study: Study, *run: Any) -> None:
+            state.resume(study, *run) if not state.opened else state.open(study)
+            self.replaces = "" if in_use else token
+            self._list()
+
+        if other is None:
+            state.jobs.compute("open", lambda: _DISK.submit(_read, self._path(token)).result(), carry_on)
+        else:
+            carry_on(other.state.study, *(() if in_use or state.opened else other.state.give_up_run()))
 
     def tick(self) -> None:
         if time.monotonic() >= self._next_save:
             self.save()
 
-    def close(self) -> None:
-        self.save()
-        del _open_tabs[self.token]
-
-    def restore(self, found: dict[str, Any]) -> None:
-        token, state = str(found.get("token")), self.state
-        if not re.fullmatch("[0-9a-f]{32}", token):
-            return
-        if previous := _open_tabs.get(token):
-            run = () if previous.is_connected() else previous.state.give_up_run()
-            state.resume(previous.state.study, *run)
-        elif study := _DISK.submit(_read, token).result():
-            state.resume(study)
-        state.dark = found.get("dark") is True
-        if found.get("view") in VIEW_NAMES:
-            state.view = found["view"]
-
-    def _on_found(self, event: Any) -> None:
-        self.state.guard(self.restore)(event.new)
-        self.state.param.watch(self._tell_browser, ["view", "dark"])
-        self._tell_browser()
-        self._on_ready()
-
-    def _tell_browser(self, *_: Any) -> None:
-        self.memory.keep = {"token": self.token, "view": self.state.view, "dark": self.state.dark}
-
-    def _mark_unsaved(self, *_: Any) -> None:
-        self._unsaved = True
-
     def save(self) -> None:
         if self._unsaved:
-            self._unsaved, self._next_save = False, time.monotonic() + SAVE_EVERY_SECONDS
-            _DISK.submit(_write, self.token, self.state.study)
+            _DISK.submit(partial(_write, *self._unsaved))
+            self._unsaved, self._next_save = None, time.monotonic() + SAVE_EVERY_SECONDS
+
+    def close(self) -> None:
+        self.save()
+        _open_tabs.pop(self._path(self.token), None)
+
+    def _on_change(self, changed: set[str]) -> None:
+        if "opened" in changed:  # the former study stays among the recent ones
+            self.close()
+            self.token, self.replaces = secrets.token_hex(16), ""
+            _open_tabs[self._path(self.token)] = self
+        self._unsaved = self._path(self.token), self.state.study
+        self._list()
+
+    def _list(self) -> None:
+        """An example that has only been looked at is not worth offering again."""
+        others = [entry for entry in self.recent if entry["token"] not in (self.token, self.replaces)]
+        if self.state.touched or not self.state.study.credit or len(others) < len(self.recent):
+            entry = {"token": self.token, "title": self.state.study.title, "time": time.time() // 60 * 60}
+            self.recent = [entry, *others]
+
+    def _path(self, token: str) -> Path:
+        return folder() / f"tab-{hashlib.sha256(ascii((self.user, token)).encode()).hexdigest()[:32]}{SUFFIX}"
 
 
 def save_open_tabs() -> None:
@@ -106,11 +98,7 @@ def save_open_tabs() -> None:
 
 
 def folder() -> Path:
-    if chosen := os.environ.get("CONDSIM_AUTOSAVE_DIR"):
-        return Path(chosen)
-    import pooch
-
-    return pooch.os_cache("condsim") / "autosave"
+    return Path(os.environ.get("CONDSIM_AUTOSAVE_DIR") or cache_folder() / "autosave")
 
 
 def delete_expired() -> None:
@@ -120,18 +108,20 @@ def delete_expired() -> None:
                 path.unlink()
 
 
-def _path(token: str) -> Path:
-    return folder() / f"tab-{token}{SUFFIX}"
+def _read(path: Path) -> Study:
+    if not path.exists():
+        raise InputError("That study is no longer kept. Open its saved file.")
+    return study_from_bytes(path.read_bytes())
 
 
-def _read(token: str) -> Study | None:
-    return study_from_bytes(_path(token).read_bytes()) if _path(token).exists() else None
-
-
-def _write(token: str, study: Study) -> None:
+def _write(path: Path, study: Study) -> None:
     try:
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_atomically(_path(token), study_to_bytes(study))
+        write_atomically(path, study_to_bytes(study))
         delete_expired()
+    except OSError as error:
+        log.warning(
+            "A tab's study could not be kept (%s). Set CONDSIM_AUTOSAVE_DIR to a writable folder.", error
+        )
     except Exception:
-        log.exception("A tab's study could not be saved in %s", folder())
+        log.exception("A tab's study could not be kept")

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from bokeh.document import Document
-from panel.io.state import set_curdoc
 
 from condsim.parallel.workers import WorkerPool
 
@@ -38,9 +37,9 @@ class Jobs:
         self._document = document
         self._guard = guard
         self._closed = False
-        self._long: list[tuple[Any, Callable[[Any], None], Callable[[Any], None] | None]] = []
+        self.long: list[tuple[Any, Callable[[Any], Any], Callable[[Any], Any] | None]] = []
         self._computing: set[str] = set()
-        self._next: dict[str, tuple[Callable[[], Any], Callable[[Any], None]]] = {}
+        self._next: dict[str, tuple[Callable[[], Any], Callable[[Any], Any]]] = {}
 
     @property
     def computing(self) -> bool:
@@ -50,8 +49,8 @@ class Jobs:
     def start(
         self,
         function: Callable[[threading.Event], Any],
-        on_done: Callable[[Any], None],
-        on_tick: Callable[[Any], None] | None = None,
+        on_done: Callable[[Any], Any],
+        on_tick: Callable[[Any], Any] | None = None,
     ) -> Any:
         """Queue long work, `function(stop)`, on the shared pool, and return its job.
 
@@ -59,10 +58,10 @@ class Jobs:
         several times a second, and once more when the job has ended in any way.
         """
         job = shared_pool().submit(function)
-        self._long.append((job, on_done, on_tick))
+        self.long.append((job, on_done, on_tick))
         return job
 
-    def compute(self, key: str, function: Callable[[], Any], on_done: Callable[[Any], None]) -> None:
+    def compute(self, key: str, function: Callable[[], Any], on_done: Callable[[Any], Any]) -> None:
         """Run short work in a thread. Of the requests made under `key` meanwhile, only the last follows."""
         if self._closed:
             return
@@ -81,8 +80,7 @@ class Jobs:
 
         def run() -> None:
             if not self._closed:
-                with set_curdoc(document):
-                    self._guard(callback)()
+                self._guard(callback)()
 
         if self._closed:
             return
@@ -94,34 +92,34 @@ class Jobs:
             document.add_next_tick_callback(run)
 
     def poll(self) -> None:
-        for entry in list(self._long):
+        for entry in list(self.long):
             job, on_done, on_tick = entry
             ended = job.state not in ACTIVE
             if ended:
-                self._long.remove(entry)
+                self.long.remove(entry)
             if on_tick is not None:
                 self._guard(on_tick)(job)
             if ended:
                 self._guard(self._finish)(job, on_done)
 
     def stop(self) -> None:
-        for job, _, _ in self._long:
+        for job, _, _ in self.long:
             job.stop()
 
     def close(self) -> None:
         self.stop()
         self._closed = True
-        self._long.clear()
+        self.long.clear()
         self._next.clear()
 
     @staticmethod
-    def _finish(job: Any, on_done: Callable[[Any], None]) -> None:
+    def _finish(job: Any, on_done: Callable[[Any], Any]) -> None:
         if job.state == "failed":
             raise job.error
         if job.state == "finished":
             on_done(job.result)
 
-    def _deliver(self, key: str, future: Future, on_done: Callable[[Any], None]) -> None:
+    def _deliver(self, key: str, future: Future, on_done: Callable[[Any], Any]) -> None:
         self._computing.discard(key)
         if key in self._next:
             self.compute(key, *self._next.pop(key))

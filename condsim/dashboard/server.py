@@ -13,30 +13,11 @@ from typing import Any
 from panel.io.server import get_server
 
 from condsim.core.errors import InputError
-from condsim.dashboard import autosave
-from condsim.dashboard.app import create_page, opening_study, view_class
+from condsim.dashboard import startup
 from condsim.dashboard.jobs import shared_pool
-from condsim.dashboard.state import VIEW_NAMES
-from condsim.dashboard.views.learn import view as learn
-from condsim.study import warming
-from condsim.writing.study_file import study_from_bytes
 
 # How long a page may take to load and connect. A tab that has closed asks to be freed much sooner.
 LOADING_MS = 180_000
-
-
-def warm_up() -> None:
-    """Compile the kernels, or load them from their cache, so that nobody's first click pays for it."""
-    warming.warm_up()
-    # A page must also know every view's components before it loads.
-    for name in VIEW_NAMES:
-        view_class(name)
-    learn.warm_up()
-    opening_study()
-    autosave.delete_expired()
-    # Closing a tab runs the garbage collector, which need not walk the libraries each time.
-    gc.collect()
-    gc.freeze()
 
 
 def is_loopback(address: str) -> bool:
@@ -68,15 +49,17 @@ def serve(
     security: dict[str, Any],
 ) -> None:
     """Serve until interrupted. `security` holds Panel's authentication and TLS options."""
-    opening = study_from_bytes(study.read_bytes()) if study else None
-    server = _bind(lambda: create_page(opening), port, address, origins, security)
+    opening = None
+    if study:  # here, since the page is served before the libraries have loaded
+        from condsim.writing.study_file import study_from_bytes
+
+        opening = study_from_bytes(study.read_bytes())
+    server = _bind(lambda: startup.create_page(opening), port, address, origins, security)
     pool = shared_pool(workers, scheduler)
     has_login = bool(security.get("basic_auth") or security.get("oauth_provider"))
     if not is_loopback(address) and not has_login:
         print("Warning: anyone who reaches this address can use condsim. --basic-auth sets a password.")
-    print("Preparing the simulator. The first time, this takes a minute or so.", flush=True)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    warm_up()
+    startup.prepare()
     # Each time that the event loop lets go of the interpreter, it waits this long for a busy thread.
     sys.setswitchinterval(0.001)
     # Each message to a page makes thousands of short-lived objects, which need no collection.
@@ -98,7 +81,9 @@ def serve(
     try:
         server.io_loop.start()
     finally:
-        autosave.save_open_tabs()
+        from condsim.dashboard.autosave import save_open_tabs
+
+        save_open_tabs()
         pool.close()
 
 
@@ -113,6 +98,7 @@ def _bind(page: Any, port: int, address: str, origins: list[str], security: dict
             port=port,
             address=address,
             title="condsim",
+            location=False,
             websocket_origin=allowed_origins(address, port, origins),
             unused_session_lifetime_milliseconds=LOADING_MS,
             check_unused_sessions_milliseconds=2000,

@@ -1,12 +1,13 @@
 """One tab's state. Views read and write it, and never talk to each other."""
 
 import logging
+import tempfile
 import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import wraps
-from typing import Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 import param
@@ -14,14 +15,18 @@ from bokeh.document import Document
 
 from condsim.core.errors import InputError
 from condsim.dashboard.jobs import ACTIVE, Jobs, shared_pool
+from condsim.dashboard.task import Task
+from condsim.dashboard.ui import Control
 from condsim.study.runs import Run
 from condsim.study.study import Study
+from condsim.writing.exports.formats import file_name
 
 log = logging.getLogger("condsim")
 
-VIEW_NAMES = ("Data", "Model", "Maps", "Storms", "Catchment", "Validation", "Export", "Learn")
+VIEW_NAMES = ("Maps", "Catchment", "Storms", "Data", "Model", "Validation", "Export", "Learn")
 STUDY_FIELDS = tuple(field.name for field in fields(Study))
 UNDO_STEPS = 100
+AnyControl = TypeVar("AnyControl", bound=Control)
 FRAME_SECONDS = (0.3, 2.0)
 
 
@@ -37,15 +42,22 @@ class State(param.Parameterized):
 
     opened = param.Integer(0, doc="Goes up when a whole study replaces the present one.")
     view = param.Selector(default="Maps", objects=list(VIEW_NAMES))
+    selected = param.List(doc="The ids of the stations that the user has picked out.")
     dark = param.Boolean(False)
     tiles = param.Boolean(False, doc="Whether maps fetch web tiles.")
     message = param.Parameter(doc="The latest (level, text) for the user.")
-    can_undo = param.Boolean(False)
-    can_redo = param.Boolean(False)
 
     def __init__(self, study: Study | None = None, document: Document | None = None) -> None:
         super().__init__(study=study or Study())
         self.jobs = Jobs(document, self.guard)
+        self.fitting, self.validating = Task(self.jobs), Task(self.jobs)
+        self.problem = ""  # why the latest Simulate did not start
+        self.touched = False  # whether the study has been edited since it was opened
+        # The page puts its own here.
+        self.after_action: Callable[[], None] = lambda: None
+        self.send_file: Callable[[str, IO[bytes]], None] = lambda name, file: file.close()
+        self.upload: Callable[..., None] = lambda files: None
+        self._guarding = self._starting = False
         self._undo: deque[dict[str, Any]] = deque(maxlen=UNDO_STEPS)
         self._redo: deque[dict[str, Any]] = deque(maxlen=UNDO_STEPS)
         self._remembered: dict[str, tuple[Any, Any]] = {}
@@ -56,6 +68,19 @@ class State(param.Parameterized):
     @property
     def has_draws(self) -> bool:
         return self.run is not None and self.run.done > 0
+
+    @property
+    def busy(self) -> bool:
+        """Whether draws are on their way."""
+        return self.running or self._starting or self.fitting.active
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
 
     def watch(self, callback: Callable[[set[str]], Any], *names: str) -> None:
         """Call back with those of `names` that have changed: fields of the study, or of the state."""
@@ -76,6 +101,7 @@ class State(param.Parameterized):
     def edit(self, **changes: Any) -> None:
         """The same, as one step that can be undone."""
         self._push({name: getattr(self.study, name) for name in changes})
+        self.touched = True
         self.update(**changes)
 
     def open(self, study: Study) -> None:
@@ -103,12 +129,12 @@ class State(param.Parameterized):
     def redo(self) -> None:
         self._step(self._redo, self._undo)
 
-    def remember(self, key: str, widget: Any) -> Any:
-        """Keep the widget's value, which must suit JSON, in the study under `key`. Returns the widget."""
-        self._remembered[key] = widget, widget.value
+    def remember(self, key: str, control: AnyControl) -> AnyControl:
+        """Keep the control's value, which must suit JSON, in the study's settings. Returns the control."""
+        self._remembered[key] = control, control.value
         self._recall(key)
-        widget.param.watch(lambda event: self.set_setting(key, event.new), "value")
-        return widget
+        control.actions.insert(0, lambda: self.set_setting(key, control.value))
+        return control
 
     def set_setting(self, key: str, value: Any) -> None:
         self.update(settings={**self.study.settings, key: value})
@@ -120,41 +146,76 @@ class State(param.Parameterized):
         self.param.trigger("message")
 
     def report(self, error: BaseException) -> None:
-        if isinstance(error, InputError):
+        if isinstance(error, InputError | ConnectionError):
             self.tell(str(error), "error")
         else:
             log.error("A dashboard action failed", exc_info=error)
             self.tell("That did not work. Your inputs are kept; the server's log has the details.", "error")
 
     def guard(self, callback: Callable[..., Any]) -> Callable[..., Any]:
-        """Wrap a callback so that a failure becomes a message. Its signature is kept, as Bokeh needs."""
+        """Wrap a callback: a failure becomes a message, and the page is drawn afterwards."""
 
-        @wraps(callback)
-        def guarded(*args: Any, **kwargs: Any) -> Any:
-            try:
-                return callback(*args, **kwargs)
-            except Exception as error:
-                self.report(error)
-                return None
+        @wraps(callback)  # Bokeh checks the signature
+        def guarded(*args: Any, **kwargs: Any) -> None:
+            nested, self._guarding = self._guarding, True
+            for step in [lambda: callback(*args, **kwargs)] + [self.after_action] * (not nested):
+                try:
+                    step()
+                except Exception as error:
+                    self.report(error)
+            self._guarding = nested
 
         return guarded
 
-    def simulate(self) -> None:
-        """Start a run. Bad input raises InputError, and leaves the previous run as it is."""
-        study = self.study
-        if study.event.empty:
-            raise InputError("There are no stations to simulate from. Add or include some under Data.")
-        previous, run = self.run, Run(study.simulation(), shared_pool())
-        self._shown_draws, self._next_frame, self._started = 0, 0.0, time.monotonic()
-        self.param.update(run=run, run_study=study, running=True, stale=False)
-        self._release(previous)
-        for doubt in run.simulation.doubts:
-            self.tell(doubt, "warning")
+    def simulate(self, then: Callable[[], Any] = lambda: None) -> None:
+        """Start a run, and call `then`. Bad input sets `problem`, and leaves the previous run as it is."""
+        study, self._starting = self.study, True
+        self._wanted = study
+
+        def prepare() -> Any:
+            if study.event.empty:
+                return InputError("There are no stations to simulate from. Add or include some under Data.")
+            try:
+                return study.simulation()
+            except Exception as error:
+                return error
+
+        def start(simulation: Any) -> None:
+            if not self._starting or self._wanted is not study:
+                return
+            self._starting, self.problem = False, ""
+            if isinstance(simulation, InputError):
+                self.problem = str(simulation)
+                return
+            if isinstance(simulation, Exception):
+                raise simulation
+            previous, run = self.run, Run(simulation, shared_pool())
+            self._shown_draws, self._next_frame, self._started = 0, 0.0, time.monotonic()
+            stale = not self.study.same_simulation(study)
+            self.param.update(run=run, run_study=study, running=True, stale=stale)
+            self._release(previous)
+            then()
+
+        self.jobs.compute("simulate", prepare, start)
 
     def stop(self) -> None:
         """Stop the run, keeping its draws so far."""
+        self._starting = False
         if self.run is not None:
             self.run.stop()
+
+    def download(self, suffix: str, write: Callable[[IO[bytes]], Any], on_end: Any = lambda: None) -> None:
+        """Write a file in the background, and save it in the browser under the study's title."""
+
+        def written(_: Any) -> IO[bytes]:
+            file = tempfile.TemporaryFile()  # noqa: SIM115 (closed once it is sent, or with the tab)
+            write(file)
+            return file
+
+        name = file_name(self.study.title) + suffix
+        self.jobs.start(
+            written, lambda file: self.send_file(name, file), lambda job: job.state in ACTIVE or on_end()
+        )
 
     def tick(self) -> None:
         """Pass on what the workers have done since the last call."""
@@ -169,9 +230,8 @@ class State(param.Parameterized):
         elif run.done > self._shown_draws and now >= self._next_frame:
             self._shown_draws = run.done
             self.frame += 1
-            # Frames grow rarer as the maps settle, and for a slow view, which must not hold up the controls.
-            pause = float(np.clip((now - self._started) / 4, *FRAME_SECONDS))
-            self._next_frame = now + max(pause, 5 * (time.monotonic() - now))
+            # Frames grow rarer as the maps settle.
+            self._next_frame = now + float(np.clip((now - self._started) / 4, *FRAME_SECONDS))
 
     def close(self) -> None:
         """End this tab's work and let go of its memory."""
@@ -189,25 +249,30 @@ class State(param.Parameterized):
     def _replace(self, study: Study) -> None:
         previous = self.run
         self.jobs.stop()
+        self.fitting.forget()
+        self.validating.forget()
+        self.touched = self._starting = False
         self.param.update(
-            study=study, run=None, run_study=None, running=False, stale=False, opened=self.opened + 1
+            study=study,
+            selected=[],
+            run=None,
+            run_study=None,
+            running=False,
+            stale=False,
+            opened=self.opened + 1,
         )
         self._release(previous)
         for key in self._remembered:
             self._recall(key)
 
     def _recall(self, key: str) -> None:
-        widget, default = self._remembered[key]
+        control, default = self._remembered[key]
         value = self.study.settings.get(key, default)
-        try:
-            widget.value = tuple(value) if isinstance(default, tuple) else value
-        except (TypeError, ValueError):
-            widget.value = default
+        control.value = value if control.admits(value) else default
 
     def _push(self, values: dict[str, Any]) -> None:
         self._undo.append(values)
         self._redo.clear()
-        self.param.update(can_undo=True, can_redo=False)
 
     def _step(self, source: deque[dict[str, Any]], target: deque[dict[str, Any]]) -> None:
         if not source:
@@ -218,7 +283,8 @@ class State(param.Parameterized):
             self._replace(Study(**values))
         else:
             self.update(**values)
-        self.param.update(can_undo=bool(self._undo), can_redo=bool(self._redo))
 
     def _mark_stale(self, *_: Any) -> None:
+        self.selected = [station for station in self.selected if station in self.study.stations.index]
+        self.problem = ""
         self.stale = self.run_study is not None and not self.study.same_simulation(self.run_study)

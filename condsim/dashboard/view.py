@@ -1,59 +1,43 @@
 """What every view has in common."""
 
-from typing import Any, ClassVar
-
-import panel as pn
+from typing import ClassVar
 
 from condsim.dashboard.state import State
+from condsim.dashboard.ui import Button, Element, Node, h
 
 
-class View(pn.viewable.Viewer):
-    """A view is built when it is first opened, and refreshed only while it is on show.
+class View(Element):
+    """A view is built when it is first opened, and refreshed only while it is in sight.
 
-    `build` makes the widgets and plots once. `refresh` fills them from the state, and gets the names
-    among `watches` that have changed since it last ran: all of them, the first time.
+    `build` makes the elements once. `refresh` fills them from the state, and gets the names among `watches`
+    that have changed since it last ran: all of them, the first time. A name is a field of the study, or of
+    the state. A part of a view may be a View too, and then costs nothing while its fold is closed.
     """
 
     watches: ClassVar[tuple[str, ...]] = ()
+    tag = "div.column"
 
-    def __init__(self, state: State, **params: Any) -> None:
-        super().__init__(**params)
+    def __init__(self, state: State) -> None:
         self.state = state
-        self.on_show = False
+        self._parts: list[Element] | None = None
         self._changed = set(self.watches)
-        self._refreshing = False
-        self._layout = self.build()
-        state.watch(self._note_changes, *self.watches)
+        state.watch(lambda changed: self._changed.update(changed), *self.watches)
 
-    def build(self) -> pn.viewable.Viewable:
+    def build(self) -> list[Element]:
         raise NotImplementedError
 
     def refresh(self, changed: set[str]) -> None:
-        """Bring the widgets and plots up to date."""
+        """Bring the elements up to date."""
 
-    def show(self) -> None:
-        self.on_show = True
-        self._catch_up()
+    def render(self) -> Node:
+        if self._parts is None:
+            self._parts = self.build()
+        while self._changed:
+            changed, self._changed = self._changed, set()
+            self.state.guard(self.refresh)(changed)
+        return h(self.tag, *self._parts)
 
-    def hide(self) -> None:
-        self.on_show = False
 
-    def _note_changes(self, changed: set[str]) -> None:
-        self._changed |= changed
-        self._catch_up()
-
-    def _catch_up(self) -> None:
-        # A refresh may itself change the state; that is caught up with afterwards, not in the middle.
-        if self._refreshing:
-            return
-        self._refreshing = True
-        try:
-            while self.on_show and self._changed:
-                changed, self._changed = self._changed, set()
-                with pn.io.hold():
-                    self.state.guard(self.refresh)(changed)
-        finally:
-            self._refreshing = False
-
-    def __panel__(self) -> pn.viewable.Viewable:
-        return self._layout
+def go_to(state: State, view: str, label: str, kind: str = "") -> Button:
+    """A button that opens another view."""
+    return Button(label, lambda: setattr(state, "view", view), kind)

@@ -17,6 +17,7 @@ from condsim.core.wording import name_stations
 from condsim.geo.grid import bounds_around
 from condsim.geo.resampling import raster_at
 from condsim.inference.events import chosen_stations
+from condsim.inference.severity import notable_year
 from condsim.reading.bounds import read_observation, write_observation
 from condsim.reading.records.days import day_values, has_days, wettest_days
 from condsim.simulation.simulation import simulate
@@ -180,6 +181,18 @@ def choose_day(study: Study, day: str | pd.Timestamp = "wettest") -> Changes:
         "one_storm": True,
         "day": str(pd.Timestamp(chosen)).removesuffix(" 00:00:00"),
     }
+
+
+def choose_kind(study: Study, one_storm: bool) -> Changes:
+    """Typed values stay. Those of the records give way to the other kind's, or to blanks where there are none."""
+    if study.records is None or one_storm == study.one_storm or (study.year is None and study.day is None):
+        return {"one_storm": one_storm}
+    if not one_storm:
+        return choose_year(study, notable_year(study.records))
+    if has_days(study.records):
+        return choose_day(study)
+    blank = _new_event(study, pd.Series(dtype=float))
+    return blank | {"one_storm": True}
 
 
 def _new_event(study: Study, values: pd.Series) -> Changes:

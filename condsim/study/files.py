@@ -16,12 +16,13 @@ from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.rasters import read_raster
 from condsim.reading.rasters.gdal_formats import gdal_driver
 from condsim.reading.records import Reading, inspect_files
-from condsim.reading.regions import read_region
+from condsim.reading.regions import read_polygons, read_region
 from condsim.reading.sources import Source, open_sources
 from condsim.reading.vectors import SHAPEFILE_PARTS, is_vector, read_vector
 from condsim.study.layers import add_raster, raster_doubts
 from condsim.study.setup import lies_within, study_from_data, with_event, with_layers_of
 from condsim.study.study import Study, is_observed
+from condsim.summaries.catchment import repaired_outline
 
 # What to do about the model, when the files hold an event and no records.
 GUESS, KEEP, FRECHET = "guess", "keep", "frechet"
@@ -37,6 +38,7 @@ class Upload:
     outlines: list[Source] = field(default_factory=list)
     rasters: list[xr.DataArray] = field(default_factory=list)
     options: ReadOptions = field(default_factory=ReadOptions)
+    as_catchments: bool = False  # whether the outlines are catchments, and not the region
 
     @property
     def is_event(self) -> bool:
@@ -58,7 +60,11 @@ class Upload:
         study = self._with_tables(present, title, start)
         if self.reading is None and study.stations.empty and study.crs is None:
             study = self._placed(study)
-        if self.outlines:
+        if self.outlines and self.as_catchments:
+            shapes = read_polygons(self.outlines, study.crs, self.layer_crs, self.options.sheet)
+            added = {name: repaired_outline(shape, name) for name, shape in shapes.items()}
+            study = replace(study, catchments=study.catchments | added)
+        elif self.outlines:
             region = read_region(self.outlines, study.crs, self.layer_crs, self.options.sheet)
             study = replace(study, region=region, extent=None)
         for raster in self.rasters:

@@ -124,6 +124,11 @@ class Study:
         return chosen[is_observed(chosen) | ~chosen.index.isin(self.records["station"].to_numpy())]
 
     @property
+    def is_ready(self) -> bool:
+        """Whether there is an event, and each of its stations has a value or a bound."""
+        return len(self.event) > 0 and bool(is_observed(self.event).all())
+
+    @property
     def shows(self) -> str:
         """Which of the two kinds of event this is, in words that fit into a sentence."""
         if self.one_storm:

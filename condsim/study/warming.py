@@ -1,12 +1,24 @@
 """Compiling ahead of the first run."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from condsim import inference
 from condsim.geo.grid import Grid
 from condsim.models import BrownResnick
 from condsim.simulation.simulation import simulate
+from condsim.study.study import Study
 from condsim.summaries.histograms import Histograms
+from condsim.summaries.summary import Summary
+
+
+def warm_up_with(study: Study) -> None:
+    """Compile, or load, just what the first maps of this study need."""
+    summary = Summary(simulation := replace(study, draws=8).simulation())
+    for batch in simulation.batches(workers=1):
+        summary.add(batch)
+    summary.quantiles([0.5])
 
 
 def warm_up() -> None:

@@ -1,6 +1,6 @@
 """A class on one server: `python -m tests.benchmarks.classroom [--tabs 20]`.
 
-The tabs arrive within half a minute. Once all have, each works through three lessons and two small
+The tabs arrive within half a minute. Each runs the example, and then works through three lessons and two small
 simulations, in an order of its own, pausing one to five seconds before each action. They speak the page's
 protocol on loopback and draw nothing, since students' browsers do not share the server's cores.
 """
@@ -15,8 +15,7 @@ from collections import defaultdict
 import numpy as np
 import psutil
 
-from condsim.dashboard.state import VIEW_NAMES
-from tests.benchmarks.remote_tab import RemoteTab, changes
+from tests.benchmarks.remote_tab import RemoteTab, new_picture, shows
 from tests.browser.server import running_server
 
 ARRIVAL_SECONDS, THINKING_SECONDS, FREEING_SECONDS = 30, (1, 5), 45
@@ -26,7 +25,6 @@ LESSONS = {
     "3. The three steps": ("Rain at station C (mm)", [35, 55, 85]),
     "6. Why not kriging?": ("Rain at station C (mm)", [35, 55, 85]),
 }
-NEW_PICTURE = changes("data")
 
 
 class Student:
@@ -39,8 +37,10 @@ class Student:
         start = time.monotonic()
         await self.tab.load(url)
         self.times["Wait: load the page"].append(time.monotonic() - start)
-        await self.tab.set("Input", "Draws", DRAWS)
-        await self.tab.set("Input", "Grid cells", CELLS)
+        await self.tab.expect(new_picture)
+        await self.tab.use("Settings")
+        await self.tab.use("Draws", DRAWS)
+        await self.tab.use("Grid cells", CELLS)
 
     async def work(self):
         tasks = [*LESSONS, None, None]
@@ -55,31 +55,35 @@ class Student:
     async def _open(self, view):
         if view != self.view:
             self.view = view
-            await self._do("switch the view", self.tab.open_view(VIEW_NAMES.index(view)))
+            await self._do("switch the view", self.tab.use("tablist", view, shows("tablist")))
 
     async def _learn(self, lesson):
         await self._open("Learn")
-        await self._do("open a lesson", self.tab.set("ButtonGroup", "Lesson", lesson, changes("children")))
+        await self._do("open a lesson", self.tab.use("Lesson", lesson, shows(lesson)))
         label, values = LESSONS[lesson]
         for value in values:
-            await self._do("move a slider", self.tab.set("Slider", label, value, NEW_PICTURE))
+            await self._do("move a slider", self.tab.use(label, value, new_picture))
 
     async def _simulate(self):
         await self._open("Maps")
-        await self.tab.set("Input", "Seed", self.random.randrange(10**6))
-        await self._do("press Simulate", self.tab.click("Simulate", changes("text", f";0 of {DRAWS} draws")))
+        await self.tab.use("Seed", self.random.randrange(10**6))
+        await self._do("press Simulate", self.tab.use("Simulate", answer=shows(f" of {DRAWS} draws")))
         start = time.monotonic()
-        await self.tab.expect(changes("text", f"{DRAWS} of {DRAWS} draws"))
+        await self.tab.expect(shows(f"{DRAWS} of {DRAWS} draws"))
         self.times[f"Wait: {DRAWS} draws, {CELLS} cells across"].append(time.monotonic() - start)
         level = round(self.random.uniform(80, 99), 2)
-        await self._do("change a quantile", self.tab.set("Input", "High (%)", level, NEW_PICTURE))
+        await self._do("change a quantile", self.tab.use("High (%)", level, new_picture))
 
 
 async def hold_class(server, count):
     times, memory = defaultdict(list), {}
     process = psutil.Process(server.pid)
     students = [Student(seed, times) for seed in range(count)]
-    memory["before"] = process.memory_info().rss
+    await (first := RemoteTab()).load(server.url)
+    await first.expect(shows("1,000 of 1,000 draws"))
+    while process.cpu_percent(1) > 20:  # the server is still preparing what later clicks need
+        await asyncio.sleep(0)
+    memory["with one tab"] = process.memory_info().rss
     await asyncio.gather(
         *(one.arrive(server.url, ARRIVAL_SECONDS * i / 20) for i, one in enumerate(students))
     )

@@ -18,7 +18,7 @@ LOOK_MS = 1000  # a learner looks at each picture before asking for the next
 # Lesson, the source that it fills, and its controls. Each change asks for something not yet computed.
 LESSONS = [
     (1, "lesson-storms", [("button", "Add a storm"), ("button", "Another year")]),
-    (2, "lesson-years", [("slider", "Range"), ("slider", "Smoothness"), ("button", "Other years")]),
+    (2, "lesson-years", [("slider", "Range (km)"), ("slider", "Smoothness"), ("button", "Other years")]),
     (3, "lesson-draw", [("slider", "Rain at station C"), ("button", "Another draw")]),
     (4, "lesson-options", [("button", "Next move"), ("slider", "Rain at station C")]),
     (5, "lesson-paper-5", [("button", "Another event")]),
@@ -29,10 +29,10 @@ _TIME_CHANGE = """async (control, source) => {
     const {change} = Bokeh.documents[0].get_model_by_name(source).properties.data
     const arrived = new Promise((resolve) => change.connect(resolve))
     const start = performance.now()
-    if (control.type == "range")
-        control.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft", bubbles: true, composed: true}))
-    else
-        control.click()
+    if (control.type == "range") {
+        control.stepDown()
+        control.dispatchEvent(new Event("change", {bubbles: true}))
+    } else control.click()
     await arrived
     for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame)
     return performance.now() - start
@@ -43,11 +43,11 @@ def measure(tab, repeats):
     tab.open_view("Learn")
     print(f"{'Lesson':<8}{'Control':<20}{'Median (ms)':>12}{'Worst (ms)':>12}")
     for number, source, controls in LESSONS:
-        tab.page.get_by_role("button", name=re.compile(rf"^{number}\. ")).click()
+        tab.switch(re.compile(rf"^{number}\. "))
         expect(tab.page.get_by_role(controls[0][0], name=controls[0][1])).to_be_visible(timeout=TIMEOUT_MS)
         tab.page.wait_for_timeout(3 * LOOK_MS)
         if number == 3:
-            tab.button("The draw").click()
+            tab.switch("The draw")
         for role, name in controls:
             times = []
             for _ in range(repeats):
@@ -67,7 +67,7 @@ def main():
         sync_playwright() as driver,
     ):
         browser = launch_chromium(driver)
-        measure(Tab(browser.new_context(viewport={"width": 1280, "height": 720}), server.url).load(), repeats)
+        measure(Tab(browser.new_context(), server.url).load(), repeats)
         browser.close()
 
 

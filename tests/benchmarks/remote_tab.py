@@ -15,16 +15,25 @@ def as_map(**entries):
     return {"type": "map", "entries": list(entries.items())}
 
 
-def changes(attribute, pattern=""):
-    """A test for the server's change of this attribute, on any model, to text that matches."""
-    return lambda event: event.get("attr") == attribute and re.search(pattern, json.dumps(event.get("new")))
+def shows(text):
+    """A test for a redrawing of the page that has this text."""
+    return lambda event: text in str(_message_in(event))
+
+
+def new_picture(event):
+    return event.get("attr") == "data" or event.get("kind") == "ColumnDataChanged"
+
+
+def _message_in(event):
+    values = event.get("msg_data", {}).get("values", {}).get("entries", [])
+    return json.loads(dict(values).get("data", "{}"))
 
 
 class RemoteTab:
     """Each action returns the seconds until the server sent an event that passes its `answer` test."""
 
     def __init__(self):
-        self._models, self._waiting = {}, []
+        self._elements, self._waiting = {}, []
 
     async def load(self, url):
         page = (await AsyncHTTPClient().fetch(url, request_timeout=PATIENCE_SECONDS)).body.decode()
@@ -37,33 +46,16 @@ class RemoteTab:
         self._reader = asyncio.create_task(self._read())
         document = self.expect(lambda event: "roots" in event)
         self._write("PULL-DOC-REQ", {})
-        await document
-        ready = self._message("document_ready")
-        recalled = self._message("data_event", model=self._component("TabMemory"), data=as_map())
-        await self._act([ready, recalled], changes("disabled", "false"))
+        self._page = {"id": (await document)["roots"][0]["id"]}
+        await self._act({"hello": {}}, shows("Simulate"))
 
-    async def open_view(self, index):
-        click = self._message(
-            "data_event", model=self._component("TabMenu"), data=as_map(type="click", item=index)
-        )
-        return await self._act([click], changes("keep"))
-
-    async def click(self, label, answer):
-        button = self._component("Button", label)
-        return await self._act(
-            [self._message("dom_event", model=button, node="click", data=as_map())], answer
-        )
-
-    async def set(self, kind, label, value, answer=None):
-        """A control that is still on its way is waited for, and that time counts."""
+    async def use(self, label, value="", answer=None):
+        """Click or set the latest element that has this label. One on its way is waited for, and that counts."""
         start = time.monotonic()
-        while (control := self._find(kind, label)) is None and time.monotonic() < start + PATIENCE_SECONDS:
+        while (number := self._find(label)) is None:
+            assert time.monotonic() < start + PATIENCE_SECONDS, f"The page has no {label!r}"
             await asyncio.sleep(0.01)
-        waited = time.monotonic() - start
-        data = {"id": self._models[(control or self._component(kind, label))["id"]]["data"]["id"]}
-        return waited + await self._act(
-            [{"kind": "ModelChanged", "model": data, "attr": "value", "new": value}], answer
-        )
+        return time.monotonic() - start + await self._act({"element": number, "value": value}, answer)
 
     def expect(self, answer):
         future = asyncio.get_running_loop().create_future()
@@ -73,27 +65,20 @@ class RemoteTab:
     def close(self):
         self._socket.close()
 
-    def _component(self, kind, label=None):
-        if found := self._find(kind, label):
-            return found
-        raise LookupError(f"The page has no {kind} {label!r}")
+    def _find(self, label):
+        quoted = json.dumps(label)
+        return next((number for number, drawn in reversed(self._elements.items()) if quoted in drawn), None)
 
-    def _find(self, kind, label):
-        for key, model in reversed(self._models.items()):
-            is_kind = model.get("class_name", "").endswith(kind)
-            if is_kind and label in (None, self._models[model["data"]["id"]].get("label")):
-                return {"id": key}
-        return None
-
-    @staticmethod
-    def _message(name, **values):
-        event = {"type": "event", "name": name, "values": as_map(**values)}
-        return {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
-
-    async def _act(self, events, answer):
+    async def _act(self, message, answer):
         start, answered = time.monotonic(), answer and self.expect(answer)
-        for event in events:
-            self._write("PATCH-DOC", {"events": [event]})
+        event = {
+            "type": "event",
+            "name": "data_event",
+            "values": as_map(model=self._page, data=json.dumps(message)),
+        }
+        self._write(
+            "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+        )
         if answered:
             await answered
         return time.monotonic() - start
@@ -105,14 +90,12 @@ class RemoteTab:
     async def _read(self):
         while (part := await self._socket.read_message()) is not None:
             if isinstance(part, str):
-                content = json.loads(part, object_hook=self._note_model)
+                content = json.loads(part)
                 for event in [content["doc"]] if "doc" in content else content.get("events", []):
+                    for number, node in _message_in(event).get("changes", []):
+                        self._elements.pop(number, None)
+                        self._elements[number] = json.dumps(node)
                     for answer, future in self._waiting:
                         if not future.done() and answer(event):
-                            future.set_result(None)
+                            future.set_result(event)
                 self._waiting = [entry for entry in self._waiting if not entry[1].done()]
-
-    def _note_model(self, item):
-        if item.get("type") == "object" and "id" in item:
-            self._models[item["id"]] = item.get("attributes", {})
-        return item

@@ -20,11 +20,19 @@ def server(tmp_path_factory):
 
 # Playwright keeps an event loop running, so it must not outlive this package's tests.
 @pytest.fixture(scope="package")
-def context():
+def browser():
     with sync_playwright() as playwright:
         browser = launch_chromium(playwright)
-        yield browser.new_context(viewport={"width": 1280, "height": 720})
+        yield browser
         browser.close()
+
+
+@pytest.fixture
+def context(browser):
+    """A browser profile of the test's own."""
+    context = browser.new_context()
+    yield context
+    context.close()
 
 
 @pytest.fixture
@@ -33,8 +41,8 @@ def open_tab(server, context):
     tabs = []
     logged_before = len(server.log.read_text())
 
-    def open_tab():
-        tabs.append(Tab(context, server.url))
+    def open_tab(width=1440, profile=context):
+        tabs.append(Tab(profile, server.url, width))
         return tabs[-1].load()
 
     yield open_tab

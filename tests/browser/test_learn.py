@@ -6,9 +6,9 @@ from playwright.sync_api import expect
 
 
 def open_lesson(tab, number, finding):
-    tab.page.get_by_role("button", name=re.compile(rf"^{number}\. ")).click()
-    expect(tab.text(re.compile(finding))).to_be_visible()
-    expect(tab.text(re.compile(r"^Try this\."))).to_be_visible()
+    tab.switch(re.compile(rf"^{number}\. "))
+    tab.see(finding)
+    tab.see(r"^Try this\.")
 
 
 def slide(tab, label, key):
@@ -20,30 +20,30 @@ def test_every_lesson(tab):
 
     open_lesson(tab, 1, "Storm 3 ")
     tab.button("Add a storm").click()
-    expect(tab.text("Storm 4 ")).to_be_visible()
+    tab.see("Storm 4 ")
     assert len(tab.column("lesson-storms", "ys")) == 3
     tab.screenshot("lesson-1")
 
     open_lesson(tab, 2, r"θ = 1\.52")
     slide(tab, "Range", "Home")
-    expect(tab.text("θ = 1.97")).to_be_visible()
-    tab.button("Schlather").click()
-    expect(tab.text("θ = 1.71")).to_be_visible()
+    tab.see("θ = 1.97")
+    tab.switch("Schlather")
+    tab.see("θ = 1.71")
     tab.screenshot("lesson-2")
 
     open_lesson(tab, 3, "grouped as")
     assert tab.column("lesson-extremal", "ys") == []
-    tab.button("The draw").click()
-    expect(tab.text("The draw is the highest curve")).to_be_visible()
+    tab.switch("The draw")
+    tab.see("The draw is the highest curve")
     [field] = tab.column("lesson-draw", "ys")
     assert [round(field[km], 3) for km in (25, 60, 100, 125, 175)] == [34, 41, 55, 46, 29]
     tab.screenshot("lesson-3")
 
     open_lesson(tab, 4, "Move 1 lifts")
     tab.button("Next move").click()
-    expect(tab.text("Move 2 lifts")).to_be_visible()
+    tab.see("Move 2 lifts")
     slide(tab, "Move", "End")
-    expect(tab.text("Move 2,000 lifts")).to_be_visible()
+    tab.see("Move 2,000 lifts")
     assert round(sum(tab.column("lesson-options", "chance")), 6) == 100
     tab.screenshot("lesson-4")
 
@@ -52,13 +52,13 @@ def test_every_lesson(tab):
         tab.column("lesson-paper-3", "median")[-1],
         tab.text("The climate's median").inner_text(),
     )
-    tab.button("Far away").click()
-    tab.button("Mild").click()
+    tab.switch("Far away")
+    tab.switch("Mild")
     expect(tab.text("The climate's median")).not_to_have_text(finding, use_inner_text=True)
     assert tab.column("lesson-paper-3", "median")[-1] < severe
     tab.screenshot("lesson-5")
 
     open_lesson(tab, 6, "kriging gives 73 to 94 mm")
     slide(tab, "Rain at station C", "Home")
-    expect(tab.text("kriging gives 20 to 41 mm")).to_be_visible()
+    tab.see("kriging gives 20 to 41 mm")
     tab.screenshot("lesson-6")

@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import condsim
 from condsim.examples import load_example
-from tests.browser.inputs import SWISS, accept, estimate, fit, quantile_maps, see, upload, use_mode
+from tests.browser.made_up import SWISS
 from tests.browser.server import running_server
 from tests.browser.tab import Tab
+from tests.browser.test_data import use_mode
+from tests.browser.test_maps import quantile_maps
 from tests.browser.zurich import zurich_study
 
 RAINFALL_MARGINS = {
@@ -28,10 +31,35 @@ def enter(tab, values):
 
 
 def read_in_swiss_grid(tab, paths, headline):
-    upload(tab, paths)
-    see(tab, "“Coordinate system” below")
+    tab.open_files(paths, "“Coordinate system” below")
     enter(tab, {"Coordinate system": SWISS, "Units of the values": "mm"})
-    accept(tab, headline)
+    tab.see(headline)
+    tab.accept()
+
+
+def fit_trends(tab, model, terms=()):
+    """`terms` are the boxes to click, under each list's label."""
+    tab.see("Model fitted to")
+    tab.open_view("Model")
+    tab.choose("Model to fit", model)
+    tab.choose("Climate to fit (margins)", "Smooth trend")
+    tab.click("Advanced fit settings")
+    for label, name in terms:
+        tab.page.get_by_role("group", name=label).get_by_label(name).click()
+    tab.click("Fit")
+    tab.see("^Fitted: ")
+    tab.click("Estimates, and which model fits best")
+
+
+def estimate(tab, parameter):
+    return float(tab.page.get_by_role("row", name=parameter).get_by_role("cell").nth(1).inner_text())
+
+
+def simulate(tab):
+    tab.see("stale")
+    tab.click("Simulate")
+    expect(tab.text("stale")).to_have_count(0)
+    tab.wait_for_draws()
 
 
 def assert_storm_counts(tab, percentages, slack=0.0):
@@ -44,24 +72,16 @@ def assert_storm_counts(tab, percentages, slack=0.0):
         )
 
 
-def tick(tab, label, *entries):
-    tab.page.get_by_role("combobox", name=label).filter(visible=True).first.click()
-    for entry in entries:
-        tab.page.get_by_role("menuitem", name=entry).click()
-    tab.page.keyboard.press("Escape")
-
-
 def test_the_zurich_event_and_typed_margins_give_the_three_rainfall_maps(tab, shared):
     read_in_swiss_grid(tab, [shared / "data/swiss-rainfall/zurich_2000.csv"], r"Found 24 stations.* mm\.")
     study = zurich_study(shared)
     tab.open_view("Model")
+    tab.click("Type GEV coefficients instead")
     tab.fill("Smoothness", 3)
-    see(tab, "smooth.*Until then the previous model is used")
+    tab.see("smooth.*Until then the previous model is used")
     enter(tab, {"Smoothness": 0.69, "Storm size": 38, **RAINFALL_MARGINS})
-    tab.button("More settings").click()
-    enter(tab, dict(zip(("West edge", "South edge", "East edge", "North edge"), study.extent, strict=True)))
-    see(tab, "50 × 50 cells")
-    tab.simulate()
+    tab.settings(dict(zip(("West edge", "South edge", "East edge", "North edge"), study.extent, strict=True)))
+    simulate(tab)
     tab.screenshot("zurich-maps")
 
     given = study.event.drop(columns="included")
@@ -78,17 +98,17 @@ def test_the_zurich_event_and_typed_margins_give_the_three_rainfall_maps(tab, sh
 def test_zurich_rainfall_from_the_records(tab, shared):
     folder = shared / "data/swiss-rainfall"
     read_in_swiss_grid(tab, [folder / "maxima.csv", folder / "stations.csv"], "3,713 yearly values.* mm")
-    see(tab, "79 stations in 2000")
+    tab.open_view("Data")
     use_mode(tab, "Near a point", "Click the centre")
-    tab.choose("Station to plot", "363")
+    tab.fill("Find a station", "363")
+    tab.click("Select 363")
     tab.button("Around the selected station").click()
-    see(tab, "24 of 79 stations are in the event")
-    tab.open_view("Model")
-    fit(tab, "Brown–Resnick")
-    assert estimate(tab, "Storm size")[0] == pytest.approx(23.46, abs=0.05)
+    tab.see("24 of 79 stations in the event")
+    fit_trends(tab, "Brown–Resnick")
+    assert estimate(tab, "Storm size") == pytest.approx(23.46, abs=0.05)
     enter(tab, {"Storm size": 38, "Smoothness": 0.69})
-    see(tab, "You have changed the fitted model")
-    tab.simulate()
+    tab.see("You have changed the fitted model")
+    simulate(tab)
     tab.screenshot("zurich-from-records")
     assert (np.diff(quantile_maps(tab), axis=0) >= 0).all()
     assert_storm_counts(tab, TABLE_3, slack=0.5)
@@ -101,20 +121,20 @@ def test_the_swiss_heat_of_2003_from_the_records(tab, shared, monkeypatch):
     folder = shared / "data/swiss-temperature"
     files = {name: (folder / name).read_bytes() for name in ("maxima.csv", "stations.csv")}
     grid = terrain.drop_attrs().to_dataset().assign_attrs(crs=SWISS)
-    upload(tab, {**files, "terrain.nc": bytes(grid.to_netcdf(engine="h5netcdf"))})
+    tab.open_files({**files, "terrain.nc": bytes(grid.to_netcdf(engine="h5netcdf"))}, "at 15 stations")
     tab.fill("Units of the values", "°C")
-    accept(tab, "at 15 stations, 1961–2005.* °C.* gives altitude on the maps")
-    see(tab, "stations in 2003")
-    tab.open_view("Model")
-    tick(tab, "Typical size varies with", "east", "north")
-    tab.text("Advanced fit settings").click()
-    tick(tab, "Spread varies with", "east", "north")
-    tick(tab, "Tail varies with", "altitude")
-    fit(tab, "Schlather")
-    assert estimate(tab, "Storm size")[0] == pytest.approx(35.98, rel=0.02)
-    assert estimate(tab, "Location per altitude")[0] == pytest.approx(-6.5683e-3, rel=0.01)
+    tab.see("at 15 stations, 1961–2005.* °C.* gives altitude on the maps")
+    tab.accept()
+    axes = [
+        (f"{surface} varies with", axis)
+        for surface in ("Typical size", "Spread")
+        for axis in ("east", "north")
+    ]
+    fit_trends(tab, "Schlather", [*axes, ("Tail varies with", "altitude")])
+    assert estimate(tab, "Storm size") == pytest.approx(35.98, rel=0.02)
+    assert estimate(tab, "Location per altitude") == pytest.approx(-6.5683e-3, rel=0.01)
     enter(tab, {"Storm size": 260, "Smoothness": 0.52})
-    tab.simulate()
+    simulate(tab)
     tab.screenshot("swiss-heat")
     median = quantile_maps(tab)[1]
     assert np.nanmin(median) < 20 < 35 < np.nanmax(median) < 45  # the high Alps, and the lowlands
@@ -125,9 +145,8 @@ def test_the_swiss_heat_of_2003_from_the_records(tab, shared, monkeypatch):
 def test_a_downloaded_example_loads_in_the_background(context, shared, tmp_path):
     with running_server(tmp_path, environment={"CONDSIM_DATA": str(shared / "data")}) as server:
         tab = Tab(context, server.url).load()
-        tab.open_view("Data")
-        tab.button("Examples").click()
-        tab.page.get_by_role("menuitem").filter(has_text="Zurich rainfall").click()
-        see(tab, "24 of 79 stations are in the event")
+        tab.click("Open")
+        tab.page.get_by_role("button", name="Zurich rainfall").click()
+        tab.see("^24 stations$")
         tab.page.close()
     assert not tab.problems

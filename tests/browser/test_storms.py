@@ -1,41 +1,46 @@
 """The Storms view shows the partitions that the library draws."""
 
+import re
+
 import numpy as np
+import xarray as xr
 from playwright.sync_api import expect
 
-import condsim
-from tests.browser.results import MARKUP, made_up_study, open_study
+from tests.browser.made_up import MARKUP, made_up_study
 
 
 def test_storms_are_counted_mapped_and_checked(tab):
     study = made_up_study()
-    draws = condsim.simulate(
-        study.model, study.grid(), study.event, n=study.draws, seed=study.seed, margins=study.margins
-    )
-    open_study(tab, study)
+    draws = xr.concat(study.simulation().batches(workers=1), "draw")
+    tab.open_study(study)
     tab.open_view("Storms")
-    expect(tab.text("No storms yet")).to_be_visible()
-    tab.button("Run the simulation").click()
-    expect(tab.text("In draw 1 of 200")).to_be_visible()
-    expect(tab.text(draws.attrs["verdict"])).to_be_visible()
-    expect(tab.text("The dates show 2 storms at 12 stations")).to_be_visible()
+    count = int(re.search(r"from (?:about )?(\d+) storm", tab.see("At these 12 stations"))[1])
+    tab.see("The dates show 2 storms at 12 stations")
+    assert len(set(tab.wait_for_column("partition-map-stations-layer", "value", len))) == count
 
     sizes, counts = np.unique(draws["n_storms"], return_counts=True)
     assert tab.column("storm-sizes", "storms") == sizes.tolist()
-    np.testing.assert_allclose(tab.column("storm-sizes", "chance"), counts / 2)
-    assert sum(map(len, tab.column("storm-traces", "ys"))) == 200
+    np.testing.assert_allclose(tab.column("storm-sizes", "share"), counts / 2)
+    tab.screenshot("storms")
 
-    fold = tab.button("List the stations of each storm")
-    fold.press("Enter")
-    expect(fold).to_have_attribute("aria-expanded", "true")
+    tab.click("List the stations of each storm")
     expect(tab.page.get_by_role("cell", name=MARKUP)).to_be_visible()
 
+    tab.click("Who shares a storm with one station?")
     tab.click_plot("companions-map", *study.event.loc["S5", ["x", "y"]])
-    expect(tab.page.get_by_role("combobox", name="Station", exact=True)).to_have_text("S5")
+    expect(tab.page.get_by_role("combobox", name="Station", exact=True)).to_have_value("S5")
+    tab.screenshot("storms-companions")
 
-    tab.button("Another draw").click()
-    expect(tab.text("In draw 2 of 200")).to_be_visible()
-    shown, drawn = np.array(tab.column("source-map-numbers", "storm")), draws["storm"].values[1]
+    tab.click("Which storm made each cell?")
+    tab.click("Another draw")
+    tab.see("In draw 2 of 200")
+    shown, drawn = np.array(tab.column("source-map-stations-layer", "value")), draws["storm"].values[1]
     np.testing.assert_array_equal(shown[:, None] == shown, drawn[:, None] == drawn)
-    expect(tab.text("200 of 200 draws")).to_be_in_viewport()  # only the view has scrolled
-    tab.screenshot("storms")
+    tab.screenshot("storms-draw")
+
+    for fold, plot in [("How often do two", "storm-pairs"), ("Do the drawn counts", "counts-by-date")]:
+        tab.click(tab.see(f"^{fold}"))
+        tab.wait_for_plot(plot)
+    tab.screenshot("storms-pairs")
+    tab.click("Can the sampler be trusted?")
+    tab.see("^Effective sample size$")

@@ -1,4 +1,3 @@
-import re
 import time
 
 import psutil
@@ -9,37 +8,43 @@ from tests.browser.server import running_server
 from tests.browser.tab import Tab
 
 GB = 10**9
+SMALL = {"Draws": 50, "Grid cells": 10, "Study title": "Mine"}
+# Notes every study's title that the page shows while it loads.
+TITLES = """window.titles = new Set()
+new MutationObserver(() => titles.add(document.title)).observe(document, {subtree: true, childList: true})"""
 
 
-def test_two_tabs_share_nothing_and_a_reload_loses_nothing(open_tab):
+def test_work_outlives_a_reload_and_a_closed_tab_and_stays_in_its_browser(open_tab, browser):
     first = open_tab()
-    for label, value in {"Draws": 50, "Grid cells": 10, "Seed": 77, "High (%)": 90}.items():
-        first.fill(label, value)
-    first.simulate()
-    high = first.next_column("map-2-field", "image", [])
+    first.settings(SMALL)
+    first.click("Simulate")
+    first.wait_for_draws(50)
+    shown = first.column("map-0-field", "image")
+    first.page.add_init_script(TITLES)
+    first.load().wait_for_draws(50)
+    assert repr(first.column("map-0-field", "image")) == repr(shown)
+    assert first.page.evaluate("[...titles].filter((title) => title.includes('·'))") == ["Mine · condsim"]
+    first.page.close()
+
+    stranger = open_tab(profile=browser.new_context())
+    stranger.see("^Colorado")
+    stranger.click("Open")
+    stranger.see("^Examples")
+    expect(stranger.text("Mine")).to_have_count(0)
 
     second = open_tab()
-    expect(second.field("Seed")).to_have_value("1")
-    expect(second.field("High (%)")).to_have_value("97.5")
-    expect(second.text("Not simulated yet")).to_be_visible()
-    second.fill("Seed", 5)
-
-    first.page.bring_to_front()
-    first.load()
-    expect(first.field("Seed")).to_have_value("77")
-    expect(first.field("High (%)")).to_have_value("90")
-    # The run survives a prompt reload too. On a machine too slow for that, the same inputs repeat it.
-    if first.text("Not simulated yet").is_visible():
-        first.simulate()
-    assert first.next_column("map-2-field", "image", []) == high
+    second.see("You worked on “Mine”")
+    second.click("Continue it")
+    second.see("^Mine$")
+    second.wait_for_draws(50)
 
 
 @pytest.mark.slow
 def test_closing_a_tab_ends_its_run_and_frees_its_draws(tab, server):
     process = psutil.Process(server.pid)
-    tab.fill("Draws", 100_000)
-    tab.button("Simulate").click()
-    expect(tab.text(re.compile("about .* left"))).to_be_visible()
+    tab.settings({"Draws": 100_000})
+    tab.click("Simulate")
+    tab.see("of 100,000 draws · about .* left")
     with_draws = process.memory_info().vms
     tab.page.close()
     # Room for these draws takes over 2 GB of addresses, nearly none of it used yet.
@@ -53,13 +58,12 @@ def test_closing_a_tab_ends_its_run_and_frees_its_draws(tab, server):
 def test_the_page_returns_with_its_inputs_after_the_server_was_away(context, tmp_path):
     with running_server(tmp_path) as server:
         tab = Tab(context, server.url).load()
-        tab.fill("Seed", 77)
-        tab.fill("Draws", 20)
-        tab.simulate()
-    expect(tab.text("The connection to condsim was lost")).to_be_visible()
+        tab.settings(SMALL)
+        tab.see("^Mine$")
+    tab.see("The connection to condsim was lost")
     with running_server(tmp_path, port=server.port):
-        expect(tab.text("Not simulated yet")).to_be_visible()
-        expect(tab.field("Seed")).to_have_value("77")
+        tab.see("Loading the libraries|Preparing the simulator|^50 of 50 draws")
+        tab.wait_for_draws(50)
         tab.page.close()
 
 
@@ -72,7 +76,6 @@ def test_a_password_guards_the_page(context, tmp_path):
             tab.page.locator("[name=username]").fill("student")
             tab.page.locator("[name=password]").fill(password)
             tab.page.keyboard.press("Enter")
-            if password == "wrong":
-                expect(tab.text("Invalid username or password")).to_be_visible()
-        tab.wait_until_ready().page.close()
+            tab.see("Invalid username or password" if password == "wrong" else "^Colorado")
+        tab.page.close()
     assert not tab.problems

@@ -1,10 +1,10 @@
 import threading
 
-import panel_material_ui as pmui
 import pytest
 
 from condsim import InputError
 from condsim.dashboard.state import State
+from condsim.dashboard.ui import NumberField
 from condsim.study.study import Study
 from tests.study.test_study import small_study
 
@@ -12,8 +12,11 @@ ENDLESS = 200_000
 
 
 def finish(state):
-    assert state.run.wait(120)
-    state.tick()
+    """Wait for all the work in the background, and for what follows from it."""
+    while state.running or state.jobs.long:
+        for job in [*(entry[0] for entry in state.jobs.long), *filter(None, [state.run])]:
+            assert job.wait(300)
+        state.tick()
 
 
 @pytest.fixture
@@ -35,12 +38,21 @@ def test_results_are_stale_only_while_the_inputs_differ(state):
     assert state.stale
 
 
+def test_a_watcher_hears_only_of_its_own_fields(state):
+    heard = []
+    state.watch(heard.append, "seed", "draws", "dark")
+    state.update(title="Other")
+    state.update(title="Another", seed=7)
+    state.dark = True
+    assert heard == [{"seed"}, {"dark"}]
+
+
 def test_bad_input_leaves_the_last_run(state):
     state.simulate()
     finish(state)
     state.edit(stations=state.study.stations.assign(value=[1, -1, 1]))
-    with pytest.raises(InputError, match=r"B.*must be positive"):
-        state.simulate()
+    state.simulate()
+    assert "must be positive" in state.problem
     assert state.run.draws().sizes["draw"] == 40
 
 
@@ -62,8 +74,8 @@ def test_closing_stops_other_work_too(state):
 
 
 def test_opening_a_study_can_be_undone_with_the_views_choices(state):
-    level = state.remember("level", pmui.FloatInput(value=2.5))
-    level.value = 10.0
+    level = state.remember("level", NumberField("Level", 2.5))
+    level.handle("10")
     state.open(Study(title="Other", settings={"level": "not a number"}))
     assert (state.study.title, level.value) == ("Other", 2.5)
     state.undo()

@@ -8,8 +8,11 @@ from condsim.study.study import Study
 @pytest.mark.parametrize("name", VIEW_NAMES)
 def test_a_view_follows_the_study_from_the_example_to_nothing_and_back(name):
     state = State(opening_study())
-    view_class(name)(state).show()
+    view = view_class(name)(state)
+    view.read()  # builds it
+    first = view.read()
     state.open(Study())
+    assert view.read()
     state.undo()
+    assert (view.read(), state.message) == (first, None)
     state.close()
-    assert state.message is None

@@ -14,6 +14,7 @@ from bokeh.plotting import figure
 from condsim.dashboard.map import tiles
 from condsim.dashboard.map.painter import Painter
 from condsim.dashboard.state import State
+from condsim.dashboard.ui import Plot
 from condsim.geo.maps import Frame, Scale, Scene, describe, station_marks
 from condsim.study.study import Bounds, Study
 
@@ -23,12 +24,12 @@ _USUAL_SIZE = 700, 450  # pixels, until the browser has said
 PIN = "#d5400a"
 
 
-class Map:
-    """Its `figure` fills whatever holds it. Maps `linked_to` another share its view, and need its size."""
+class Map(Plot):
+    """`height` is in pixels, or CSS. Maps `linked_to` another share its view, and need its size."""
 
-    figure: models.Plot
-
-    def __init__(self, state: State, name: str = "map", linked_to: "Map | None" = None) -> None:
+    def __init__(
+        self, state: State, name: str = "map", height: int | str = 400, linked_to: "Map | None" = None
+    ) -> None:
         self.state, self.scene = state, Scene(dark=state.dark)
         self.bounds: Bounds | None = None
         self.crs: str | None = None
@@ -39,10 +40,11 @@ class Map:
             axis: getattr(linked_to.figure, axis) if linked_to else models.Range1d(0, 100)
             for axis in ("x_range", "y_range")
         }
-        self.figure = plot = figure(
+        plot = figure(
             name=name, tools="zoom_in,zoom_out,reset", sizing_mode="stretch_both", toolbar_inner=True,
             x_axis_type=None, y_axis_type=None, min_border=0, output_backend="canvas", **ranges,
         )  # fmt: skip
+        super().__init__(plot, height, themed=False)
         self.pan = models.PanTool(visible=False)
         wheel = models.WheelZoomTool(modifiers={"ctrl": True}, visible=False)
         plot.add_tools(self.pan, wheel)

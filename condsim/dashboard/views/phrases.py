@@ -1,9 +1,14 @@
-"""Estimates in words."""
+"""Estimates and stations in words."""
 
 import math
 
+import pandas as pd
+
 from condsim.core.wording import number, percent
+from condsim.study.study import Study
 from condsim.summaries.monte_carlo import Estimate
+
+KINDS_OF_EVENT = {"A year's extremes": False, "One storm's totals": True}
 
 
 def with_error(estimate: Estimate, scale: float = 1) -> str:
@@ -18,3 +23,21 @@ def with_error(estimate: Estimate, scale: float = 1) -> str:
 def chance(estimate: Estimate) -> str:
     """A probability in percent, with its Monte Carlo error where the draws show one."""
     return f"{with_error(estimate, 100)}%" if estimate.error > 0 else percent(estimate.value)
+
+
+def amount(value: float, units: str) -> str:
+    return f"{number(value)} {units}".strip()
+
+
+def station_labels(stations: pd.DataFrame) -> list[str]:
+    names = stations["name"].fillna("") if "name" in stations else stations.index
+    return [
+        key if name in ("", key) else f"{key} · {name}"
+        for key, name in zip(stations.index, names, strict=True)
+    ]
+
+
+def recorded_stations(study: Study) -> dict[str, str]:
+    """The id of each station that has a record, by its label."""
+    ids = [] if study.records is None else list(map(str, study.records["station"].to_numpy()))
+    return dict(zip(station_labels(study.stations.reindex(ids)), ids, strict=True))

@@ -1,26 +1,39 @@
 """The region that masks the maps, and the rasters that carry covariates onto them."""
 
-from collections.abc import Callable
+from functools import partial
 
-import panel as pn
+import numpy as np
 
-from condsim.dashboard.fields import Files, UploadButton, select
+from condsim.core.wording import number
+from condsim.dashboard.map import Map
 from condsim.dashboard.state import State
-from condsim.dashboard.widgets import Text, button, card, number, on_change
+from condsim.dashboard.ui import Button, Checkbox, Element, Select, Text, Upload, column, row
+from condsim.dashboard.view import View
+from condsim.geo.grid import Bounds, bounds_around
+from condsim.geo.maps.scales import SPREAD, classed, even_breaks, span
 from condsim.study import layers
 from condsim.study.edits import covariate_columns
 from condsim.study.study import Study
 
 NOTE = (
-    "Optional. Polygons (GeoJSON, GeoPackage, shapefile) limit the maps to a region. A raster (GeoTIFF, "
-    "NetCDF, ASCII grid), such as elevation, lets the climate follow the terrain."
+    "A map of your own (GeoTIFF, NetCDF, ASCII grid), such as mean annual rainfall, helps to know the climate "
+    "between the stations: fit again under Model, which says whether it did. An outline limits the maps to a region."
 )
-WIDE = {"sizing_mode": "stretch_width"}
 
 
-def describe_region(study: Study) -> str:
-    assert study.region is not None
-    return f"The maps are limited to a region of {number(study.region.area)} km²."
+def overview_bounds(study: Study) -> Bounds:
+    """The mapped area and the stations, excluded ones too."""
+    boxes = np.array([study.bounds, *([bounds_around(study.stations)] * (len(study.stations) > 1))])
+    west, south, east, north = map(float, (*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)))
+    return west, south, east, north
+
+
+def show_raster(base: Map, study: Study, name: str | None) -> None:
+    if name in study.rasters:
+        field = layers.raster_preview(study, str(name), base.bounds)
+        base.show_field(field, classed(even_breaks(*span([field])), SPREAD, str(name)), fade=False)
+    else:
+        base.show_field(None)
 
 
 def describe_raster(study: Study, name: str) -> str:
@@ -31,52 +44,43 @@ def describe_raster(study: Study, name: str) -> str:
     )
 
 
-class LayersPanel:
-    def __init__(self, state: State, upload: Callable[[Files], None]) -> None:
-        self.state = state
-        self._rows, self._doubts = pn.Column(**WIDE), Text(kind="warning")
-        self._region = Text(align="center")
-        remove = button(state, "Remove region", self._remove_region, size="small", align="center")
-        self._region_row = pn.Row(self._region, remove, **WIDE)
-        self._listed: object = None
-        add = UploadButton(state, "Add region or raster", upload, margin=(5, 10), align="center")
-        header = pn.Row(Text(NOTE, "note", align="center"), add, **WIDE)
-        self.layout = card("Region and terrain", header, self._region_row, self._rows, self._doubts)
+class Layers(View):
+    watches = ("region", "rasters", "stations", "mask_sea")
 
-    def refresh(self) -> None:
-        study = self.state.study
-        self._region_row.visible = study.region is not None
+    def build(self) -> list[Element]:
+        state = self.state
+        self._rows, self._doubts = column(), Text(kind="warning")
+        self._sea: Checkbox = Checkbox(
+            "Leave the sea blank", action=lambda: state.edit(mask_sea=self._sea.value)
+        )
+        add = Upload("Add a map or a region", lambda files: state.upload(files, as_region=True))
+        return [row(Text(NOTE, "note"), add), self._rows, self._doubts, self._sea]
+
+    def refresh(self, changed: set[str]) -> None:
+        state, study = self.state, self.state.study
+        self._sea.value = study.mask_sea
+        self._rows.children = [_raster_row(state, name) for name in study.rasters]
         if study.region is not None:
-            self._region.set(describe_region(study))
-        listed = [describe_raster(study, name) for name in study.rasters], covariate_columns(study.stations)
-        if listed != self._listed:
-            self._listed = listed
-            self._rows.objects = [self._raster_row(study, name) for name in study.rasters]
+            words = Text(f"The maps are limited to a region of {number(study.region.area)} km².")
+            self._rows.children.append(row(words, Button("Remove region", lambda: state.edit(region=None))))
         self._doubts.set(
             "\n".join(line for name in study.rasters for line in layers.raster_doubts(study, name))
         )
 
-    def _raster_row(self, study: Study, name: str) -> pn.Row:
-        state = self.state
-        columns = [name, *covariate_columns(study.stations), layers.own_name(study, study.rasters[name])]
-        free = [column for column in dict.fromkeys(columns) if column == name or column not in study.rasters]
-        column = select("Raster stands for", free, value=name, width=200, visible=len(free) > 1)
-        on_change(
-            state,
-            [column],
-            lambda: state.edit(**layers.reassign_raster(state.study, name, column.value)),
-        )
 
-        def remove() -> None:
-            state.edit(**layers.remove_raster(state.study, name))
+def _raster_row(state: State, name: str) -> Element:
+    study = state.study
+    names = [name, *covariate_columns(study.stations), layers.own_name(study, study.rasters[name])]
+    choice = Select("Raster stands for", [one for one in names if one == name or one not in study.rasters])
+    choice.actions.append(lambda: state.edit(**layers.reassign_raster(state.study, name, choice.value)))
+    choice.visible = len(choice.options) > 1
+    return row(
+        Text(describe_raster(study, name)),
+        choice,
+        Button("Show or hide", partial(_toggle, state, name), hint="On the map above"),
+        Button("Remove raster", lambda: state.edit(**layers.remove_raster(state.study, name))),
+    )
 
-        shaded = " The map above is shaded where it is high." * (name == next(iter(study.rasters)))
-        return pn.Row(
-            Text(describe_raster(study, name) + shaded, align="center"),
-            column,
-            button(state, "Remove raster", remove, size="small", align="center"),
-            **WIDE,
-        )
 
-    def _remove_region(self) -> None:
-        self.state.edit(region=None)
+def _toggle(state: State, name: str) -> None:
+    state.set_setting("data.raster", None if state.study.settings.get("data.raster") == name else name)

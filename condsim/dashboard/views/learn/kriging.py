@@ -4,16 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from condsim.dashboard import theme
-from condsim.dashboard.views.learn.lesson import (
-    Lesson,
-    add_legend,
-    middle_station_slider,
-    rain_chart,
-    source,
-    station_data,
-)
+from condsim.dashboard.charts import add_legend, source
+from condsim.dashboard.ui import Plot
+from condsim.dashboard.views.learn.lesson import Lesson, middle_station_slider, rain_chart, station_data
 from condsim.dashboard.views.phrases import chance
-from condsim.dashboard.widgets import plot_pane
 from condsim.lessons.kriging import DRAWS, LINE, POINT, KrigingComparison, kriging_comparison
 
 LINES = ("low", "median", "high")
@@ -57,7 +51,7 @@ class KrigingLesson(Lesson):
         self.stations = self.add_stations(plot)
         entries = {"Simulation: median and 95% band": band, "Kriging: the same": kriged, "One draw": one_draw}
         add_legend(plot, entries)
-        return plot_pane(plot)
+        return Plot(plot)
 
     def work(self) -> Callable[[], tuple[float, KrigingComparison]]:
         middle = self.middle.value

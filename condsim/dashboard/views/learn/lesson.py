@@ -4,18 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
-import panel as pn
-import panel_material_ui as pmui
 from bokeh import models
 from bokeh.plotting import figure
 
 from condsim.dashboard import theme
+from condsim.dashboard.charts import chart, source
+from condsim.dashboard.ui import Box, Button, Control, Element, Slider, Text, column, on_change, row
 from condsim.dashboard.view import View
-from condsim.dashboard.widgets import Text, button, chart, on_change
 from condsim.lessons.rain import LINE, STATION_NAMES, STATIONS, station_rainfall
-
-# A row of choices explains itself to the eye; its label is kept for screen readers.
-_UNSEEN_LABEL = ".MuiFormLabel-root {position: absolute !important; clip-path: inset(50%)}"
 
 
 class Lesson(View):
@@ -46,31 +42,16 @@ class Lesson(View):
         """Update the plots, and say in a sentence what they show."""
         raise NotImplementedError
 
-    def build(self) -> pn.Row:
+    def build(self) -> list[Element]:
         self.seed = 1
         self._inked: list[Any] = []
         self._started = False
-        self.finding = Text(css_classes=["lesson-finding"], min_height=44, styles={"font-weight": "500"})
+        self.finding = Text(kind="lead")
         controls = self.controls()
-        on_change(self.state, [c for c in controls if not isinstance(c, pmui.Button)], self.redraw)
-        for control in controls:
-            control.align = "center"
-        words = pn.Column(
-            Text(self.title, "title"),
-            Text(self.story),
-            Text(f"Try this. {self.challenge}", "info", margin=10),
-            Text(self.terms, "note"),
-            width=390,
-            margin=(6, 12, 0, 0),
-        )
-        stage = pn.Column(
-            pn.Row(*controls, min_height=58),
-            self.plots(),
-            self.finding,
-            sizing_mode="stretch_width",
-            styles={"min-width": "0"},
-        )
-        return pn.Row(words, stage, sizing_mode="stretch_width")
+        on_change([control for control in controls if isinstance(control, Control)], self.redraw)
+        words = Text(self.title, "title"), Text(self.story), Text(f"Try this. {self.challenge}", "info")
+        stage = column(row(*controls), self.plots(), self.finding)
+        return [Box("div.card.beside.lesson", column(*words, Text(self.terms, "note")), stage)]
 
     def refresh(self, changed: set[str]) -> None:
         for glyph in self._inked:
@@ -83,20 +64,19 @@ class Lesson(View):
         self.state.jobs.compute(self.label, self.work(), self.present)
 
     def present(self, result: Any) -> None:
-        with pn.io.hold():
-            self.finding.set(self.draw(result))
+        self.finding.set(self.draw(result))
 
     def inked(self, renderer: Any) -> Any:
         """Keep a line or a text in the colour of the page's text."""
         self._inked.append(renderer.glyph)
         return renderer
 
-    def reseed_button(self, label: str) -> pmui.Button:
+    def reseed_button(self, label: str) -> Button:
         def reseed() -> None:
             self.seed += 1
             self.redraw()
 
-        return button(self.state, label, reseed)
+        return Button(label, reseed)
 
     def add_stations(self, plot: figure) -> models.ColumnDataSource:
         """Mark the lessons' five stations; fill the source with `station_data`."""
@@ -112,43 +92,12 @@ class Lesson(View):
         return theme.ink(self.state.dark)
 
 
-def slider(label: str, value: float, start: float, end: float, step: float = 1, **options: Any) -> Any:
-    kind = pmui.IntSlider if isinstance(step, int) else pmui.FloatSlider
-    options = {"width": 220, "size": "small", "margin": (4, 14), "tooltips": False, **options}
-    return kind(label=label, value=value, start=start, end=end, step=step, **options)
-
-
-def middle_station_slider(value: int) -> Any:
-    return slider("Rain at station C (mm)", value, 20, 140, 5)
-
-
-def choice(label: str, options: Sequence[str], value: str | None = None, **layout: Any) -> Any:
-    return pmui.RadioButtonGroup(
-        label=label,
-        options=list(options),
-        value=value or options[0],
-        size="small",
-        variant="outlined",
-        sx={"& .MuiToggleButton-root": {"whiteSpace": "nowrap", "px": 1.5, "py": 0.5, "fontSize": 13}},
-        stylesheets=[_UNSEEN_LABEL],
-        **layout,
-    )
-
-
-def source(*columns: str, name: str | None = None) -> models.ColumnDataSource:
-    return models.ColumnDataSource({column: [] for column in columns}, name=name)
+def middle_station_slider(value: int) -> Slider:
+    return Slider("Rain at station C (mm)", value, 20, 140, 5)
 
 
 def rain_chart(height: int = 420, **options: Any) -> figure:
     return chart("Distance along the line (km)", "Rainfall (mm)", height, **{"x_range": (0, 200), **options})
-
-
-def add_legend(plot: figure, items: dict[str, Any]) -> list[models.LegendItem]:
-    """A legend above the plot, where it hides nothing."""
-    entries = [models.LegendItem(label=label, renderers=[renderer]) for label, renderer in items.items()]
-    style = {"border_line_color": None, "background_fill_alpha": 0, "padding": 0, "margin": 4, "spacing": 14}
-    plot.add_layout(models.Legend(items=entries, orientation="horizontal", location="left", **style), "above")
-    return entries
 
 
 def curve_data(curves: Sequence[np.ndarray] | np.ndarray) -> dict[str, list]:

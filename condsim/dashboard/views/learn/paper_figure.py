@@ -4,14 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel as pn
 from bokeh import models
 
 from condsim.dashboard import theme
+from condsim.dashboard.charts import chart, source
 from condsim.dashboard.jobs import ACTIVE
-from condsim.dashboard.views.learn.lesson import Lesson, choice, source
+from condsim.dashboard.ui import Box, Plot, Switch, Text, column
+from condsim.dashboard.views.learn.lesson import Lesson
 from condsim.dashboard.views.phrases import with_error
-from condsim.dashboard.widgets import Text, chart, plot_pane
 from condsim.lessons.paper_figure import (
     FAR_KM,
     GUMBEL_QUANTILES,
@@ -56,8 +56,8 @@ class PaperFigureLesson(Lesson):
     def controls(self) -> list[Any]:
         self._ready: dict[Request, Figure] = {}
         self._preparing = False
-        self.reach = choice("Distance shown", list(REACHES))
-        self.severity = choice("The year", list(SEVERITIES), FIRST_SEVERITY)
+        self.reach = Switch("Distance shown", list(REACHES))
+        self.severity = Switch("The year", list(SEVERITIES), FIRST_SEVERITY)
         return [self.reach, self.severity, self.reseed_button("Another event")]
 
     def plots(self) -> Any:
@@ -65,13 +65,13 @@ class PaperFigureLesson(Lesson):
         self.bands: list[models.ColumnDataSource] = []
         self.stations: list[models.ColumnDataSource] = []
         self.paths: list[Any] = []
-        panes = [plot_pane(self._panel(setting)) for setting in range(len(PAPER_SETTINGS))]
+        panes = [Plot(self._panel(setting)) for setting in range(len(PAPER_SETTINGS))]
         key = (
             "Band: 95% of the draws, with their median. Dashed: the same for the climate. "
             "Squares: stations. Grey: the true path."
         )
-        rows = (pn.Row(*row, sizing_mode="stretch_width") for row in (panes[:3], panes[3:]))
-        return pn.Column(Text(key, "note", margin=(0, 10)), *rows, sizing_mode="stretch_width")
+        rows = (Box("div.panels", *row) for row in (panes[:3], panes[3:]))
+        return column(Text(key, "note"), *rows)
 
     def redraw(self) -> None:
         self.x_range.update(start=-REACHES[self.reach.value], end=REACHES[self.reach.value])

@@ -4,22 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh import models
 
 from condsim.core.wording import percent
 from condsim.dashboard import theme
+from condsim.dashboard.charts import add_legend, chart, source
+from condsim.dashboard.ui import Button, Plot, Slider, column, columns
 from condsim.dashboard.views.learn.lesson import (
     Lesson,
-    add_legend,
     grouping,
     middle_station_slider,
     rain_chart,
-    slider,
-    source,
     station_data,
 )
-from condsim.dashboard.widgets import button, chart, plot_pane
 from condsim.lessons.rain import STATION_NAMES, STATIONS
 from condsim.lessons.steps import MOVE_COUNT, Walk, partition_walk
 
@@ -50,9 +47,9 @@ class PartitionSamplerLesson(Lesson):
         partition_walk(FIRST_RAINFALL, 1)
 
     def controls(self) -> list[Any]:
-        self.move = slider("Move", 1, 1, MOVE_COUNT)
+        self.move = Slider("Move", 1, 1, MOVE_COUNT)
         self.middle = middle_station_slider(FIRST_RAINFALL)
-        return [self.move, button(self.state, "Next move", self._advance), self.middle]
+        return [self.move, Button("Next move", self._advance), self.middle]
 
     def plots(self) -> Any:
         line = rain_chart(180, y_range=(0, 100))
@@ -75,8 +72,8 @@ class PartitionSamplerLesson(Lesson):
         visited = sizes.vbar("storms", 0.7, "visited", source=self.sizes, color=theme.ACCENT)
         law = sizes.scatter("storms", "law", source=self.sizes, marker="dash", size=22, line_width=3)
         add_legend(sizes, {"Moves so far": visited, "Long run": self.inked(law)})
-        below = pn.Row(plot_pane(options), plot_pane(sizes), sizing_mode="stretch_width")
-        return pn.Column(plot_pane(line), below, sizing_mode="stretch_width")
+        below = columns(Plot(options), Plot(sizes))
+        return column(Plot(line), below)
 
     def work(self) -> Callable[[], tuple[int, float, Walk]]:
         count, middle, seed = self.move.value, self.middle.value, self.seed
@@ -112,4 +109,4 @@ class PartitionSamplerLesson(Lesson):
         )
 
     def _advance(self) -> None:
-        self.move.value = self.move.value % MOVE_COUNT + 1
+        self.move.handle(self.move.value % MOVE_COUNT + 1)

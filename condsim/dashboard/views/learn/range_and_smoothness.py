@@ -4,11 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel as pn
-
 from condsim.dashboard import theme
-from condsim.dashboard.views.learn.lesson import Lesson, add_legend, choice, rain_chart, slider, source
-from condsim.dashboard.widgets import chart, plot_pane
+from condsim.dashboard.charts import add_legend, chart, source
+from condsim.dashboard.ui import Plot, Slider, Switch, columns
+from condsim.dashboard.views.learn.lesson import Lesson, rain_chart
 from condsim.lessons.rain import CENTURY_RAINFALL, FAMILIES, LINE
 from condsim.lessons.steps import Years, three_years
 
@@ -34,9 +33,9 @@ class RangeAndSmoothnessLesson(Lesson):
     )
 
     def controls(self) -> list[Any]:
-        self.range_km = slider("Range (km)", 50, 5, 200, 5, width=180)
-        self.smooth = slider("Smoothness", 1.0, 0.2, 1.9, 0.1, width=180, format="0.0")
-        self.family = choice("Model", list(FAMILIES))
+        self.range_km = Slider("Range (km)", 50, 5, 200, 5)
+        self.smooth = Slider("Smoothness", 1.0, 0.2, 1.9, 0.1)
+        self.family = Switch("Model", list(FAMILIES))
         return [self.range_km, self.smooth, self.family, self.reseed_button("Other years")]
 
     def plots(self) -> Any:
@@ -60,7 +59,7 @@ class RangeAndSmoothnessLesson(Lesson):
         self.inked(curve.line("x", "y", source=self.coefficient, line_width=2.5))
         independent = curve.hspan(y=[2], line_color=theme.GREY, line_dash="dashed", line_width=2)
         add_legend(curve, {"Independent": independent})
-        return pn.Row(plot_pane(paths), pn.Column(plot_pane(curve), width=270), sizing_mode="stretch_width")
+        return columns(Plot(paths), Plot(curve))
 
     def work(self) -> Callable[[], Years]:
         smooth = round(self.smooth.value, 1)

@@ -6,16 +6,9 @@ from typing import Any
 
 from condsim.core.wording import counted, percent
 from condsim.dashboard import theme
-from condsim.dashboard.views.learn.lesson import (
-    Lesson,
-    add_legend,
-    choice,
-    curve_data,
-    rain_chart,
-    slider,
-    source,
-)
-from condsim.dashboard.widgets import button, plot_pane
+from condsim.dashboard.charts import add_legend, source
+from condsim.dashboard.ui import Button, Plot, Slider, Switch
+from condsim.dashboard.views.learn.lesson import Lesson, curve_data, rain_chart
 from condsim.lessons.rain import FAMILIES, LINE
 from condsim.lessons.steps import STORM_COUNT, Pile, pile_of_storms
 
@@ -39,9 +32,9 @@ class StormByStormLesson(Lesson):
     )
 
     def controls(self) -> list[Any]:
-        self.count = slider("Storms", 3, 1, STORM_COUNT)
-        self.family = choice("Model", list(FAMILIES))
-        add = button(self.state, "Add a storm", self._add_storm)
+        self.count = Slider("Storms", 3, 1, STORM_COUNT)
+        self.family = Switch("Model", list(FAMILIES))
+        add = Button("Add a storm", self._add_storm)
         return [self.count, add, self.family, self.reseed_button("Another year")]
 
     def plots(self) -> Any:
@@ -54,7 +47,7 @@ class StormByStormLesson(Lesson):
         latest = plot.multi_line("xs", "ys", source=self.latest, color=theme.ORANGE, line_width=2.5)
         entries = {"Maximum so far": maximum, "Latest storm": latest, "Earlier storms": earlier}
         self.earlier_entry = add_legend(plot, entries)[-1]
-        return plot_pane(plot)
+        return Plot(plot)
 
     def work(self) -> Callable[[], Pile]:
         return partial(pile_of_storms, self.family.value, self.count.value, self.seed)
@@ -74,4 +67,4 @@ class StormByStormLesson(Lesson):
         )
 
     def _add_storm(self) -> None:
-        self.count.value = min(self.count.value + 1, STORM_COUNT)
+        self.count.handle(self.count.value + 1)

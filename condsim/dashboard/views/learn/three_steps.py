@@ -7,18 +7,16 @@ import numpy as np
 
 from condsim.core.wording import counted, percent
 from condsim.dashboard import theme
+from condsim.dashboard.charts import add_legend, source
+from condsim.dashboard.ui import Plot, Switch
 from condsim.dashboard.views.learn.lesson import (
     Lesson,
-    add_legend,
-    choice,
     curve_data,
     grouping,
     middle_station_slider,
     rain_chart,
-    source,
     station_data,
 )
-from condsim.dashboard.widgets import plot_pane
 from condsim.lessons.steps import Steps, three_steps
 
 STEPS = ("Step 1", "Step 2", "Step 3", "The draw")
@@ -46,7 +44,7 @@ class ThreeStepsLesson(Lesson):
 
     def controls(self) -> list[Any]:
         self.seed = 2  # a draw with more than one storm of each kind to look at
-        self.step = choice("Step", STEPS)
+        self.step = Switch("Step", STEPS)
         self.middle = middle_station_slider(55)
         return [self.step, self.middle, self.reseed_button("Another draw")]
 
@@ -68,7 +66,7 @@ class ThreeStepsLesson(Lesson):
             "The draw": field,
         }
         self.legend = add_legend(plot, entries)
-        return plot_pane(plot)
+        return Plot(plot)
 
     def work(self) -> Callable[[], tuple[int, float, Steps]]:
         step, middle, seed = STEPS.index(self.step.value) + 1, self.middle.value, self.seed

@@ -1,118 +1,125 @@
-"""One point's distribution given the stations, against its climate."""
+"""One place: what it had in this event, how rare that is there, and its return levels."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import panel as pn
-from bokeh import models
-from bokeh.plotting import figure
 
+from condsim.core.wording import number, years_words
 from condsim.dashboard import theme
+from condsim.dashboard.charts import Chart, units_of
 from condsim.dashboard.state import State
-from condsim.dashboard.views.maps.layers import value_label
-from condsim.dashboard.views.maps.summarising import summarise
-from condsim.dashboard.widgets import Table, Text, card, chart, number, number_input, on_change, plot_pane
-from condsim.margins import Margins, UnitFrechet
-from condsim.summaries.maps import PointSummary, central_point, point_summary
+from condsim.dashboard.ui import Box, Table, Text, card
+from condsim.dashboard.views.phrases import amount
+from condsim.dashboard.views.results import summarise
+from condsim.geo.atlas import place_name, position
+from condsim.study.points import PointAnswer, answer_point
+from condsim.study.study import Study
 
-# A figure cannot change the kind of its axis, so a logarithmic one holds logarithms and relabels them.
-TICK_LABEL = "return String(log ? Number((10 ** tick).toPrecision(2)) : Number(tick.toPrecision(10)))"
-
-
-def _years(years: float) -> str:
-    return "over 10,000 years" if years > 10_000 else f"{number(years, 2)} years"
+TABLED_YEARS = [2, 5, 10, 20, 50, 100, 200, 500, 1000]
 
 
-class PointCard:
-    """The point lives in two fields, so that the keyboard can set it as well as a click."""
+class Point:
+    """`answer` is the headline, and `climate` the rest."""
 
-    def __init__(self, state: State) -> None:
-        self.state = state
-        self.marker = models.ColumnDataSource({"x": [], "y": []})
-        self.inputs = [
-            state.remember(
-                f"maps.point.{name}", number_input(f"{name.title()} (km)", None, 95, margin=(6, 5))
-            )
-            for name in ("east", "north")
-        ]
-        self._density = models.ColumnDataSource({"left": [], "right": [], "conditional": [], "climate": []})
-        self._plot = self._build_plot()
-        self.sentence = Text(margin=(0, 10))
-        self.table = Table(width=360, margin=(0, 10))
-        self._results = pn.Row(plot_pane(self._plot), self.table, sizing_mode="stretch_width")
-        words = pn.Column(
-            Text("At one point: click a map to move it", "heading", margin=(0, 10)),
-            self.sentence,
-            sizing_mode="stretch_width",
+    def __init__(self, state: State, mark: Any) -> None:
+        self.state, self._mark = state, mark
+        self.place, self.value, self.range = Text(kind="heading"), Text(kind="figure"), Text()
+        self.position, self.rarity = Text(kind="note"), Text(kind="note")
+        self.levels, self.quantiles = Table(), Table()
+        self.curve, self.density = Chart(state, 215, "frequency-curve"), Chart(state, 170)
+        self.answer = card(
+            "", Box("div.column.tight", self.place, self.value, self.range, self.position), self.rarity
         )
-        self.layout = card("", pn.Row(words, *self.inputs, sizing_mode="stretch_width"), self._results)
-        on_change(state, self.inputs, self.refresh)
-
-    def pick(self, x: float, y: float) -> None:
-        for widget, value in zip(self.inputs, (x, y), strict=True):
-            widget.value = round(float(value), 2)
+        self.climate = Box(
+            "div.column",
+            card("How rare is that here?", self.curve, self.levels),
+            card("This event against any year", self.density, self.quantiles),
+        )
+        self.answer.visible = self.climate.visible = False
 
     def refresh(self) -> None:
-        run, (x, y) = self.state.run, (widget.value for widget in self.inputs)
-        if not self.state.has_draws:
-            self.marker.data = {"x": [], "y": []}
-            return
-        grid, margins = run.simulation.targets, run.simulation.margins
-        log = isinstance(margins, UnitFrechet)
-
-        def work() -> PointSummary:
-            draws = run.draws()
-            middle = central_point(draws["field"][0])
-            point = middle[0] if x is None else x, middle[1] if y is None else y
-            return point_summary(draws, margins, grid, point, log)
-
-        summarise(
-            self.state, "maps.point", work, lambda result: self._show(result, margins, log), self._refuse
-        )
-
-    def _build_plot(self) -> figure:
-        plot = chart("", "Chance (%)", 165, toolbar_location=None)
-        bars: dict[str, Any] = {"left": "left", "right": "right", "bottom": 0, "line_color": None}
-        climate = plot.quad(top="climate", color=theme.GREY, alpha=0.45, source=self._density, **bars)
-        event = plot.quad(top="conditional", color=theme.ACCENT, alpha=0.75, source=self._density, **bars)
-        items = [("This event", [event]), ("Any year", [climate])]
-        plot.add_layout(models.Legend(items=items, location="top", padding=4, margin=2), "right")
-        self._ticks = models.CustomJSTickFormatter(args={"log": False}, code=TICK_LABEL)
-        plot.xaxis.formatter = self._ticks
-        plot.yaxis.ticker = models.BasicTicker(desired_num_ticks=3)
-        plot.xgrid.visible = False
-        plot.y_range.start = 0
-        return plot
+        state, run = self.state, self.state.run
+        point = [state.study.settings.get(f"maps.point.{side}") for side in ("east", "north")]
+        chosen = (point[0], point[1]) if all(isinstance(axis, int | float) for axis in point) else None
+        work = partial(answer_point, state.run_study, run, chosen, with_climate=not state.running)
+        summarise(state, "maps.point", work, partial(self._show, state.run_study), self._refuse)
 
     def _refuse(self, reason: str) -> None:
-        self._results.visible = False
-        self.marker.data = {"x": [], "y": []}
-        self.sentence.set(reason, "info")
+        self.answer.visible, self.climate.visible = True, False
+        for text in (self.place, self.value, self.position):
+            text.set("")
+        self.range.set(reason, "info")
 
-    def _show(self, result: PointSummary, margins: Margins, log: bool) -> None:
-        self._results.visible = True
-        self.marker.data = {"x": [result.x], "y": [result.y]}
-        edges, shares = result.density[["left", "right"]], result.density[["conditional", "climate"]]
-        columns = (np.log10(edges) if log else edges).join(100 * shares)
-        self._density.data = {name: column.to_numpy() for name, column in columns.items()}
-        if log != self._ticks.args["log"]:
-            self._ticks.args = {"log": log}
-        self._plot.xaxis.axis_label = value_label(margins)
-        rows = result.quantiles
-        self.table.set(
-            pd.DataFrame(
-                {
-                    "Quantile": [f"{100 * level:g}%" for level in rows.index],
-                    "This event": [f"{number(r.value)} ± {number(r.error, 2)}" for r in rows.itertuples()],
-                    "Any year": rows["climate"].map(number).to_numpy(),
-                    "Return period": [_years(years) for years in rows["return_period"]],
-                }
-            )
-        )
-        low, median, high = (number(rows["value"][level]) for level in (0.025, 0.5, 0.975))
-        self.sentence.set(
-            f"About {median} {margins.units}, and between {low} and {high} with 95% probability, "
-            f"at {result.x:,.1f} km east, {result.y:,.1f} km north.",
+    def _show(self, study: Study, answer: PointAnswer) -> None:
+        found, units = answer.summary, study.margins.units
+        rows, name = found.quantiles, place_name(found.x, found.y, study.crs) if study.crs else ""
+        low, median, high = rows["value"][[0.025, 0.5, 0.975]]
+        self._mark(found.x, found.y)
+        self.answer.visible, self.climate.visible = True, answer.levels is not None
+        self.place.set(name[:1].upper() + name[1:] or "At the marked point")
+        self.value.set(amount(median, units))
+        self.range.set(
+            f"With 95% probability between {number(low)} and {amount(high, units)}. "
+            f"That has a return period of {years_words(rows['return_period'][0.5])} here.",
             "body",
         )
+        self.position.set(f"{position(found.x, found.y, study.crs)}. Click the map for another place.")
+        self.rarity.set(answer.rarity)
+        if (levels := answer.levels) is None:
+            return
+        label, tabled = units_of(study.margins), levels.loc[TABLED_YEARS].map(number)
+        columns = {
+            "Once in": [f"{years:,} years" for years in TABLED_YEARS],
+            f"Level ({label})": tabled["estimate"],
+        }
+        if (levels["lower"] < levels["upper"]).any():
+            columns["90% limits"] = tabled["lower"] + " to " + tabled["upper"]
+        self.levels.set(pd.DataFrame(columns))
+        errors = (
+            " ± " + rows["error"].map(partial(number, digits=2))
+            if self.state.study.settings.get("errors")
+            else ""
+        )
+        columns = {
+            "Chance of less": [f"{100 * level:g}%" for level in rows.index],
+            "This event": rows["value"].map(number) + errors,
+            "Any year": rows["climate"].map(number),
+            "Once in": [years_words(years).removeprefix("about ") for years in rows["return_period"]],
+        }
+        self.quantiles.set(pd.DataFrame(columns))
+        log, ticks = study.margins.logarithmic, [(years, f"{years:,}") for years in (2, 10, 100, 1000)]
+        axes = {
+            "xlabel": "Return period (years)",
+            "ylabel": label,
+            "logx": True,
+            "logy": log,
+            "xticks": ticks,
+        }
+        self.curve.show(partial(_frequency_curve, levels, rows), **axes)
+        self.density.show(partial(_density, found.density), xlabel=label, ylabel="Chance (%)", logx=log)
+
+
+def _frequency_curve(levels: pd.DataFrame, event: pd.DataFrame, hv: Any) -> Any:
+    years, marked = levels.index.to_numpy(float), np.clip(event["return_period"], 1.01, 10_000)
+    band = hv.Area(
+        (years, *(levels[end].fillna(levels["estimate"]) for end in ("lower", "upper"))), vdims=["y", "upper"]
+    )
+    return (
+        band.opts(color=theme.ACCENT, alpha=0.2, line_alpha=0)
+        * hv.Curve((years, levels["estimate"]), label="Climate").opts(color=theme.ACCENT)
+        * hv.Curve((marked, event["value"]), label="Its 95% range").opts(color=theme.ORANGE, line_width=3)
+        * hv.Scatter([(marked[0.5], event["value"][0.5])], label="This event").opts(
+            color=theme.VERMILION, size=11
+        )
+    )
+
+
+def _density(bins: pd.DataFrame, hv: Any) -> Any:
+    edges = np.r_[bins["left"], bins["right"].iloc[-1]]
+    usual = hv.Histogram((edges, 100 * bins["climate"]), label="Any year").opts(
+        color=theme.GREY, alpha=0.45, line_alpha=0
+    )
+    event = hv.Histogram((edges, 100 * bins["conditional"]), label="This event")
+    return usual * event.opts(color=theme.ACCENT, alpha=0.75, line_alpha=0)

@@ -1,155 +1,225 @@
-"""The Maps view: three linked live maps, the number of storms, one point and one line."""
+"""Maps: the answer on one large live map, beside one place's figures and the number of storms."""
 
-from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
-import panel as pn
-from bokeh import events
-
+from condsim import inference
 from condsim.core.errors import InputError
-from condsim.dashboard import theme
-from condsim.dashboard.base_map import BaseMap
-from condsim.dashboard.view import View
-from condsim.dashboard.views.maps.controls import MapControls
-from condsim.dashboard.views.maps.guide import guide
-from condsim.dashboard.views.maps.layers import Layer, Request, level_title, value_scale
-from condsim.dashboard.views.maps.map_sets import MAP_SETS
-from condsim.dashboard.views.maps.point import PointCard
-from condsim.dashboard.views.maps.profile import ProfileCard
+from condsim.dashboard import ui
+from condsim.dashboard.charts import units_of
+from condsim.dashboard.glossary import HELP
+from condsim.dashboard.map import Map, PlaceSearch
+from condsim.dashboard.settings import LEVELS
+from condsim.dashboard.task import Task, TaskBar
+from condsim.dashboard.ui import Box, Button, Element, NumberField, Select, Switch, Text
+from condsim.dashboard.view import View, go_to
+from condsim.dashboard.views.maps.layers import Layer, Request
+from condsim.dashboard.views.maps.map_sets import DRAWS, LINE, MAP_SETS, UNCERTAINTY
+from condsim.dashboard.views.maps.point import Point
+from condsim.dashboard.views.maps.profile import Profile
 from condsim.dashboard.views.maps.storm_counts import StormCounts
-from condsim.dashboard.views.maps.summarising import summarise
-from condsim.dashboard.views.maps.uncertainty import UncertaintyJob
-from condsim.dashboard.widgets import Text, go_to, on_change
+from condsim.dashboard.views.results import summarise
+from condsim.study.scenes import event_scale
+from condsim.study.study import Study
+from condsim.summaries.storms import count_chances
 
-# As tall as the window allows with the cards beneath in sight, but not much taller than wide.
-MAP_STYLE = {"height": "clamp(320px, min(100vh - 400px, 31vw), 900px)", "min-width": "0"}
+ALL, SIDE_BY_SIDE = -1, 3
+FEWEST_DRAWS = 200  # with fewer, the ends of a 95% interval are mostly noise
 
 
 class MapsView(View):
-    watches = ("run", "frame", "stale", "margins", "year", "credit", *BaseMap.WATCHES)
+    watches = ("run", "frame", "settings", "stations", "crs", "extent", "region", "margins", "opened")
 
-    def build(self) -> pn.Column:
+    def build(self) -> list[Element]:
         state = self.state
-        self._held_scales: tuple[Any, list[theme.Scale]] = (None, [])
-        self.uncertainty = UncertaintyJob(state, self._request_maps)
-        self.controls = MapControls(state, self._request_maps, self.uncertainty.controls)
-        self.storm_counts = StormCounts(state)
-        self.point = PointCard(state)
-        self.profile = ProfileCard(state, self.controls.prompt)
-        self.maps: list[BaseMap] = []
-        for _ in range(3):
-            self._add_map()
-        catchment = go_to(state, "Catchment", "My catchment", end_icon="arrow_forward", align="center")
-        self.controls.layout.extend([self.profile.button, catchment])
-        self.guide = guide(state)
-        self._probes = pn.Column(self.point.layout, self.profile.layout, sizing_mode="stretch_width")
-        self.results = pn.Row(
-            self._probes, self.storm_counts.layout, sizing_mode="stretch_width", visible=False
+        self.maps: list[Map] = []
+        self.layers: list[Layer] = []
+        self._held: tuple[Any, list[Any]] = None, []
+        self._marked: tuple[Any, Any] = (), ()
+        self._asked: Any = None
+        self.uncertainty, self._uncertain = Task(state.jobs), None
+        self.map_set = state.remember("maps.set", Select("Show", list(MAP_SETS)))
+        self.switch = Switch("Which map", action=self._draw)
+        self.inputs = {
+            "threshold": NumberField("Value"),
+            "short": NumberField("Years", 10.0),
+            "years": NumberField("T (years)", 20.0, hint=HELP["return_period"]),
+            "long": NumberField("and", 100.0),
+            "coverage": NumberField("Interval (%)", 95.0),
+            "draw": NumberField("First draw", 1),
+        }
+        for name, field in self.inputs.items():
+            state.remember(f"maps.{name}", field)
+        self.more = Button(
+            "Other draws", lambda: self.inputs["draw"].handle((self.inputs["draw"].value or 1) + 3)
         )
-        self._row = pn.Row(*self.maps, sizing_mode="stretch_width")
-        for probe, direction in ((self.point, "column"), (self.profile, "column-reverse")):
-            on_change(state, probe.inputs, partial(self._order_probes, direction))
-        self.credit = Text(kind="note")
-        return pn.Column(
-            self.controls.layout,
-            self._row,
-            self.guide,
-            self.results,
+        self.compute = Button("Compute", self._compute_uncertainty)
+        self.explanation, self.credit = Text(), Text(kind="note")
+        self.point = Point(state, lambda x, y: self._mark([x], [y]) if self.map_set.value != LINE else None)
+        self.profile, self.counts = Profile(state, self._mark), StormCounts(state, "storm-counts", 135)
+        self._advice, self._to_data = Text(), go_to(state, "Data", "Go to the stations")
+        self.waiting = ui.card("", self._advice, self._to_data)
+        self._panels = Box("div.panels.result")
+        controls = Box(
+            "div.row.inline", self.map_set, *self.inputs.values(), self.more, self.compute, self.switch,
+            TaskBar(self.uncertainty), Box("div.search", PlaceSearch(state, "Find a place", self._go_to)),
+        )  # fmt: skip
+        self._side = Box(
+            "aside.column.result",
+            self.waiting,
+            self.profile.layout,
+            self.point.answer,
+            self.counts.layout,
+            self.point.climate,
             self.credit,
-            sizing_mode="stretch_width",
         )
+        self._stage = Box(
+            "div.beside", Box("div.column.stage", controls, self.explanation, self._panels), self._side
+        )
+        return [self._stage]
+
+    def render(self) -> ui.Node:
+        node, state = super().render(), self.state
+        self.waiting.visible = not state.has_draws and not state.running
+        self._advice.set(
+            "The maps follow in a moment."
+            if state.busy
+            else "Give every station its value, and press Simulate."
+        )
+        self._to_data.visible = not state.busy
+        return node
 
     def refresh(self, changed: set[str]) -> None:
-        state = self.state
+        state, name = self.state, self.map_set.value
         study = state.run_study or state.study
         self.credit.set(study.credit)
-        self._row.styles = {"opacity": "0.6" if state.stale else "1"}
-        for base in self.maps:
-            base.show_area(study.bounds, study.crs, study.region)
+        for key, field in self.inputs.items():
+            field.visible = key in MAP_SETS[name].choices
+        self.inputs["threshold"].label = f"Value ({units_of(study.margins)})"
+        self.more.visible, self.compute.visible = name == DRAWS, name == UNCERTAINTY
+        self.profile.layout.visible = name == LINE and state.has_draws
         if "run" in changed:
-            self.uncertainty.clear()
-        if not state.has_draws:
-            # Between a click on Simulate and its first draws, the previous maps stay.
-            if not state.running:
-                self._show_stations_alone()
-        elif changed & {"run", "frame"}:
-            self.controls.suggest_threshold(study)
-            self._request_maps()
-            self.storm_counts.refresh()
-            self.point.refresh()
-            self.profile.refresh()
+            self.uncertainty.forget()
+            self._uncertain = None
+        if state.has_draws:
+            if changed & {"run", "frame", "settings"}:
+                self._request(study, name)
+        elif (
+            not (state.running and self.layers) or "opened" in changed
+        ):  # the last maps stay until the first draws
+            self.counts.layout.visible = self.point.answer.visible = self.point.climate.visible = False
+            self._mark((), ())
+            self._refuse("")
 
-    def _add_map(self) -> None:
-        leader = self.maps[0] if self.maps else None
-        base = BaseMap(self.state, colour_bar=True, linked_to=leader)
-        base.pane.styles = MAP_STYLE
-        plot, name = base.figure, f"map-{len(self.maps)}"
-        plot.name, base.field.name = name, f"{name}-field"
-        for colour, width in (("white", 5), (theme.VERMILION, 2.5)):
-            pen = {"line_color": colour, "line_width": width, "level": "annotation"}
-            plot.line("x", "y", source=self.profile.line, **pen)
-            plot.scatter("x", "y", source=self.point.marker, marker="cross", size=16, **pen)
-        plot.scatter("x", "y", source=self.profile.line, color=theme.VERMILION, size=7, level="annotation")
-        plot.on_event(events.Tap, self.state.guard(self._on_tap))
-        self.maps.append(base)
-
-    def _order_probes(self, direction: str) -> None:
-        """The point or the line, whichever changed last, sits right beneath the maps."""
-        self._probes.styles = {"flex-direction": direction}
-
-    def _on_tap(self, event: Any) -> None:
-        if self.state.has_draws and event.x is not None and event.y is not None:
-            (self.profile if self.profile.drawing else self.point).pick(event.x, event.y)
-
-    def _draw_blank(self, titles: Sequence[str] = ("", "", "")) -> None:
-        study = self.state.run_study or self.state.study
-        scale = value_scale(study.margins, [study.event["value"]])
-        self._draw([Layer(title, None, scale, True) for title in titles], study)
-
-    def _show_stations_alone(self) -> None:
-        self._draw_blank([level_title(level) for level in (0.025, 0.5, 0.975)])
-        self.guide.visible, self.results.visible = True, False
-        self.controls.explain()
+    def _request(self, study: Study, name: str) -> None:
+        state, run, settings = self.state, self.state.run, self.state.study.settings
+        if self.inputs["threshold"].value is None:
+            self.inputs["threshold"].value = study.threshold
         self.point.refresh()
-        self.profile.refresh()
-
-    def _request_maps(self) -> None:
-        state, run, name = self.state, self.state.run, self.controls.map_set.value
-        if not state.has_draws:
-            return
+        if name == LINE:
+            self.profile.refresh()
         try:
-            request, final = Request(run, self.controls.choices, self.uncertainty.result), not state.running
+            choices = {key: self.inputs[key].filled() for key in MAP_SETS[name].choices}
         except InputError as error:
             self._refuse(str(error))
             return
-        key = (id(run), name, request.choices)
+        choices |= {
+            key: value if isinstance(value := settings.get(f"maps.{key}"), int | float) else usual
+            for key, usual in LEVELS.items()
+        }
+        choices["errors"] = bool(settings.get("errors"))
+        key, final = (id(run), name, choices), not state.running
+        if self._asked == (asked := (key, state.frame, self._uncertain is None)):
+            return
+        self._asked, request = asked, Request(run, study, choices, self._uncertain)
 
         def show(layers: list[Layer]) -> None:
-            self.guide.visible, self.results.visible = False, True
-            self.controls.explain(layers)
-            self._draw(self._steady(layers, key, final), state.run_study)
+            # The first frame's colours are kept until the run ends, so that only the maps move.
+            chosen = self.switch.value if self._held[0] and self._held[0][1] == name else MAP_SETS[name].first
+            if final or key != self._held[0] or len(layers) != len(self._held[1]):
+                self._held = key, [layer.scale for layer in layers]
+            self.layers = [
+                layer._replace(scale=scale) for layer, scale in zip(layers, self._held[1], strict=True)
+            ]
+            self.switch.offer(
+                {layer.name: i for i, layer in enumerate(layers)} | {"Side by side": ALL}, chosen
+            )
+            self.explanation.set(MAP_SETS[name].explanation, "note")
+            self._draw()
 
         summarise(state, "maps", lambda: MAP_SETS[name].compute(request), show, self._refuse)
+        self.counts.layout.visible = not study.one_storm
+        if self.counts.layout.visible:
+            summarise(
+                state,
+                "maps.storms",
+                lambda: count_chances(run.summary.partitions()),
+                self.counts.show,
+                state.tell,
+            )
 
     def _refuse(self, reason: str) -> None:
-        self.guide.visible, self.results.visible = False, True
-        self.controls.explanation.set(reason, "error")
-        self._draw_blank()
+        study = self.state.run_study or self.state.study
+        self.explanation.set(reason, "error")
+        self.layers, self._asked = (
+            [Layer("", "", None, event_scale(study, [study.event["value"]]), True)],
+            None,
+        )
+        self._draw()
 
-    def _steady(self, layers: list[Layer], key: Any, final: bool) -> list[Layer]:
-        """Keep the first frame's colour scales until the run ends, so that only the maps move."""
-        if final or key != self._held_scales[0]:
-            self._held_scales = key, [layer.scale for layer in layers]
-        return [
-            layer._replace(scale=scale) for layer, scale in zip(layers, self._held_scales[1], strict=True)
-        ]
+    def _draw(self) -> None:
+        study, chosen = self.state.run_study or self.state.study, self.switch.value
+        self.switch.visible = len(self.layers) > 1
+        layers = (
+            self.layers[:SIDE_BY_SIDE] if chosen == ALL or not self.switch.visible else [self.layers[chosen]]
+        )
+        while len(self.maps) < len(layers):
+            self.maps.append(Map(self.state, f"map-{len(self.maps)}", "var(--map-height)", *self.maps[:1]))
+            self.maps[-1].on_click(self._on_click)
+        self._panels.children = self.maps[: len(layers)]
+        self._stage.tag = "div.beside.abreast" if len(layers) > 1 else "div.beside"
+        for base, layer in zip(self.maps, layers, strict=False):
+            base.title = layer.title
+            base.show_field(layer.field, layer.scale)
+            base.show_study(study, layer.scale if layer.shows_values and len(study.event) else None)
+            base.show_catchments(self.state.study.catchments)
+            base.mark(*self._marked)
 
-    def _draw(self, layers: list[Layer], study: Any) -> None:
-        event = study.event
-        for base, layer in zip(self.maps, layers, strict=True):
-            base.figure.title.text = layer.title
-            base.figure.html_attributes = {"role": "figure", "aria-label": f"Map: {layer.title}"}
-            base.show_field(layer.field, *layer.scale)
-            base.show_scale(layer.scale)
-            base.show_stations(event, layer.scale.colours(event["value"]) if layer.shows_values else None)
+    def _mark(self, x: Any, y: Any) -> None:
+        if (x, y) != self._marked:
+            self._marked = x, y
+            for base in self.maps:
+                base.mark(x, y)
+
+    def _on_click(self, x: float, y: float) -> None:
+        if self.map_set.value == LINE:
+            self.profile.pick(x, y)
+        else:
+            self.state.update(
+                settings=self.state.study.settings | {"maps.point.east": x, "maps.point.north": y}
+            )
+
+    def _go_to(self, x: float, y: float) -> None:
+        for base in self.maps:
+            base.go_to(x, y)
+        self._on_click(x, y)
+
+    def _compute_uncertainty(self) -> None:
+        run, study = self.state.run, self.state.run_study
+        if run is None or not study.as_fitted or study.one_storm:
+            raise InputError(
+                "These maps need a run of a year's maxima with a fitted model. Fit one under Model."
+            )
+        given = study.fit, run.simulation.targets, study.event.drop(columns="included")
+        options = {"n": max(study.draws, FEWEST_DRAWS), "seed": study.seed, "workers": 1}
+
+        def keep(maps: Any) -> None:
+            self._uncertain = maps
+            self._changed.add("settings")
+
+        self.uncertainty.start(
+            "Simulating with other parameters",
+            lambda stop, progress: inference.parameter_uncertainty(
+                *given, **options, progress=progress, stop=stop
+            ),
+            keep,
+        )

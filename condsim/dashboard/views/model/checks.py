@@ -1,17 +1,16 @@
 """Plots that set the present model and margins against the records."""
 
-from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import pandas as pd
-import panel as pn
-from bokeh import models
 
-from condsim.core.errors import InputError
 from condsim.dashboard import theme
-from condsim.dashboard.state import State
-from condsim.dashboard.station_chooser import StationChooser
-from condsim.dashboard.widgets import Table, Text, card, chart, plot_pane, units_of
+from condsim.dashboard.charts import Chart, units_of
+from condsim.dashboard.ui import Element, Select, Table, Text, column, columns
+from condsim.dashboard.view import View
+from condsim.dashboard.views.phrases import recorded_stations
+from condsim.dashboard.views.results import attempt
 from condsim.inference import group_maxima, margin_flags, station_check
 
 FLAGS_LISTED = 6
@@ -22,130 +21,82 @@ GROUP_NOTE = (
 )
 
 
-class BandPlot:
+def _band_plot(rows: pd.DataFrame, x: str, hv: Any) -> Any:
     """Observed values as dots, over the expected line and its band."""
-
-    def __init__(self, x: str, x_label: str, y_label: str, source: str | None = None, **options: Any) -> None:
-        self.plot = plot = chart(x_label, y_label, 260, **options)
-        columns = ("year", "period", "observed", "expected", "lower", "upper")
-        self.source = models.ColumnDataSource({name: [] for name in columns}, name=source)
-        plot.varea(x, "lower", "upper", source=self.source, color=theme.ACCENT, alpha=0.2)
-        plot.line(x, "expected", source=self.source, color=theme.ACCENT, line_width=2)
-        dots = plot.scatter(
-            x, "observed", source=self.source, size=6, color=theme.ORANGE, line_color="#202124"
-        )
-        tooltips = [("Recorded", "@observed{0.[00]}"), ("Expected", "@expected{0.[00]}")]
-        self.hover = models.HoverTool(renderers=[dots], tooltips=tooltips, visible=False)
-        plot.add_tools(self.hover)
-        self.pane = plot_pane(plot)
-
-    def show(self, rows: pd.DataFrame | None) -> None:
-        self.pane.visible = rows is not None
-        if rows is not None:
-            self.source.data = {
-                name: column.to_numpy() for name, column in rows.select_dtypes("number").items()
-            }
+    band = hv.Area((rows[x], rows["lower"], rows["upper"]), vdims=["y", "upper"])
+    dots = hv.Scatter(rows, x, ["observed", *rows.filter(["year"])]).opts(
+        color=theme.ORANGE, size=6, tools=["hover"]
+    )
+    return (
+        band.opts(color=theme.ACCENT, alpha=0.2, line_alpha=0)
+        * hv.Curve((rows[x], rows["expected"])).opts(color=theme.ACCENT)
+        * dots
+    )
 
 
-class Checks:
-    def __init__(self, state: State) -> None:
-        self.state = state
-        self._chooser = StationChooser(state, "Station to check", self._check_station)
-        self._quantiles = BandPlot("expected", "", "", "station-check", title="Quantiles (QQ plot)")
-        self._levels = BandPlot(
-            "period", "Return period (years)", "", title="Return levels", x_axis_type="log"
-        )
-        self._levels.plot.xaxis.ticker = models.FixedTicker(ticks=[1, 2, 5, 10, 20, 50, 100, 200, 500])
-        self._levels.plot.xaxis.formatter = models.NumeralTickFormatter(format="0")
-        for plot in (self._quantiles, self._levels):
-            plot.hover.tooltips = [("Year", "@year"), *plot.hover.tooltips]
-        self._groups: list[BandPlot] = []
-        self._group_row = pn.Row(sizing_mode="stretch_width")
-        self._verdict, self._flags = Text(), Table()
-        self._problems = {name: Text(kind="warning") for name in ("station", "flags", "groups")}
-        side = pn.Column(self._chooser.widget, self._verdict, self._problems["flags"], self._flags, width=380)
-        plots = pn.Row(self._quantiles.pane, self._levels.pane, sizing_mode="stretch_width")
-        right = pn.Column(self._problems["station"], plots, sizing_mode="stretch_width")
-        self.layout = pn.Column(
-            card(
-                "Check: does the climate fit each station?",
-                pn.Row(side, right, sizing_mode="stretch_width"),
-                note=STATION_NOTE,
-            ),
-            card(
-                "Check: do stations peak together as they should?",
-                self._problems["groups"],
-                self._group_row,
-                note=GROUP_NOTE,
-            ),
-            sizing_mode="stretch_width",
-        )
+class StationCheck(View):
+    watches = ("records", "margins")
+
+    def build(self) -> list[Element]:
+        self.station = Select("Station to check", action=self._plot)
+        self.verdict, self.flags = Text(), Table()
+        self.quantiles, self.levels = Chart(self.state, 260, "station-check"), Chart(self.state, 260)
+        side = column(self.station, self.verdict, self.flags)
+        return [Text(STATION_NOTE, "note"), columns(side, self.quantiles, self.levels)]
 
     def refresh(self, changed: set[str]) -> None:
-        records, model, margins = self.state.study.records, self.state.study.model, self.state.study.margins
-        self.layout.visible = records is not None
-        if records is None:
-            return
-        if "records" in changed:
-            self._chooser.offer_records(records)
-        if changed & {"records", "margins"}:
-            self._check_station()
-            self._compute("flags", lambda: margin_flags(records, margins), self._show_flags)
-        self._compute("groups", lambda: group_maxima(records, model, margins), self._show_groups)
+        study = self.state.study
+        self.station.offer(recorded_stations(study))
+        self._plot()
+        flags = partial(margin_flags, study.records, study.margins)
+        attempt(
+            self.state, "check.flags", flags, self._show_flags, lambda why: self.verdict.set(why, "warning")
+        )
 
-    def _compute(self, name: str, function: Callable[[], Any], show: Callable[[Any], None]) -> None:
-        """A check that cannot be made says why in its own place, since nobody clicked for it."""
+    def _plot(self) -> None:
+        study = self.state.study
+        rows, units = (
+            cache(partial(station_check, study.records, study.margins, self.station.value)),
+            units_of(study.margins),
+        )
+        labels = {"xlabel": f"Expected ({units})", "ylabel": f"Recorded ({units})"}
+        self.quantiles.show(
+            lambda hv: _band_plot(rows(), "expected", hv), **labels, title="Quantiles (QQ plot)"
+        )
+        labels |= {"xlabel": "Return period (years)", "title": "Return levels", "xformatter": "%g"}
+        self.levels.show(lambda hv: _band_plot(rows(), "period", hv), **labels, logx=True)
 
-        def attempt() -> tuple[Any, str]:
-            try:
-                return function(), ""
-            except InputError as error:
-                return None, str(error)
-
-        def deliver(outcome: tuple[Any, str]) -> None:
-            show(outcome[0])
-            self._problems[name].set(outcome[1])
-
-        self.state.jobs.compute(f"check.{name}", attempt, deliver)
-
-    def _check_station(self) -> None:
-        records, margins, station = self.state.study.records, self.state.study.margins, self._chooser.value
-        if records is not None and station is not None:
-            self._compute("station", lambda: station_check(records, margins, station), self._show_station)
-
-    def _show_station(self, rows: pd.DataFrame | None) -> None:
-        units = units_of(self.state.study.margins)
-        self._quantiles.plot.xaxis.axis_label = f"Expected ({units})"
-        for plot in (self._quantiles, self._levels):
-            plot.plot.yaxis.axis_label = f"Recorded ({units})"
-            plot.show(rows)
-
-    def _show_flags(self, flags: pd.DataFrame | None) -> None:
-        if flags is None:
-            self._verdict.set("")
-            self._flags.set(None)
-            return
+    def _show_flags(self, flags: pd.DataFrame) -> None:
         poor = flags[flags["flagged"]].sort_values(["p_value", "statistic"], ascending=[True, False])
         if poor.empty:
-            self._verdict.set(f"None of the {len(flags):,} stations shows a bad fit.", "success")
+            self.verdict.set(f"None of the {len(flags):,} stations shows a bad fit.", "success")
         else:
-            advice = "A covariate, or station-by-station margins, may help."
-            self._verdict.set(
-                f"The margins fit badly at {len(poor):,} of {len(flags):,} stations. {advice}", "warning"
-            )
+            words = f"The margins fit badly at {len(poor):,} of {len(flags):,} stations. A map of your own may help."
+            self.verdict.set(words, "warning")
         worst = poor.head(FLAGS_LISTED)
-        self._flags.set(pd.DataFrame({"Worst stations": worst.index, "Why": worst["reason"].to_numpy()}))
+        self.flags.set(pd.DataFrame({"Worst stations": worst.index, "Why": worst["reason"].to_numpy()}))
 
-    def _show_groups(self, rows: pd.DataFrame | None) -> None:
-        groups = [] if rows is None else list(rows.groupby("group", sort=False))
-        while len(self._groups) < len(groups):
-            source = f"group-check-{len(self._groups)}"
-            self._groups.append(
-                BandPlot("expected", "Simulated (Gumbel)", "Recorded (Gumbel)", source, title=" ")
+
+class GroupCheck(View):
+    watches = ("records", "margins", "model")
+
+    def build(self) -> list[Element]:
+        self.note, self.plots = Text(), columns()
+        return [self.note, self.plots]
+
+    def refresh(self, changed: set[str]) -> None:
+        study = self.state.study
+        self.note.set(GROUP_NOTE, "note")
+        work = partial(group_maxima, study.records, study.model, study.margins)
+        attempt(self.state, "check.groups", work, self._show, lambda why: self.note.set(why, "warning"))
+
+    def _show(self, rows: pd.DataFrame) -> None:
+        self.plots.children = []
+        for label, group in rows.groupby("group", sort=False):
+            self.plots.children.append(plot := Chart(self.state, 260, "group-check"))
+            plot.show(
+                partial(_band_plot, group, "expected"),
+                title=str(label),
+                xlabel="Simulated",
+                ylabel="Recorded",
             )
-            self._group_row.append(self._groups[-1].pane)
-        for plot in self._groups[len(groups) :]:
-            plot.show(None)
-        for plot, (label, group) in zip(self._groups, groups, strict=False):
-            plot.plot.title.text = str(label)
-            plot.show(group)

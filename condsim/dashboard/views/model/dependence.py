@@ -1,109 +1,136 @@
-"""The controls of the max-stable model: its family and parameters."""
+"""The max-stable model: its family and parameters, and how far they make storms reach."""
 
-from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import panel_material_ui as pmui
+import numpy as np
 
 from condsim.core.errors import InputError
-from condsim.dashboard.fields import NumberField, select
-from condsim.dashboard.state import State
-from condsim.dashboard.views.model.words import CORRELATIONS, FAMILIES
-from condsim.dashboard.widgets import Text, card, folded, on_change
-from condsim.models import PARAMETERS, Model, model_class, model_from_dict
-from condsim.models.base import DEFAULT_CORRELATION
+from condsim.dashboard import theme
+from condsim.dashboard.charts import add_legend, chart, source
+from condsim.dashboard.glossary import HELP
+from condsim.dashboard.ui import Box, Element, Fold, NumberField, Plot, Select, Slider, Text, card, columns
+from condsim.dashboard.view import View
+from condsim.inference import extremal_coefficients
+from condsim.models import MODELS, PARAMETERS, Model, correlations, model_class, model_from_dict
 
-UNSEEN_LABEL = [".MuiFormLabel-root {display: none}"]  # the box above names it; screen readers still hear it
+FAMILIES = {model.title: name for name, model in MODELS.items()}
+CORRELATIONS = {family.title: name for name, family in correlations.CORRELATIONS.items()}
+SLIDERS = {"range": "Small to large storms", "smooth": "Ragged to smooth"}
+PAIRS_SHOWN = 3000
 
 
-class DependenceForm:
-    """`preview` gets the model under a slider while it is dragged, and the state gets it on release."""
+class Dependence(View):
+    watches = ("model", "records", "extent", "opened")
 
-    def __init__(self, state: State, preview: Callable[[Model], None]) -> None:
-        self.state, self._preview = state, preview
-        self._showing = False
-        self.family = select("Model family", FAMILIES)
-        self.correlation = select("Correlation", CORRELATIONS)
-        self.fields = {name: NumberField(declared.label) for name, declared in PARAMETERS.items()}
-        self.sliders = {name: self._slider(name) for name in ("range", "smooth")}
-        self._family_help, self._problem = Text(kind="note", margin=(0, 10, 6, 10)), Text(kind="error")
-        inputs = {name: field.widget for name, field in self.fields.items()}
-        for name, declared in PARAMETERS.items():
-            inputs[name].description = declared.help
-        on_change(state, [self.correlation, *inputs.values()], self._commit)
-        on_change(state, [self.family], self._change_family)
-        advanced = [self.correlation, *(inputs[name] for name in inputs if PARAMETERS[name].option)]
-        main = [name for name in inputs if not PARAMETERS[name].option]
-        self.layout = card(
-            "Storms (dependence)",
-            *(self.family, self._family_help),
-            *(group[name] for name in main for group in (inputs, self.sliders) if name in group),
-            self._problem,
-            folded("Advanced", *advanced),
-            width=320,
+    def build(self) -> list[Element]:
+        self.family = Select("Model family", FAMILIES, action=self._store)
+        self.correlation = Select("Correlation", CORRELATIONS, action=self._store)
+        self.fields = {
+            name: NumberField(one.label, None, self._store, one.help) for name, one in PARAMETERS.items()
+        }
+        self.sliders = {name: Slider(label, 1, 0.05, 2, 0.05) for name, label in SLIDERS.items()}
+        for name, slider in self.sliders.items():
+            slider.on_drag = lambda value, name=name: self._show_curve(
+                self.state.study.model.changed({name: value})
+            )  # type: ignore[misc]
+            slider.actions.append(partial(self._on_release, name))
+        self.summary, self._furthest = Text(kind="note"), 0.0
+        main, advanced = (
+            [field for name, field in self.fields.items() if bool(PARAMETERS[name].option) == on]
+            for on in (False, True)
+        )
+        form = card(
+            "Storms: how large and how smooth?",
+            *(self.family, self.summary, Box("div.fields", *main), Box("div.fields", *self.sliders.values())),
+            Fold(
+                "Local noise, elongated storms and correlation",
+                Box("div.fields", self.correlation, *advanced),
+            ),
+        )
+        note = f"The extremal coefficient is {HELP['extremal_coefficient']}"
+        return [columns(form, card("How far do storms reach?", self._build_curve(), note=note))]
+
+    def refresh(self, changed: set[str]) -> None:
+        study = self.state.study
+        model, (west, south, east, north) = study.model, study.bounds
+        self.family.offer(FAMILIES, model.name)
+        self.summary.set(model.summary)
+        self.correlation.offer(CORRELATIONS, getattr(model, "correlation", None))
+        self.correlation.visible = bool(model.correlations)
+        for name, field in self.fields.items():
+            field.value, field.visible = (
+                getattr(model, name, PARAMETERS[name].starts[0]),
+                name in model.parameters,
+            )
+        reach, size = (
+            float(f"{max(east - west, north - south, 1.2 * model.range):.2g}"),
+            self.sliders["range"],
+        )
+        if not model.range <= size.end <= 5 * reach or "opened" in changed:
+            size.start, size.end, size.step = reach / 200, reach, reach / 200
+        self.sliders["smooth"].end = max(min(model.bounds()["smooth"][1], 5), model.smooth)
+        size.value, self.sliders["smooth"].value = model.range, model.smooth
+        self._show_curve(model)
+        if "records" in changed:
+            self.state.jobs.compute("coefficients", partial(_coefficients, study.records), self._show_pairs)
+
+    def _on_release(self, name: str) -> None:
+        self.state.edit(
+            model=self.state.study.model.changed({name: float(f"{self.sliders[name].value:.4g}")})
         )
 
-    def refresh(self) -> None:
-        model, (west, south, east, north) = self.state.study.model, self.state.study.bounds
-        values = {name: declared.starts[0] for name, declared in PARAMETERS.items()} | model.to_dict()
-        self._showing = True
-        try:
-            self.family.value = model.name
-            self.correlation.value = getattr(model, "correlation", DEFAULT_CORRELATION)
-            for name, field in self.fields.items():
-                field.show(values[name])
-            reach = float(f"{max(east - west, north - south, 1.2 * model.range):.2g}")
-            if not model.range <= self.sliders["range"].end <= 5 * reach:
-                self.sliders["range"].param.update(start=reach / 200, end=reach, step=reach / 200)
-            self.sliders["smooth"].end = max(min(model.bounds()["smooth"][1], 5), model.smooth)
-            for name, slider in self.sliders.items():
-                slider.value = max(values[name], slider.start)
-        finally:
-            self._showing = False
-        self._show_family()
-        self._problem.set("")
-
-    def _slider(self, name: str) -> pmui.FloatSlider:
-        slider = pmui.FloatSlider(
-            start=0.05, end=2 if name == "smooth" else 0.1, step=0.05, value=0.05, size="small",
-            label=PARAMETERS[name].label + " slider", stylesheets=UNSEEN_LABEL, show_value=False,
-            sizing_mode="stretch_width", margin=(0, 18, 4, 18),
-        )  # fmt: skip
-        slider.param.watch(self.state.guard(partial(self._on_drag, name)), "value")
-        slider.param.watch(self.state.guard(partial(self._on_release, name)), "value_throttled")
-        return slider
-
-    def _on_drag(self, name: str, event: Any) -> None:
-        if not self._showing:
-            self._preview(self.state.study.model.changed({name: event.new}))
-
-    def _on_release(self, name: str, event: Any) -> None:
-        if not self._showing:
-            self.state.edit(model=self.state.study.model.changed({name: float(f"{event.new:.4g}")}))
-
-    def _show_family(self) -> None:
+    def _store(self) -> None:
         family = model_class(self.family.value)
-        self._family_help.set(family.summary)
-        self.correlation.visible = bool(family.correlations)
-        for name, field in self.fields.items():
-            field.widget.visible = name in family.declared()
-
-    def _change_family(self) -> None:
-        self._show_family()
-        self._commit()
-
-    def _commit(self) -> None:
-        if self._showing:
-            return
-        family = model_class(self.family.value)
+        parameters: dict[str, Any] = {name: self.fields[name].filled() for name in family.declared()}
+        if family.correlations:
+            parameters["correlation"] = self.correlation.value
         try:
-            parameters: dict[str, Any] = {name: self.fields[name].read() for name in family.declared()}
-            if family.correlations:
-                parameters["correlation"] = self.correlation.value
-            model = model_from_dict({"name": family.name, **parameters})
+            self.state.edit(model=model_from_dict({"name": family.name, **parameters}))
         except InputError as error:
-            self._problem.set(f"{error} Until then the previous model is used.")
-            return
-        self._problem.set("")
-        self.state.edit(model=model)
+            raise InputError(f"{error} Until then the previous model is used.") from None
+
+    def _build_curve(self) -> Plot:
+        self.plot = plot = chart(
+            "Distance (km)", "Extremal coefficient θ", 250, x_range=(0, 100), y_range=(0.97, 2.1)
+        )
+        xy = "distance", "theta"
+        self._pairs, self._binned, self._across = (source(*xy) for _ in range(3))
+        self._curve = source(*xy, name="coefficient-curve")
+        pairs = plot.scatter(*xy, source=self._pairs, size=3, color=theme.GREY, alpha=0.35, line_color=None)
+        curve = plot.line(*xy, source=self._curve, color=theme.ACCENT, line_width=3)
+        across = plot.line(*xy, source=self._across, color=theme.ACCENT, line_width=2, line_dash="dashed")
+        binned = plot.scatter(*xy, source=self._binned, size=9, color=theme.ORANGE, line_color="#202124")
+        self._legend = add_legend(
+            plot, {"Model": curve, "Across": across, "Pairs": pairs, "Their average": binned}
+        )
+        return Plot(plot)
+
+    def _show_curve(self, model: Model) -> None:
+        west, south, east, north = self.state.study.bounds
+        reach = self._furthest or float(np.hypot(east - west, north - south))
+        distance = reach * np.linspace(1e-3, 1, 150) ** 2  # dense where the curve is steep
+        self._curve.data = {"distance": distance, "theta": model.extremal_coefficient(distance)}
+        across = distance if model.ratio != 1 else distance[:0]
+        self._across.data = {"distance": across, "theta": model.extremal_coefficient(across * model.ratio)}
+        self._legend[1].visible = model.ratio != 1
+        self.plot.x_range.update(start=0, end=reach)
+
+    def _show_pairs(self, found: Any) -> None:
+        known = self._legend[2].visible = self._legend[3].visible = found is not None and len(found.pairs) > 0
+        self._furthest = float(found.pairs["distance"].max()) if known else 0.0
+        # An estimate from a few years can pass 2, which no model does.
+        self.plot.y_range.end = (
+            float(np.clip(found.pairs["theta"].quantile(0.99), 2.1, 2.5)) if known else 2.1
+        )
+        pairs: Any = known and found.pairs.sample(min(len(found.pairs), PAIRS_SHOWN), random_state=0)
+        for dots, table in ((self._pairs, pairs), (self._binned, found.binned if known else pairs)):
+            dots.data = {name: table[name].to_numpy() if known else [] for name in dots.data}
+        self._show_curve(self.state.study.model)
+
+
+def _coefficients(records: Any) -> Any:
+    with suppress(InputError):  # Fit says why, and the model's curve stands alone meanwhile
+        return None if records is None else extremal_coefficients(records)
+    return None

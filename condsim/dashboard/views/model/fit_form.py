@@ -1,139 +1,143 @@
-"""What to fit, and the button that fits it in the background."""
+"""What to fit, the button that fits it in the background, and what the fit has to say."""
 
-import math
 import threading
+from functools import partial
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
+import pandas as pd
 
 from condsim.core.errors import InputError
-from condsim.dashboard.fields import NumberField, multi_select, select
-from condsim.dashboard.state import State
-from condsim.dashboard.task_bar import Progress, TaskBar
-from condsim.dashboard.views.model.words import CORRELATIONS, FAMILIES
-from condsim.dashboard.widgets import Text, button, card, folded, go_to, on_change
+from condsim.dashboard import steps, ui
+from condsim.dashboard.task import Progress
+from condsim.dashboard.ui import (
+    Box,
+    Button,
+    Checkbox,
+    Checklist,
+    Fold,
+    NumberField,
+    Select,
+    Text,
+    TextField,
+    Upload,
+)
+from condsim.dashboard.view import View
+from condsim.dashboard.views.model.dependence import CORRELATIONS, FAMILIES
+from condsim.dashboard.views.model.fit_results import use_fit
 from condsim.inference import Fit, covariate_names, fit_models
-from condsim.margins import ESTIMATIONS, GEV, parse_fixed
+from condsim.inference.notes import covariate_lines
+from condsim.margins import ESTIMATIONS, parse_fixed
+from condsim.reading.yearly_series import read_yearly_series
 from condsim.study.edits import included_records
 
-MARGINS = {kind.title: name for name, kind in ESTIMATIONS.items()}
 TERM_LABELS = {"loc": "Typical size varies with", "scale": "Spread varies with", "shape": "Tail varies with"}
 AXES = {"x": "east", "y": "north"}
+TRENDS = {"Steady": None, "Changes with the year": "year", "Follows a series of mine": "series"}
+SERIES = "fit.series"
 
 
-def use_fit(state: State, fit: Fit, **others: Any) -> None:
-    """One step that Undo takes back."""
-    state.edit(fit=fit, model=fit.model, margins=fit.margins, **others)
+class FitForm(View):
+    watches = ("records", "rasters", "fit", "settings")
 
-
-class FitForm:
-    def __init__(self, state: State) -> None:
-        self.state = state
-        self._showing = False
-        keep = state.remember
-        self.models = keep(
-            "fit.model", select("Model to fit", {"Try them all": "all", **FAMILIES}, width=170)
+    def build(self) -> list[ui.Element]:
+        state, keep = self.state, self.state.remember
+        kinds = {kind.title: name for name, kind in ESTIMATIONS.items()}
+        self.models = keep("fit.model", Select("Model to fit", {**FAMILIES, "Try them all": "all"}))
+        self.margins = keep("fit.margins", Select("Climate to fit (margins)", kinds, "pooled"))
+        self.trend = keep("fit.trend", Select("Over the years", TRENDS))
+        self.series = Upload(
+            "Upload the series", self._read_series, hint="Two columns: the year, and a value"
         )
-        self.margins = keep("fit.margins", select("Climate to fit (margins)", MARGINS, width=250))
-        self.correlation = keep("fit.correlation", select("Correlation to fit", CORRELATIONS))
-        self.nugget = keep("fit.nugget", pmui.Checkbox(label="Fit local noise (nugget)"))
-        self.anisotropy = keep("fit.anisotropy", pmui.Checkbox(label="Fit elongated storms (anisotropy)"))
-        self.included = keep("fit.included", pmui.Checkbox(label="Fit to the included stations only"))
-        self.cutoff = NumberField("Use pairs within (km)", blank=math.inf, placeholder="all pairs")
-        keep("fit.cutoff", self.cutoff.widget)
-        wide = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 10)}
-        self.held = keep(
-            "fit.held", pmui.TextInput(label="Hold fixed", placeholder="smooth = 1, shape = 0", **wide)
+        self.correlation = keep("fit.correlation", Select("Correlation to fit", CORRELATIONS))
+        self.nugget = keep("fit.nugget", Checkbox("Fit local noise (nugget)"))
+        self.anisotropy = keep("fit.anisotropy", Checkbox("Fit elongated storms (anisotropy)"))
+        self.included = keep("fit.included", Checkbox("Fit to the included stations only"))
+        self.cutoff = keep("fit.within", NumberField("Use pairs within (km)", placeholder="all pairs"))
+        self.held = keep("fit.held", TextField("Hold fixed", placeholder="smooth = 1, shape = 0"))
+        self.terms = {
+            surface: Checklist(label, action=self._remember_terms) for surface, label in TERM_LABELS.items()
+        }
+        self.notes, self.change, self.helped = Text(), Text(kind="info"), Text()
+        add = Upload(
+            "Add a map of your own",
+            partial(state.upload, as_region=True),
+            hint="Such as mean annual rainfall",
         )
-        self.terms = {surface: multi_select(label) for surface, label in TERM_LABELS.items()}
-        on_change(state, list(self.terms.values()), self._remember_terms)
-        on_change(state, [self.margins], self._show_terms)
-        start = button(state, "Fit", self._fit, variant="contained", margin=(9, 10), width=90)
-        self.task = TaskBar(state, start, "{done} of {total} models done")
-        advanced = folded(
+        advanced = Fold(
             "Advanced fit settings",
-            pn.Row(self.terms["scale"], self.terms["shape"], sizing_mode="stretch_width"),
-            pn.Row(self.correlation, self.cutoff.widget, self.held, sizing_mode="stretch_width"),
-            pn.Row(self.nugget, self.anisotropy, self.included),
+            *self.terms.values(),
+            Box("div.fields", self.correlation, self.cutoff, self.held),
+            ui.row(self.nugget, self.anisotropy, self.included),
         )
-        main = pn.Row(self.models, self.margins, self.terms["loc"], start, sizing_mode="stretch_width")
-        self._form = pn.Column(main, self.task.layout, advanced, sizing_mode="stretch_width")
-        advice = "With several years of records at each station, the model is estimated for you."
-        self._no_records = pn.Row(
-            Text(advice, "note", align="center"),
-            go_to(state, "Data", "Load records"),
-            sizing_mode="stretch_width",
+        main = ui.row(
+            self.models, self.margins, self.trend, self.series, Button("Fit", self._fit, "main"), add
         )
-        self.layout = card("Fit to the records", self._form, self._no_records)
+        return [ui.card("Fit to the records", main, advanced, self.change, self.helped, self.notes)]
 
-    def refresh(self) -> None:
-        self._form.visible = self.state.study.records is not None
-        self._no_records.visible = self.state.study.records is None
-        if (fit := self.state.study.fit) is not None and "fit.margins" not in self.state.study.settings:
-            self.margins.value = fit.settings["margins"]  # an example's, or a model file's
-        self._show_terms()
-
-    def _show_terms(self) -> None:
-        if self.state.study.records is None:
-            return
-        names = list(dict.fromkeys([*AXES, *covariate_names(self.state.study.records)]))
-        chosen = self.state.study.settings.get(self._terms_key) or self._usual_terms()
-        self._showing = True
-        try:
-            for surface, choice in self.terms.items():
-                value = [name for name in chosen.get(surface, []) if name in names]
-                choice.param.update(options={AXES.get(name, name): name for name in names}, value=value)
-        finally:
-            self._showing = False
-
-    @property
-    def _terms_key(self) -> str:
-        return f"fit.terms.{self.margins.value}"
-
-    def _usual_terms(self) -> dict[str, list[str]]:
-        """Those of the present fit, or else what the maps can use: the axes, and covariates with a raster."""
-        fit, mapped = self.state.study.fit, list(self.state.study.rasters)
-        if fit is not None and fit.settings["margins"] == self.margins.value:
-            return {surface: fit.settings[surface] for surface in self.terms}
-        return (
-            {"loc": [*AXES, *mapped], "scale": list(AXES)}
-            if self.margins.value == "trend"
-            else {"loc": mapped}
+    def refresh(self, changed: set[str]) -> None:
+        study, kind = self.state.study, self.margins.value
+        assert study.records is not None
+        fit, names = study.fit, list(dict.fromkeys([*AXES, *covariate_names(study.records)]))
+        pooled = self.trend.visible = kind == "pooled"
+        self.series.visible = pooled and self.trend.value == "series"
+        # Those of the present fit, or else what the maps can use: the axes, and covariates with a raster.
+        usual = ESTIMATIONS[kind].default_terms(study.stations)
+        usual["loc"] = [*usual["loc"], *study.rasters]
+        chosen = study.settings.get(f"fit.terms.{kind}") or (
+            fit.settings if fit and fit.settings.get("margins") == kind else usual
         )
+        for surface, boxes in self.terms.items():
+            boxes.offer(
+                {AXES.get(name, name): name for name in names},
+                [name for name in chosen.get(surface) or [] if name in names],
+            )
+            boxes.visible = not pooled
+        if "fit" in changed:
+            self._show_findings(fit)
+
+    def _show_findings(self, fit: Fit | None) -> None:
+        self.notes.set("\n".join(fit.notes if fit else []), "note" if fit and fit.converged else "error")
+        self.change.set(fit.trend.words if fit and fit.trend else "")
+        self.helped.set("\n".join(covariate_lines(fit.covariate_table()) if fit else []))
 
     def _remember_terms(self) -> None:
-        if not self._showing:
-            self.state.set_setting(self._terms_key, self._chosen_terms())
+        terms = {surface: boxes.value for surface, boxes in self.terms.items()}
+        self.state.set_setting(f"fit.terms.{self.margins.value}", terms)
 
-    def _chosen_terms(self) -> dict[str, list[str]]:
-        return {surface: list(choice.value) for surface, choice in self.terms.items()}
+    def _read_series(self, files: ui.Files) -> None:
+        series = read_yearly_series(files[0])
+        self.state.set_setting(
+            SERIES, {"name": series.name, "index": series.index.tolist(), "data": series.tolist()}
+        )
+        self.state.tell(
+            f"Read {series.name}, {series.index.min()}–{series.index.max()}. Press Fit.", "success"
+        )
 
     def _fit(self) -> None:
-        records = included_records(self.state.study) if self.included.value else self.state.study.records
-        cutoff = self.cutoff.read()
-        if (
-            isinstance(margins := self.state.study.margins, GEV)
-            and margins.units
-            and not records.attrs.get("units")
-        ):
-            records = records.assign_attrs(units=margins.units)
+        study = self.state.study
+        records: Any = included_records(study) if self.included.value else study.records
+        if not study.margins.standard and not records.attrs.get("units"):
+            records = records.assign_attrs(units=study.margins.units)
         models = list(FAMILIES.values()) if self.models.value == "all" else [self.models.value]
         settings: dict[str, Any] = {
-            **self._chosen_terms(),
-            "margins": self.margins.value,
-            "correlation": self.correlation.value,
-            "nugget": self.nugget.value,
-            "anisotropy": self.anisotropy.value,
-            "fixed": parse_fixed(self.held.value),
-            "cutoff": None if math.isinf(cutoff) else cutoff,
+            surface: boxes.value for surface, boxes in self.terms.items() if boxes.visible
         }
+        settings |= {
+            name: getattr(self, name).value
+            for name in ("margins", "correlation", "nugget", "anisotropy", "cutoff")
+        }
+        if self.series.visible and SERIES not in study.settings:
+            raise InputError("Upload the yearly series that the climate follows, such as global temperature.")
+        if self.trend.visible:
+            settings["trend"] = (
+                pd.Series(**study.settings[SERIES]) if self.series.visible else self.trend.value
+            )
+        settings["fixed"] = parse_fixed(self.held.value)
 
         def work(stop: threading.Event, progress: Progress) -> list[Fit]:
-            progress(0, len(models))
             return fit_models(records, models, progress=progress, stop=stop, **settings)
 
-        self.task.start("Fitting", work, self._use_best)
+        self.state.fitting.start("Fitting", work, self._use_best)
 
     def _use_best(self, fits: list[Fit]) -> None:
         best = fits[0]
@@ -141,8 +145,7 @@ class FitForm:
             raise InputError("The coordinate system changed during the fit. Fit again.")
         use_fit(self.state, best, ranking=fits)
         if best.converged:
-            self.state.tell(f"Fitted: {best.label}. Simulate now uses it.", "success")
+            self.state.tell(f"Fitted: {best.label}.", "success")
         else:
-            self.state.tell(
-                "The fit did not converge. Read its notes under Model before using it.", "warning"
-            )
+            self.state.tell("The fit did not converge. Read its notes before using it.", "warning")
+        steps.answer(self.state)

@@ -1,14 +1,14 @@
-"""The estimates of the fit, its notes, and how it ranks against the other models."""
+"""The estimates of the fit, and how it ranks against the other models."""
 
 import pandas as pd
-import panel as pn
 
-from condsim.dashboard.fields import Choice
+from condsim.core.wording import number
 from condsim.dashboard.state import State
-from condsim.dashboard.views.model.fit_form import use_fit
-from condsim.dashboard.views.model.words import parameter_name, uses_fit
-from condsim.dashboard.widgets import Table, Text, button, card, even_row, number
+from condsim.dashboard.ui import Element, Select, Table, Text, column, columns
+from condsim.dashboard.view import View
+from condsim.dashboard.views.model.margins_form import SURFACES, coefficient_name
 from condsim.inference import Fit, ranking_table
+from condsim.models import PARAMETERS
 
 RANKING_NOTE = (
     "A lower score (TIC) is better: it rewards a close fit, and charges for each parameter. "
@@ -16,22 +16,27 @@ RANKING_NOTE = (
 )
 
 
+def use_fit(state: State, fit: Fit, **others: object) -> None:
+    """One step that Undo takes back."""
+    state.edit(fit=fit, model=fit.model, margins=fit.margins, **others)
+
+
+def _parameter_name(key: str) -> str:
+    surface, _, term = key.partition("_")
+    if surface in SURFACES and term:
+        return coefficient_name(surface, term)
+    return PARAMETERS[key].label if key in PARAMETERS else key.capitalize()
+
+
 def estimate_rows(fit: Fit) -> pd.DataFrame:
     table = fit.table()
-    intervals = [
-        "held"
-        if row.held
-        else "unknown"
-        if pd.isna(row.std_error)
-        else f"{number(row.lower)} to {number(row.upper)}"
-        for row in table.itertuples()
-    ]
+    intervals = table["lower"].map(number) + " to " + table["upper"].map(number)
     return pd.DataFrame(
         {
-            "Parameter": [parameter_name(key) for key in table.index],
+            "Parameter": [_parameter_name(key) for key in table.index],
             "Estimate": [number(value, 4) for value in table["estimate"]],
             "Std. error": [number(value, 2) for value in table["std_error"].mask(table["held"])],
-            "95% interval": intervals,
+            "95% interval": intervals.mask(table["std_error"].isna(), "unknown").mask(table["held"], "held"),
         }
     )
 
@@ -49,39 +54,28 @@ def ranking_rows(fits: list[Fit]) -> pd.DataFrame:
     )
 
 
-class FitResults:
-    def __init__(self, state: State) -> None:
-        self.state = state
-        self._summary, self._notes = Text(kind="note"), Text(kind="warning")
-        self._estimates, self._ranking = Table(), Table()
-        self._choice = Choice(state, "Fitted model in use", self._use_chosen)
-        back = button(
-            state, "Back to the fitted values", lambda: use_fit(state, state.study.fit), size="small"
-        )
-        changed = Text("You have changed the fitted model. Simulate uses your values.", "info")
-        self._edited = pn.Row(changed, back, sizing_mode="stretch_width")
-        self._ranked = card("Which model fits best?", self._ranking, self._choice.widget, note=RANKING_NOTE)
-        estimates = card("Estimates", self._summary, self._edited, self._notes, self._estimates)
-        self.layout = even_row(estimates, self._ranked)
+class FitResults(View):
+    watches = ("fit", "ranking")
 
-    def refresh(self) -> None:
+    def build(self) -> list[Element]:
+        state = self.state
+        self.summary, self.estimates, self.ranking = Text(kind="note"), Table(), Table()
+        self.choice: Select = Select(
+            "Fitted model in use", action=lambda: use_fit(state, state.study.ranking[self.choice.value])
+        )
+        self.ranked = column(Text(RANKING_NOTE, "note"), self.ranking, self.choice)
+        return [columns(column(self.summary, self.estimates), self.ranked)]
+
+    def refresh(self, changed: set[str]) -> None:
         fit, fits = self.state.study.fit, self.state.study.ranking
-        self.layout.visible = fit is not None
-        if fit is None:
-            return
-        self._summary.set(
-            f"{fit.label}, by pairwise likelihood, from {len(fit.stations):,} stations and "
-            f"{fit.n_years} years ({fit.n_pairs:,} pairs). "
-            f"It {'converged' if fit.converged else 'did not converge'}."
+        assert fit is not None
+        self.summary.set(
+            f"{fit.label}, by pairwise likelihood, from {len(fit.stations):,} stations and {fit.n_years} years "
+            f"({fit.n_pairs:,} pairs). It {'converged' if fit.converged else 'did not converge'}."
         )
-        self._notes.set("\n".join(fit.notes), "warning" if fit.converged else "error")
-        self._estimates.set(estimate_rows(fit))
-        self._edited.visible = not uses_fit(self.state.study)
-        self._ranked.visible = len(fits) > 1
-        if len(fits) > 1:
-            self._ranking.set(ranking_rows(fits))
+        self.estimates.set(estimate_rows(fit))
+        self.ranked.visible = len(fits) > 1
+        if self.ranked.visible:
+            self.ranking.set(ranking_rows(fits))
             options = {other.label: index for index, other in enumerate(fits)}
-            self._choice.offer(options, options.get(fit.label, 0))
-
-    def _use_chosen(self) -> None:
-        use_fit(self.state, self.state.study.ranking[self._choice.value])
+            self.choice.offer(options, options.get(fit.label, 0))

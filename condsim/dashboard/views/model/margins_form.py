@@ -1,124 +1,125 @@
-"""The controls of the margins: unit Fréchet, Gumbel, or GEV coefficients."""
+"""The margins: their kind, two depths, or the coefficients of a GEV."""
+
+from contextlib import suppress
 
 import numpy as np
-import panel as pn
-import panel_material_ui as pmui
 
 from condsim.core.errors import InputError
-from condsim.dashboard.fields import NumberField, select
-from condsim.dashboard.state import State
-from condsim.dashboard.views.model.words import SURFACES, coefficient_name
-from condsim.dashboard.widgets import Text, card, number, on_change
-from condsim.margins import GEV, KINDS, Margins
+from condsim.core.wording import number
+from condsim.dashboard.ui import (
+    Box,
+    Checkbox,
+    Element,
+    Fold,
+    NumberField,
+    Select,
+    Text,
+    TextField,
+    card,
+    column,
+    row,
+)
+from condsim.dashboard.view import View
+from condsim.dashboard.views.model.depths import Depths
+from condsim.margins import GEV, KINDS
 from condsim.study.edits import covariate_columns
 from condsim.study.setup import guess_margins
+from condsim.study.study import Study
 
-ROW_TITLES = {"loc": "Typical size", "scale": "Spread", "shape": "Tail"}
+SURFACES = {"loc": "Location", "scale": "Scale", "shape": "Shape"}
+AXES = {"x": "km east", "y": "km north"}
+COEFFICIENTS = (
+    "Each row is a constant plus slopes; a blank counts as 0. A positive shape (ξ) is a heavy tail."
+)
 SHOWN_COVARIATES = 3
 
 
-class MarginsForm:
-    def __init__(self, state: State) -> None:
-        self.state = state
-        self._showing = self._has_coefficients = False
-        self._terms: list[str] = []
+def coefficient_name(surface: str, term: str) -> str:
+    return f"{SURFACES[surface]} {'constant' if term == 'intercept' else f'per {AXES.get(term, term)}'}"
+
+
+class MarginsForm(View):
+    watches = ("margins", "fit", "stations", "rasters", "opened")
+
+    def build(self) -> list[Element]:
         self._fields: dict[tuple[str, str], NumberField] = {}
-        self.kind = select("Margins", {GEV.title: GEV.kind}, width=240)
-        self.units = pmui.TextInput(label="Units", placeholder="mm", size="small", width=110, margin=(8, 10))
-        self.minima = pmui.Checkbox(label="Minima (coefficients are for the negated values)", align="center")
-        self._rows = pn.Column(sizing_mode="stretch_width")
-        self._help, self._problem, self._meaning = Text(kind="note"), Text(kind="error"), Text()
-        on_change(state, [self.kind, self.units, self.minima], self._commit)
-        self.layout = card(
-            "Climate (margins)",
-            pn.Row(self.kind, self.units, self.minima),
-            *(self._rows, self._help, self._problem, self._meaning),
-            note="How large the yearly extreme usually is at each place.",
+        self._last: GEV | None = None  # it is kept while other margins are tried
+        self.kind, self.about, self.meaning = (
+            Select("Margins", action=self._choose),
+            Text(kind="note"),
+            Text(),
         )
-
-    def refresh(self, opened: bool) -> None:
-        margins, fit = self.state.study.margins, self.state.study.fit
-        offered = {margins.kind, fit.margins.kind if fit else None}
-        # The coefficients stay in their boxes while other margins are tried.
-        gev = margins if isinstance(margins, GEV) else None
-        self._showing = True
-        try:
-            options = {one.title: kind for kind, one in KINDS.items() if kind in offered or not one.fitted}
-            self.kind.param.update(options=options, value=margins.kind)
-            self._lay_out(margins)
-            self._has_coefficients = gev is not None or (self._has_coefficients and not opened)
-            if gev is not None:
-                self.units.value, self.minima.value = gev.units, gev.minima
-                for (surface, term), field in self._fields.items():
-                    field.show(getattr(gev, surface).get(term))
-        finally:
-            self._showing = False
-        self._show_kind()
-        self._problem.set("")
-        self._meaning.set(self._describe(margins))
-
-    def _lay_out(self, margins: Margins) -> None:
-        known = [*self.state.study.rasters, *covariate_columns(self.state.study.stations)[:SHOWN_COVARIATES]]
-        terms = list(dict.fromkeys(["intercept", "x", "y", *known, *margins.covariates]))
-        if terms == self._terms:
-            return
-        self._terms, self._fields, self._has_coefficients, rows = terms, {}, False, []
-        for surface in SURFACES:
-            for term in terms:
-                field = NumberField(coefficient_name(surface, term), blank=0.0, margin=(7, 5))
-                self._fields[surface, term] = field
-            inputs = [self._fields[surface, term].widget for term in terms]
-            on_change(self.state, inputs, self._commit)
-            title = Text(ROW_TITLES[surface], width=85, align="center")
-            rows.append(pn.Row(title, *inputs, sizing_mode="stretch_width", margin=(0, 5, 0, 0)))
-        self._rows.objects = rows
-
-    def _show_kind(self) -> None:
-        self._rows.visible = self.units.visible = self.minima.visible = self.kind.value == "gev"
-        self._help.set(KINDS[self.kind.value].description)
-
-    def _typed(self) -> Margins:
-        kind = self.kind.value
-        if KINDS[kind].fitted:
-            return self.state.study.fit.margins if self.state.study.fit else self.state.study.margins
-        if kind != "gev":
-            return KINDS[kind]()
-        trends: dict[str, dict[str, float]] = {surface: {} for surface in SURFACES}
-        for (surface, term), field in self._fields.items():
-            if value := field.read():
-                trends[surface][term] = value
-        return GEV(
-            trends["loc"], trends["scale"], trends["shape"], self.units.value.strip(), self.minima.value
+        self.units = TextField("Units of the coefficients", action=self._store)
+        self.minima = Checkbox("Minima (coefficients are for the negated values)", action=self._store)
+        self._rows = column()
+        self.typed = column(
+            Depths(self.state),
+            Fold(
+                "Type GEV coefficients instead",
+                Text(COEFFICIENTS, "note"),
+                self._rows,
+                row(self.units, self.minima),
+            ),
         )
-
-    def _commit(self) -> None:
-        if self._showing:
-            return
-        self._show_kind()
-        if self.kind.value == "gev" and not self._has_coefficients:
-            self.state.edit(**guess_margins(self.state.study))
-            return
-        try:
-            margins = self._typed()
-        except InputError as error:
-            self._problem.set(f"{error} Until then the previous margins are used.")
-            return
-        self._problem.set("")
-        self.state.edit(margins=margins)
-
-    def _describe(self, margins: Margins) -> str:
-        """A check that anyone who knows the region can make at a glance."""
-        event = self.state.study.event
-        if event.empty or margins.standard:
-            return ""
-        try:
-            levels = margins.return_level([[10], [100]], event)
-        except InputError:
-            return ""  # the view's banner says what is wrong
-        if np.isnan(levels).all():
-            return ""
-        spans = [
-            " to ".join(dict.fromkeys([number(np.nanmin(row)), number(np.nanmax(row))])) for row in levels
+        return [
+            card(
+                "Climate: how large is the yearly extreme?",
+                row(self.kind, self.about),
+                self.meaning,
+                self.typed,
+            )
         ]
-        ten, hundred = (f"{span} {margins.units}".strip() for span in spans)
-        return f"At the event's stations the 10-year value is {ten}, and the 100-year value {hundred}."
+
+    def refresh(self, changed: set[str]) -> None:
+        study = self.state.study
+        margins, offered = study.margins, {study.margins.kind, study.fit and study.fit.margins.kind}
+        self.kind.offer(
+            {one.title: kind for kind, one in KINDS.items() if kind in offered or not one.fitted},
+            margins.kind,
+        )
+        self.about.set(margins.description)
+        self.meaning.set(_meaning(study))
+        self.typed.visible = isinstance(margins, GEV)
+        self._last = margins if isinstance(margins, GEV) else None if "opened" in changed else self._last
+        known = [*study.rasters, *covariate_columns(study.stations)[:SHOWN_COVARIATES], *margins.covariates]
+        terms = list(dict.fromkeys(["intercept", "x", "y", *known]))
+        if list(self._fields) != (keys := [(surface, term) for surface in SURFACES for term in terms]):
+            self._fields = {key: NumberField(coefficient_name(*key), action=self._store) for key in keys}
+            self._rows.children = [
+                Box("div.fields", *(self._fields[one, term] for term in terms)) for one in SURFACES
+            ]
+        self.units.value, self.minima.value = margins.units, margins.minima
+        for (surface, term), field in self._fields.items():
+            field.value = margins.coefficients.get(surface, {}).get(term)
+
+    def _choose(self) -> None:
+        study, kind = self.state.study, KINDS[self.kind.value]
+        if kind.fitted:
+            self.state.edit(margins=study.fit.margins if study.fit else study.margins)
+        elif kind is GEV and self._last is None:
+            self.state.edit(**guess_margins(study))
+        else:
+            self.state.edit(margins=self._last if kind is GEV else kind())
+
+    def _store(self) -> None:
+        trends = [
+            {term: field.value for (of, term), field in self._fields.items() if of == one and field.value}
+            for one in SURFACES
+        ]
+        try:
+            self.state.edit(margins=GEV(trends[0], trends[1], trends[2], self.units.value, self.minima.value))
+        except InputError as error:
+            raise InputError(f"{error} Until then the previous margins are used.") from None
+
+
+def _meaning(study: Study) -> str:
+    """A check that anyone who knows the region can make at a glance."""
+    with suppress(InputError):  # the view's banner says what is wrong
+        levels = study.event_margins.return_level([[10], [100]], study.event)
+        if not study.margins.standard and np.isfinite(levels).any():
+            spans = (
+                " to ".join(dict.fromkeys([number(np.nanmin(row)), number(np.nanmax(row))])) for row in levels
+            )
+            ten, hundred = (f"{span} {study.margins.units}".strip() for span in spans)
+            return f"At the event's stations the 10-year value is {ten}, and the 100-year value {hundred}."
+    return ""

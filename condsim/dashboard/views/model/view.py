@@ -1,100 +1,65 @@
 """Model: choose the storms and the climate, or fit them to the records, and check them."""
 
-import io
-
-import panel as pn
-import panel_material_ui as pmui
-
-from condsim.dashboard.fields import Files, UploadButton
+from condsim.dashboard.ui import Button, Element, Files, Fold, Text, Upload, row
 from condsim.dashboard.view import View
-from condsim.dashboard.views.model.checks import Checks
-from condsim.dashboard.views.model.curve import CoefficientCurve
-from condsim.dashboard.views.model.dependence import DependenceForm
+from condsim.dashboard.views.model.checks import GroupCheck, StationCheck
+from condsim.dashboard.views.model.dependence import Dependence
 from condsim.dashboard.views.model.fit_form import FitForm
-from condsim.dashboard.views.model.fit_results import FitResults
+from condsim.dashboard.views.model.fit_results import FitResults, use_fit
 from condsim.dashboard.views.model.margins_form import MarginsForm
-from condsim.dashboard.views.model.words import uses_fit
-from condsim.dashboard.widgets import Text, even_row
-from condsim.inference import Fit
 from condsim.study.edits import event_problems
 from condsim.study.setup import adopt_model, is_guess
 from condsim.writing.model_file import model_from_json, model_to_json
 
 
 class ModelView(View):
-    watches = ("model", "margins", "fit", "ranking", "records", "stations", "rasters", "extent", "opened")
+    watches = ("model", "margins", "fit", "records", "stations", "rasters", "opened")
 
-    def build(self) -> pn.Column:
+    def build(self) -> list[Element]:
         state = self.state
-        self.curve = CoefficientCurve(state)
-        self.dependence = DependenceForm(state, self.curve.show_model)
-        self.margins = MarginsForm(state)
-        self.fit_form = FitForm(state)
-        self.results = FitResults(state)
-        self.checks = Checks(state)
-        self._origin, self._problems = Text(kind="note", align="center"), Text(kind="warning")
-        save = pmui.FileDownload(
-            label="Save model", filename="model.json", callback=state.guard(self._saved), variant="outlined",
-            margin=(5, 6),
-        )  # fmt: skip
-        opener = UploadButton(state, "Open model", self._open, multiple=False, icon="folder_open")
-        return pn.Column(
-            pn.Row(self._origin, opener, save, sizing_mode="stretch_width"),
-            self._problems,
-            self.fit_form.layout,
-            even_row(self.dependence.layout, self.curve.layout),
-            self.results.layout,
-            self.margins.layout,
-            self.checks.layout,
-            sizing_mode="stretch_width",
-        )
+        self.origin, self.problems = Text(), Text(kind="warning")
+        self.back = Button("Back to the fitted values", lambda: use_fit(state, state.study.fit))
+        self.fit_form, self.dependence, self.margins = FitForm(state), Dependence(state), MarginsForm(state)
+        self.results = Fold("Estimates, and which model fits best", FitResults(state))
+        self.checks = [
+            Fold("Check: does the climate fit each station?", StationCheck(state)),
+            Fold("Check: do stations peak together as they should?", GroupCheck(state)),
+        ]
+        files = Upload("Open model", self._open), Button("Save model", self._save)
+        top = row(self.origin, self.back, *files)
+        return [top, self.problems, self.fit_form, self.dependence, self.margins, self.results, *self.checks]
 
     def refresh(self, changed: set[str]) -> None:
-        if changed & {"model", "opened"}:
-            self.dependence.refresh()
-        if changed & {"margins", "fit", "stations", "rasters", "opened"}:
-            self.margins.refresh(opened="opened" in changed)
-        if changed & {"records", "rasters", "opened"}:
-            self.fit_form.refresh()
-        if "records" in changed:
-            self.curve.show_records()
-        if changed & {"records", "model", "margins"}:
-            self.checks.refresh(changed)
-        self.curve.show_model(self.state.study.model)
-        self.results.refresh()
-        self._show_status()
-
-    def _show_status(self) -> None:
         study = self.state.study
+        for part in (self.fit_form, *self.checks):
+            part.visible = study.records is not None
+        self.results.visible = study.fit is not None
+        self.back.visible = study.fit is not None and not study.as_fitted
         if is_guess(study):
-            remedy = "Type your own below" if study.records is None else "Click Fit"
-            self._origin.set(f"This model is only a rough guess. {remedy} before you trust a map.", "warning")
-        elif uses_fit(study):
-            self._origin.set(
-                f"Simulate uses the fitted model: {study.fit.label}. You can edit it below.", "note"
+            remedy = (
+                "Type your own below, or upload records to fit it to," if study.records is None else "Fit it"
             )
+            self.origin.set(f"This model is only a rough guess. {remedy} before you trust a map.", "warning")
+        elif self.back.visible:
+            self.origin.set("You have changed the fitted model. Simulate uses your values.", "info")
         else:
-            self._origin.set("Simulate uses the storms and the climate that are set below.", "note")
-        unmapped = [name for name in study.margins.covariates if name not in study.rasters]
-        problems = [
-            f"The margins use {name}, so the maps need a raster of it. "
-            "Upload one under Data, or do without it."
-            for name in unmapped
+            self.origin.set("Simulate uses the storms and the climate below. You can edit both.", "note")
+        unmapped = [
+            f"The margins use {name}, so the maps need a raster of it. Upload one, or do without it."
+            for name in study.margins.needs
+            if name not in study.rasters
         ]
-        self._problems.set("\n".join([*event_problems(study), *problems]))
-
-    def _saved(self) -> io.BytesIO:
-        state = self.state
-        fit = (
-            state.study.fit
-            if uses_fit(state.study)
-            else Fit.by_hand(state.study.model, state.study.margins, state.study.crs)
+        self.state.jobs.compute(
+            "model.problems", lambda: "\n".join([*event_problems(study), *unmapped]), self.problems.set
         )
-        return io.BytesIO(model_to_json(fit).encode())
+
+    def _save(self) -> None:
+        study = self.state.study
+        fit = study.present_fit
+        self.state.download("_model.json", lambda file: file.write(model_to_json(fit).encode()))
 
     def _open(self, files: Files) -> None:
         name, content = files[0]
         fit = model_from_json(content)
-        changes = adopt_model(self.state.study, fit)
-        self.state.edit(**changes, fit=fit if fit.estimated else None, ranking=[])
+        self.state.edit(**adopt_model(self.state.study, fit), fit=fit if fit.estimated else None, ranking=[])
         self.state.tell(f"Opened {name}: {fit.label}.", "success")

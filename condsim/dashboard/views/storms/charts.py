@@ -1,16 +1,23 @@
-"""The charts of the Storms view: how many storms, and the chains."""
+"""The charts of the Storms view: how many storms, which pairs share one, and the chains."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from bokeh import models
 
-from condsim.dashboard import theme
+from condsim.core.wording import number
+from condsim.dashboard import theme, ui
+from condsim.dashboard.charts import Chart
 from condsim.dashboard.glossary import HELP
-from condsim.dashboard.views.phrases import chance
-from condsim.dashboard.widgets import Table, Text, card, chart, number, plot_pane
+from condsim.dashboard.state import State
+from condsim.dashboard.views.maps.storm_counts import StormCounts
+from condsim.dashboard.views.phrases import station_labels
+from condsim.geo.maps.scales import CHANCE
+from condsim.study.study import Study
 from condsim.summaries.storm_digest import TRACE_DRAWS, StormDigest
 
-ENOUGH_DRAWS = 100
+ENOUGH_DRAWS, NAMED_STATIONS = 100, 25
 KEY = (
     "Each colour is one chain; they should wander over the same range.\n"
     f"R-hat. {HELP['r_hat']}\nEffective sample size. {HELP['ess']}"
@@ -18,77 +25,70 @@ KEY = (
 METHOD_WORDS = {"exact": "Exact", "gibbs": "Gibbs", "augmented": "Augmented chain"}
 
 
-def _whole_numbers() -> models.AdaptiveTicker:
+def whole_numbers() -> models.AdaptiveTicker:
     return models.AdaptiveTicker(min_interval=1, num_minor_ticks=0)
 
 
-class SizesCard:
-    def __init__(self) -> None:
-        columns = ("storms", "chance", "low", "high", "words")
-        self.source = models.ColumnDataSource({column: [] for column in columns}, name="storm-sizes")
-        self.plot = plot = chart("Number of storms", "Chance (%)", 400, x_range=(0, 5))
-        bars = plot.vbar("storms", 0.8, "chance", source=self.source, color=theme.ACCENT)
-        plot.segment("storms", "low", "storms", "high", source=self.source, color=theme.ORANGE, line_width=2)
-        tooltips = [("Storms", "@storms"), ("Chance", "@words")]
-        plot.add_tools(models.HoverTool(renderers=[bars], tooltips=tooltips, visible=False))
-        plot.xaxis.ticker = _whole_numbers()
-        plot.xgrid.visible = False
-        plot.y_range.start = 0
-        self.layout = card(
-            "How many storms?",
-            plot_pane(plot),
-            note="The size of the partition. Orange marks span two Monte Carlo errors either way.",
+class Sizes:
+    def __init__(self, state: State) -> None:
+        self._counts = StormCounts(state, "storm-sizes", 440)
+        self.parts = self._counts.layout.children[-1:]
+
+    def show(self, study: Study, digest: StormDigest) -> None:
+        self._counts.show(digest.sizes)
+
+
+class Pairs:
+    def __init__(self, state: State) -> None:
+        self._chart, self._note = Chart(state, 480, "storm-pairs"), ui.Text(kind="note")
+        self.parts = [self._note, self._chart]
+
+    def show(self, study: Study, digest: StormDigest) -> None:
+        names, places = station_labels(study.event.loc[digest.shared.index]), np.arange(len(digest.shared))
+
+        def draw(hv: Any) -> Any:
+            name = models.CustomJSHover(args={"names": names}, code="return names[Math.round(value)] ?? ''")
+            tooltips = [("Station", "$y{name}"), ("and", "$x{name}"), ("Share a storm", "@image{0}%")]
+            hover = models.HoverTool(tooltips=tooltips, formatters={"$x": name, "$y": name}, visible=False)
+            image = hv.Image((places, places, (100 * digest.shared.to_numpy()).astype(np.float32)))
+            return image.opts(cmap=list(CHANCE.palette), clim=(0, 100), colorbar=True, tools=[hover])
+
+        ticks = [(i, name[:14]) for i, name in enumerate(names)] if len(names) <= NAMED_STATIONS else 0
+        self._chart.show(draw, xlabel="Station", ylabel="Station", xticks=ticks, yticks=ticks, xrotation=90)
+        self._note.set(
+            "The share of the draws, in %. Dark blocks are groups of stations that keep together. Point at a square "
+            f"for its stations. Monte Carlo error: up to about {number(100 * digest.shared_error, 2)} points."
         )
 
-    def show(self, digest: StormDigest) -> None:
-        value, error = 100 * np.array(list(digest.sizes.values())).T
-        self.source.data = {
-            "storms": list(digest.sizes),
-            "chance": value,
-            "low": np.fmax(value - 2 * error, 0),
-            "high": value + 2 * error,
-            "words": [chance(estimate) for estimate in digest.sizes.values()],
-        }
-        self.plot.x_range.update(
-            start=max(1, min(digest.sizes) - 1) - 0.6,
-            end=min(max(digest.sizes) + 1, len(digest.shared)) + 0.6,
-        )
 
+class Chains:
+    def __init__(self, state: State) -> None:
+        self._verdict, self._figures, self._chart = ui.Text(), ui.Table(), Chart(state, 240, "storm-traces")
+        self._traces = ui.column(self._chart, ui.Text(KEY, "note"))
+        self.parts = [self._verdict, self._figures, self._traces]
 
-class ChainsCard:
-    def __init__(self) -> None:
-        self.source = models.ColumnDataSource({"xs": [], "ys": [], "colour": []}, name="storm-traces")
-        plot = chart(f"Draw within its chain (the first {TRACE_DRAWS} at most)", "Number of storms", 240)
-        plot.multi_line("xs", "ys", source=self.source, color="colour", alpha=0.85, line_width=1.3)
-        plot.yaxis.ticker = _whole_numbers()
-        self.verdict, self.figures = Text(), Table()
-        self.traces = plot_pane(plot)
-        self.key = Text(kind="note")
-        self.layout = card(
-            "Can the sampler be trusted?",
-            self.verdict,
-            self.figures,
-            self.traces,
-            self.key,
-        )
-
-    def show(self, digest: StormDigest) -> None:
+    def show(self, study: Study, digest: StormDigest) -> None:
         facts = digest.diagnostics
-        self.source.data = {
-            "xs": [np.arange(1, len(trace) + 1, dtype=np.int32) for trace in digest.traces],
-            "ys": [trace.astype(np.int32) for trace in digest.traces],
-            "colour": [theme.category(chain) for chain in range(len(digest.traces))],
-        }
-        self.traces.visible = bool(facts["thin"])
-        self.key.set(KEY if facts["thin"] else "")
+        self._traces.visible = bool(facts["thin"])
         if facts["converged"] and facts["ess"] < ENOUGH_DRAWS:
-            self.verdict.set(f"{facts['verdict']} That is few: more draws will steady the results.", "info")
+            self._verdict.set(f"{facts['verdict']} That is few: more draws will steady the results.", "info")
         else:
-            self.verdict.set(facts["verdict"], "success" if facts["converged"] else "warning")
+            self._verdict.set(facts["verdict"], "success" if facts["converged"] else "warning")
         row = {
-            "Method": METHOD_WORDS[facts["method"]],
+            "Method": METHOD_WORDS.get(facts["method"], facts["method"]),
             "Draws": f"{digest.draws:,}",
             "R-hat": number(facts["r_hat"], 4) if facts["thin"] else "not needed",
             "Effective sample size": number(facts["ess"], 1),
         }
-        self.figures.set(pd.DataFrame([row]))
+        self._figures.set(pd.DataFrame([row]))
+        self._chart.show(
+            lambda hv: hv.Overlay(
+                [
+                    hv.Curve(trace).opts(color=theme.category(i), line_width=1.3)
+                    for i, trace in enumerate(digest.traces)
+                ]
+            ),
+            xlabel=f"Draw within its chain (the first {TRACE_DRAWS} at most)",
+            ylabel="Number of storms",
+            yticks=whole_numbers(),
+        )

@@ -1,159 +1,129 @@
-"""Maps whose stations are coloured by storm: a partition, the real dates, and one draw."""
+"""Maps whose stations are coloured by storm: a grouping, one station's companions, and one draw."""
 
 import numpy as np
 import pandas as pd
-import panel as pn
-import xarray as xr
 
 from condsim.core.wording import counted, percent
-from condsim.dashboard.fields import select
+from condsim.dashboard import theme, ui
 from condsim.dashboard.glossary import HELP
+from condsim.dashboard.map import Map
 from condsim.dashboard.state import State
-from condsim.dashboard.views.phrases import chance
-from condsim.dashboard.views.storms.storm_map import STORM_COLOURS, StormMap, colour_index, colour_note
-from condsim.dashboard.widgets import Table, Text, button, card, folded, number_input, on_change
+from condsim.dashboard.views.phrases import station_labels
+from condsim.geo.maps import Scale
+from condsim.geo.maps.scales import CHANCE
 from condsim.study.study import Study
 from condsim.summaries.storm_digest import StormDigest
 from condsim.summaries.storms import UNKNOWN, largest_first
 
+OTHER = "other storm"
+COLOURS = (*theme.CATEGORIES, "#f1e4c9")  # by rank: a repeated colour would suggest one storm
 UNSEEN_GREYS = ("#9aa0a6", "#c4c7cc", "#7b8087", "#dadce0", "#aeb2b8")
 
 
-def _listing() -> Table:
-    return Table(max_height=260, styles={"overflow-y": "auto"})
+def show_storms(base: Map, study: Study, rank: np.ndarray) -> str:
+    """`rank` numbers each station's storm from 0, the largest first, or is UNKNOWN. Returns a note on colours."""
+    base.show_area(study.bounds, study.crs, study.region, study.mask_sea)
+    # The number is written too, so that colour is not the only cue.
+    marked = study.event.assign(shown=["?" if storm == UNKNOWN else str(storm + 1) for storm in rank])
+    colours = np.where(rank == UNKNOWN, "#ffffff", np.take(COLOURS, rank, mode="clip")).tolist()
+    base.show_stations(
+        marked.assign(named=False, size=np.interp(len(rank), [25, 400], [13, 6])), colours=colours
+    )
+    return f"Past the {len(theme.CATEGORIES)} largest, all storms are cream." * bool(
+        rank.max() >= len(theme.CATEGORIES)
+    )
 
 
-class PartitionCard:
+class Grouping:
     def __init__(self, state: State) -> None:
-        self.map = StormMap(state, "partition-map")
-        self.choice = select("Grouping", [""], description=HELP["partition"])
-        self.note = Text(kind="note")
-        self.members = _listing()
-        listing = folded("List the stations of each storm", self.members)
-        self.layout = card("Which stations shared a storm?", self.choice, self.map, self.note, listing)
-        self._study: Study | None = None
-        self._follows_typical = True
-        self._filling = False
-        on_change(state, [self.choice], self._choose)
+        self._map, self._note, self._members = Map(state, "partition-map"), ui.Text(kind="note"), ui.Table()
+        self._choice = ui.Select("Grouping", action=self._draw, hint=HELP["partition"])
+        listing = ui.Fold("List the stations of each storm", self._members)
+        self.parts = [self._choice, self._map, self._note, listing]
 
     def show(self, study: Study, digest: StormDigest) -> None:
-        self._follows_typical |= study is not self._study
         self._study, self._digest = study, digest
-        options = [
-            f"{'Most typical' if i == digest.typical else f'Likeliest no. {i + 1}'}: "
-            f"{counted(int(entry.labels.max()) + 1, 'storm')}, {percent(entry.probability.value)}"
-            for i, entry in enumerate(digest.partitions)
-        ]
-        keep = not self._follows_typical and self._position < len(options)
-        self._filling = True
-        self.choice.param.update(options=options, value=options[self._position if keep else digest.typical])
-        self._filling = False
+        options = {f"A typical grouping into {counted(digest.size, 'storm')}": -1}
+        for place, (labels, chance) in enumerate(digest.partitions):
+            if chance.value >= 0.01 and place != digest.typical:
+                options[f"Alternative {len(options)}: {counted(int(labels.max()) + 1, 'storm')}"] = place
+        self._choice.offer(options)
         self._draw()
 
-    @property
-    def _position(self) -> int:
-        return self.choice.options.index(self.choice.value)
-
-    def _choose(self) -> None:
-        if not self._filling:
-            self._follows_typical = False
-            self._draw()
-
     def _draw(self) -> None:
-        assert self._study is not None
-        labels, probability = self._digest.partitions[self._position]
+        digest, event = self._digest, self._study.event
+        labels, chance = digest.partitions[digest.typical if self._choice.value < 0 else self._choice.value]
         storm = largest_first(labels)[labels]
-        self.map.show_storms(self._study, storm)
-        note = f"This exact grouping (partition) has a chance of {chance(probability)}."
-        if probability.value < 1.5 * probability.error:
-            note = "This exact grouping (partition) came up too seldom to tell its chance."
-        if self._digest.partitions[0].probability.value < 0.05:
-            note += " No single grouping is likely; the pairs below say more."
-        self.note.set(f"{note} {colour_note(storm.max() + 1)}".strip())
-        groups = self._study.event.index.groupby(storm + 1)
-        rows = [(number, len(members), ", ".join(members)) for number, members in sorted(groups.items())]
-        self.members.set(pd.DataFrame(rows, columns=["Storm", "Stations", "Which"]))
-
-
-class DatesCard:
-    def __init__(self, state: State) -> None:
-        self.map = StormMap(state, "dates-map")
-        self.verdict = Text(kind="note")
-        self.dates = _listing()
-        self.layout = card(
-            "What do the real dates say?",
-            self.map,
-            self.verdict,
-            folded("List the dates", self.dates),
-            note="The simulation never sees the dates, so they are a fair check. Consecutive days count "
-            "as one storm.",
-            visible=False,
+        note = (
+            f"This exact grouping has a chance of {percent(chance.value)}; many others have as many storms."
         )
+        if chance.value < 1.5 * chance.error:
+            note = "It is one of very many: no single grouping is likely."
+        elif chance.value >= digest.sizes[int(storm.max()) + 1].value - 1e-9:
+            note = f"This exact grouping has a chance of {percent(chance.value)}."
+        self._note.set(f"Numbers are storms. {note} {show_storms(self._map, self._study, storm)}")
+        rows = [(n, len(ids), ", ".join(ids)) for n, ids in sorted(event.index.groupby(storm + 1).items())]
+        self._members.set(pd.DataFrame(rows, columns=["Storm", "Stations", "Which"]))
+
+
+class Companions:
+    def __init__(self, state: State) -> None:
+        self._map = Map(state, "companions-map", 480)
+        self._map.on_click(self._choose_near)
+        self._choice = ui.Select("Station", action=self._draw)
+        note = ui.Text("Choose the station here, or click near it on the map.", "note")
+        self.parts = [ui.row(self._choice, note), self._map]
 
     def show(self, study: Study, digest: StormDigest) -> None:
-        self.layout.visible = digest.dates is not None
-        if digest.dates is None:
-            return
-        storm = digest.dates["storm"].to_numpy().copy()
-        known = storm != UNKNOWN
-        storm[known] = largest_first(storm[known])[storm[known]]
-        self.map.show_storms(study, storm)
-        groups = digest.dates["date"][known].groupby(storm[known] + 1)
-        rows = [(number, _days(dates), len(dates)) for number, dates in groups]
-        self.dates.set(pd.DataFrame(rows, columns=["Storm", "Date", "Stations"]))
-        sentences = [
-            f"The dates show {counted(len(rows), 'storm')} at {counted(int(known.sum()), 'station')}."
-        ]
-        agreement = digest.agreement
-        if agreement and agreement.same_date:
-            sentences.append(f"Same-date pairs share one in {chance(agreement.same_date)} of draws.")
-        if agreement and agreement.different_dates:
-            sentences.append(f"Other pairs do in {chance(agreement.different_dates)}.")
-        self.verdict.set(" ".join([*sentences, colour_note(len(rows))]).strip())
+        self._study, self._digest = study, digest
+        event = study.event.sort_values("value", ascending=study.margins.minima)
+        self._choice.offer(dict(zip(station_labels(event), event.index, strict=True)))
+        self._draw()
+
+    def _choose_near(self, x: float, y: float) -> None:
+        event = self._study.event
+        self._choice.value = np.hypot(event["x"] - x, event["y"] - y).idxmin()
+        self._draw()
+
+    def _draw(self) -> None:
+        study, station = self._study, self._choice.value
+        shares = self._digest.shared.loc[station, study.event.index].to_numpy()
+        self._map.show_area(study.bounds, study.crs, study.region)
+        marked = study.event.assign(value=100 * shares, shown=[f"{share:.0%}" for share in shares])
+        self._map.show_stations(marked, CHANCE._replace(label="Chance of sharing its storm (%)"))
+        self._map.mark([marked.at[station, "x"]], [marked.at[station, "y"]])
 
 
-class DrawCard:
+class OneDraw:
     def __init__(self, state: State) -> None:
-        self.state = state
-        self.map = StormMap(state, "source-map", 380)
-        self.number = number_input("Draw number", 1, 120, margin=(8, 0, 8, 10))
-        self.finding = Text(kind="note")
-        self.layout = card(
-            "Which storm made each cell?",
-            pn.Row(self.number, button(state, "Another draw", self._advance, align="center")),
-            self.map,
-            self.finding,
-            note="Colours are storms that gave a station its maximum; greys gave none.",
-        )
-        on_change(state, [self.number], self.show)
+        self.state, self._map, self._finding = state, Map(state, "source-map", 480), ui.Text(kind="note")
+        self._number = ui.NumberField("Draw number", 1, self._draw)
+        key = ui.Text("Colours are storms that gave a station its extreme; greys gave none.", "note")
+        controls = ui.row(self._number, ui.Button("Another draw", self._advance), key)
+        self.parts = [controls, self._map, self._finding]
 
-    def show(self) -> None:
-        if not self.state.has_draws:
-            return
+    def show(self, study: Study, digest: StormDigest) -> None:
+        self._draw()
+
+    def _advance(self) -> None:
+        self._number.value = max(self._number.value or 1, 1) % self.state.run.done + 1
+        self._draw()
+
+    def _draw(self) -> None:
         draws = self.state.run.draws()
-        index = int(np.clip(self.number.value or 1, 1, draws.sizes["draw"])) - 1
+        index = int(np.clip(self._number.value or 1, 1, draws.sizes["draw"])) - 1
         draw = draws.isel(draw=index)
         labels, source = draw["storm"].values, draw["source"].values.astype(int)
         ranks = largest_first(labels)
         seen, simulated = source < len(ranks), source >= 0
-        coloured = colour_index(ranks[source.clip(0, len(ranks) - 1)])
-        shade = np.where(seen, coloured, len(STORM_COLOURS) + source % len(UNSEEN_GREYS))
-        palette = (*STORM_COLOURS, *UNSEEN_GREYS)
-        self.map.show_storms(self.state.run_study, ranks[labels])
-        field = xr.DataArray(np.where(simulated, shade, np.nan), draw["source"].coords, draw["source"].dims)
-        self.map.show_field(field, palette, (-0.5, len(palette) - 0.5))
+        coloured = np.take(ranks, source, mode="clip").clip(0, len(COLOURS) - 1)
+        shade = np.where(seen, coloured, len(COLOURS) + source % len(UNSEEN_GREYS))
+        note = show_storms(self._map, self.state.run_study, ranks[labels])
+        field = draw["source"].copy(data=np.where(simulated, shade, np.nan))
+        self._map.show_field(field, Scale((), (*COLOURS, *UNSEEN_GREYS), ""), fade=False)
         others = len(np.unique(source[~seen]))
-        self.finding.set(
+        self._finding.set(
             f"In draw {index + 1:,} of {draws.sizes['draw']:,}, the stations' "
             f"{counted(len(ranks), 'storm')} made {percent(float(seen[simulated].mean()))} of the map"
-            + (f", and {counted(others, 'other storm')} the rest. " if others else ". ")
-            + colour_note(len(ranks))
+            f"{f', and {counted(others, OTHER)} the rest' if others else ''}. {note}"
         )
-
-    def _advance(self) -> None:
-        self.number.value = max(self.number.value or 1, 1) % self.state.run.done + 1
-
-
-def _days(dates: pd.Series) -> str:
-    first, last = (f"{day.day} {day:%b %Y}" for day in (dates.min(), dates.max()))
-    return first if first == last else f"{first} to {last}"

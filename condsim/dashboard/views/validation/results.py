@@ -1,21 +1,21 @@
 """What the cross-validation found: scores, the rank histogram, and the stations predicted worst."""
 
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import panel as pn
-from bokeh import models
 
+from condsim.core.wording import number
 from condsim.dashboard import theme
-from condsim.dashboard.base_map import BaseMap
-from condsim.dashboard.legend import legend_below
-from condsim.dashboard.state import State
-from condsim.dashboard.station_chooser import station_labels
-from condsim.dashboard.widgets import Table, Text, card, chart, even_row, number, plot_pane
-from condsim.study.study import bounds_around
+from condsim.dashboard.charts import Chart
+from condsim.dashboard.map import Map
+from condsim.dashboard.ui import Element, Table, Text, card, columns
+from condsim.dashboard.view import View
+from condsim.dashboard.views.phrases import station_labels
+from condsim.geo.grid import bounds_around
+from condsim.geo.maps.scales import spread_scale
 
-METHODS = {"Conditional simulation": theme.ACCENT, "Kriging": theme.ORANGE, "Margins alone": theme.GREY}
+COLOURS = (theme.ACCENT, theme.ORANGE, theme.GREY, theme.PINK)
 RANK_BINS, WORST_LISTED = 10, 10
 SCORES_NOTE = (
     "The error (CRPS) is like a mean absolute error, for a whole predicted distribution: lower is better. "
@@ -28,91 +28,47 @@ RANKS_NOTE = (
 WORST_NOTE = "A station predicted badly may stand alone, have a climate of its own, or have faulty records."
 
 
-class ValidationResults:
-    def __init__(self, state: State) -> None:
-        self.state = state
-        self._verdict, self._notes = Text(kind="info"), Text(kind="note")
-        self._advice = Text(kind="warning")
-        self._scores, self._worst = Table(), Table()
-        wide = {"sizing_mode": "stretch_width"}
-        self.layout = pn.Column(
-            self._advice,
-            even_row(
-                card("Scores", self._verdict, self._scores, self._notes, note=SCORES_NOTE),
-                card("Are the predictions honest?", self._build_ranks(), note=RANKS_NOTE),
+class ValidationResults(View):
+    watches = ("validation",)
+
+    def build(self) -> list[Element]:
+        self.verdict, self.notes, self.scores, self.worst = Text(), Text(kind="note"), Table(), Table()
+        self.ranks, self.map = Chart(self.state, 290, "rank-histogram"), Map(self.state, "errors-map", 380)
+        return [
+            columns(
+                card("Scores", self.verdict, self.scores, self.notes, note=SCORES_NOTE),
+                card("Are the predictions honest?", self.ranks, note=RANKS_NOTE),
             ),
-            card(
-                "The stations predicted worst",
-                pn.Row(self._worst, self._build_map(), **wide),
-                note=WORST_NOTE,
-            ),
-            **wide,
-        )
+            card("The stations predicted worst", columns(self.worst, self.map), note=WORST_NOTE),
+        ]
 
-    def refresh(self) -> None:
-        validation = self.state.study.validation
-        self.layout.visible = validation is not None
-        if validation is not None:
-            self._show_scores(validation)
-            self._show_ranks(validation.rank_histogram(RANK_BINS))
-            self._show_stations(validation)
-
-    def _build_ranks(self) -> pn.pane.Bokeh:
-        plot = chart(
-            "Hidden value's place in its prediction (%)", "Share of hidden values (%)", 250, x_range=(0, 100)
-        )
-        columns: dict[str, list] = {name: [] for name in ("centre", *METHODS)}
-        self._ranks = models.ColumnDataSource(columns, name="rank-histogram")
-        bars, width = {}, 100 / RANK_BINS / (len(METHODS) + 1)
-        for index, (method, colour) in enumerate(METHODS.items()):
-            centre = {"field": "centre", "transform": models.Dodge(value=(index - 1) * width)}
-            bars[method] = plot.vbar(centre, width, method, source=self._ranks, color=colour, line_color=None)
-        self._flat = models.Span(location=100 / RANK_BINS, dimension="width", line_dash="dashed")
-        plot.add_layout(self._flat)
-        plot.y_range.start, plot.xgrid.visible = 0, False
-        legend_below(plot, bars)
-        return plot_pane(plot)
-
-    def _build_map(self) -> BaseMap:
-        self._map = BaseMap(self.state, height=350)
-        self._map.stations.visible = False
-        plot = self._map.figure
-        self._errors = models.ColumnDataSource({"x": [], "y": [], "station": [], "crps": [], "size": []})
-        colours = models.LinearColorMapper(palette=theme.VALUES)
-        fill = {"field": "crps", "transform": colours}
-        dots = plot.scatter(
-            "x", "y", source=self._errors, size="size", fill_color=fill, line_color=theme.GREY
-        )
-        _, self._bar_label = self._map.add_colour_bar(colours)
-        tooltips = [("Station", "@station"), ("Error (CRPS)", "@crps{0.[000]}")]
-        plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tooltips, visible=False))
-        return self._map
-
-    def _show_scores(self, validation: Any) -> None:
-        scores, units = validation.scores, _in(validation.units)
-        errors = [f"{number(row.crps)} ± {number(row.crps_error, 2)}" for row in scores.itertuples()]
+    def refresh(self, changed: set[str]) -> None:
+        study = self.state.study
+        validation: Any = study.validation
+        scores, units = validation.scores, f" ({validation.units})" * bool(validation.units)
         rows = {
             "Method": scores.index,
-            f"Error{units} ± std. error": errors,
+            f"Error{units}": [
+                f"{number(row.crps)} ± {number(row.crps_error, 2)}" for row in scores.itertuples()
+            ],
             "95% interval holds": scores["coverage"].map("{:.1%}".format),
             f"Its width{units}": scores["width"].map(number),
         }
-        self._scores.set(pd.DataFrame(rows))
-        self._verdict.set(validation.verdict)
-        self._advice.set(validation.caution)
-        self._notes.set("\n".join(validation.notes))
+        self.scores.set(pd.DataFrame(rows))
+        self.verdict.set(
+            f"{validation.verdict} {validation.caution}", "warning" if validation.caution else "info"
+        )
+        self.notes.set("\n".join(validation.notes))
+        labels = {
+            "xlabel": "Hidden value's place in its prediction (%)",
+            "ylabel": "Share of hidden values (%)",
+        }
+        self.ranks.show(partial(_ranks, 100 * validation.rank_histogram(RANK_BINS)), **labels, legend_cols=2)
 
-    def _show_ranks(self, shares: pd.DataFrame) -> None:
-        self._flat.line_color = theme.ink(self.state.dark)
-        columns = {method: 100 * shares[method].to_numpy() for method in METHODS}
-        self._ranks.data = {"centre": 100 * shares.index.to_numpy(), **columns}
-
-    def _show_stations(self, validation: Any) -> None:
-        stations, units = validation.by_station, _in(validation.units)
-        labels = station_labels(self.state.study.stations.reindex(stations.index))
+        stations = validation.by_station
         worst = stations.head(WORST_LISTED)
         rows = {
-            "Station": labels[:WORST_LISTED],
+            "Station": station_labels(study.stations.reindex(worst.index)),
             "Years": worst["years"],
             f"Error{units}": worst["crps"].map(number),
             "Kriging's": worst["crps_kriging"].map(number),
@@ -120,13 +76,19 @@ class ValidationResults:
             f"Bias{units}": worst["bias"].map(lambda bias: number(bias, 2)),
             "Interval holds": worst["coverage"].map("{:.0%}".format),
         }
-        self._worst.set(pd.DataFrame(rows))
-        self._map.show_area(bounds_around(stations), self.state.study.crs)
-        self._bar_label.text = f"Error{units}"
-        columns = {name: stations[name].to_numpy() for name in ("x", "y", "crps")}
-        sizes = np.where(np.arange(len(stations)) < WORST_LISTED, 15, 8)
-        self._errors.data = {**columns, "station": labels, "size": sizes}
+        self.worst.set(pd.DataFrame(rows))
+        self.map.show_area(bounds_around(stations), study.crs)
+        dots = stations[["x", "y"]].assign(value=stations["crps"]).join(study.stations.filter(["name"]))
+        self.map.show_stations(dots, spread_scale([stations["crps"]], f"Error{units}"))
 
 
-def _in(units: str) -> str:
-    return f" ({units})" if units else ""
+def _ranks(shares: pd.DataFrame, hv: Any) -> Any:
+    width, plot = (
+        100 / RANK_BINS / (shares.shape[1] + 1),
+        hv.HLine(100 / RANK_BINS).opts(color=theme.GREY, line_dash="dashed"),
+    )
+    for index, (method, colour) in enumerate(zip(shares, COLOURS, strict=False)):
+        left = 100 * shares.index.to_numpy() + (index - shares.shape[1] / 2) * width
+        bars = hv.Rectangles((left, 0 * left, left + width, shares[method]), label=method)
+        plot *= bars.opts(color=colour, line_alpha=0, show_legend=True)
+    return plot

@@ -1,0 +1,1 @@
+"""The Open window: files and their preview, recent studies, examples, and the empty start."""
