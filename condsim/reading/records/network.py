@@ -40,7 +40,8 @@ def build_network(
     def rank(number: int) -> tuple[int, ...]:
         plan = lists[number].origin
         is_event = plan.kind == "stations" and plan.value is not None
-        return not is_event, number >= given, -len(rows[number]), len(plan.table.columns) * bool(plan.time)
+        width = len(plan.table.columns) * bool(plan.time)
+        return not is_event, number >= given, plan.table.is_gathered, -len(rows[number]), width
 
     placed: dict[str, None] = {}
     pieces: list[Points] = []
@@ -49,7 +50,9 @@ def build_network(
     for number in sorted(rows, key=rank):
         stations = lists[number]
         new = [station for station in rows[number] if station not in placed] if stations.plan.located else []
-        completes = len(rows[number]) == len(wanted) and not stations.duplicates
+        completes = len(rows[number]) == len(wanted) and not (
+            stations.duplicates or stations.plan.table.is_gathered
+        )
         if not (new or completes or not rank(number)[0]):
             continue
         if stations.plan.table.fault:

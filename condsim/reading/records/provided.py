@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -105,10 +105,11 @@ class Provided:
 
     def station_table(self, others: list[Table]) -> list[Table]:
         """The places found since it was last asked, as one table. A service's list has thousands too many."""
-        # Later entries win, so what stands beside the values outranks a list.
+        is_gathered = bool(self._places) or len(self._lists) > 1
         found, self._lists, self._places = self._lists + self._places, [], []
         if not found:
             return []
+        # Later entries win, so what stands beside the values outranks the service's list.
         frames = [_with_one_height(frame, found) for _, frame in found]
         frame = pd.concat(frames, ignore_index=True).query("station != ''")
         frame["station"] = [self._renamed.get(station, station) for station in frame["station"]]
@@ -122,7 +123,7 @@ class Provided:
         frame = frame.replace({"name": {"": None}}).groupby("key", sort=False).last().reset_index(drop=True)
         names = list(dict.fromkeys(name for name, _ in found))
         name = names[0] if len(names) == 1 else f"{PurePosixPath(names[0]).name} and {len(names) - 1:,} more"
-        return [table_from_frame(name, frame)]
+        return [replace(table_from_frame(name, frame), is_gathered=is_gathered)]
 
     def _report_encoding(self, text: Text) -> None:
         if text.guessed_encoding not in (None, "cp1252"):

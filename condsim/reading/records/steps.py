@@ -79,10 +79,12 @@ class Spell:
 
 def split_spells(series: Observations, season: Season) -> list[Spell]:
     """`series` is sorted by station and time, without repeats."""
-    edges = [0, *(np.flatnonzero(np.diff(series.station)) + 1), len(series.key)]
-    gaps = np.diff(series.key)[np.diff(series.station) == 0]
+    edges = [0, *(np.flatnonzero(series.station[1:] != series.station[:-1]) + 1), len(series.key)]
+    rows = np.arange(0, len(series.key) - 1, 1 + len(series.key) // 10**6 * 2)
+    rows = rows[series.station[rows] == series.station[rows + 1]]
+    gaps = series.key[rows + 1] - series.key[rows]
     once_a_year = len(gaps) < 1000 and not repeats_a_block(series, Season())
-    common = Step("annual", np.inf) if once_a_year else Step.of(gaps[:: 1 + len(gaps) // 10**6 * 2])
+    common = Step("annual", np.inf) if once_a_year else Step.of(gaps)
     spells: list[Spell] = []
     for start, stop in pairwise(edges):
         seconds = series.key[start:stop]

@@ -81,6 +81,7 @@ class Table:
     about: dict[str, str] = field(default_factory=dict)  # 'Latitude: 47.3' above the header, by role
     above: dict[int, str] = field(default_factory=dict)  # labels in the row over the header
     rows_in_file: int = 0  # where only the first are held, to be shown
+    is_gathered: bool = False  # stations from the files of a download, which any list outranks
     is_part: bool = False  # one of several tables in its file or sheet
     header_stations: "Table | None" = None  # coordinates in rows under a header of stations
     # These matter only if the table is used, so they wait until then.

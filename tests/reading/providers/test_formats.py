@@ -193,3 +193,8 @@ def test_an_option_for_another_column_is_left_to_the_general_reader():
 )
 def test_a_damaged_file_is_refused_with_its_line(writer, old, new, says):
     assert says in str(refusal({name: text.replace(old, new) for name, text in writer(GAUGE).items()}))
+
+
+def test_ones_own_list_outranks_the_places_in_a_download():
+    files = download(samples.dwd_climate) | {"mine.csv": "station,lon,lat\n412,1.5,47.5\n"}
+    np.testing.assert_allclose(read(files).stations.to_crs(4326).geometry.x, [1.5, GAUGES[1].lon])
