@@ -1,6 +1,7 @@
 """Which stations are hidden together."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from condsim.core.checks import whole_number
 from condsim.core.errors import InputError
@@ -24,6 +25,19 @@ def hidden_sets(
         return [np.isin(np.arange(count), rows) for rows in spatial_blocks(xy, folds)]
     dealt = np.random.default_rng(seed).permutation(count) % folds
     return [dealt == fold for fold in range(folds)]
+
+
+def one_patch(
+    xy: np.ndarray, given: np.ndarray, hidden: np.ndarray, size: int, random: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of a few hidden stations around a random one, and of the `size` given stations nearest to those."""
+
+    def nearest(candidates: np.ndarray, to: np.ndarray, count: int) -> np.ndarray:
+        rows = np.flatnonzero(candidates)
+        return np.isin(np.arange(len(xy)), rows[cdist(xy[rows], to).min(axis=1).argsort()[:count]])
+
+    hidden = nearest(hidden, xy[random.choice(np.flatnonzero(hidden), 1)], size // 2)
+    return nearest(given, xy[hidden], size), hidden
 
 
 def spatial_blocks(xy: np.ndarray, count: int) -> list[np.ndarray]:

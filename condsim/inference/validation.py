@@ -17,7 +17,7 @@ from condsim.core.errors import InputError
 from condsim.geo.places import in_crs
 from condsim.geo.sites import SAME_PLACE_KM
 from condsim.inference.fitting import FitWarning, fit_sample
-from condsim.inference.folds import hidden_sets
+from condsim.inference.folds import hidden_sets, one_patch
 from condsim.inference.inner_draws import run_in_order
 from condsim.inference.kriging import Kriging, normal_scores
 from condsim.inference.margin_checks import frechet_values
@@ -36,7 +36,7 @@ from condsim.parallel.stopping import Progress, check_stop
 _FEWEST_DRAWS = 40  # fewer cannot place a 95% interval
 _TAIL = 0.1
 # `validate_fit` runs unasked, so it keeps to a size that takes seconds.
-_USUAL_YEARS, _USUAL_STATIONS = 10, 120
+_USUAL_YEARS, _USUAL_STATIONS, _USUAL_OPTIONS = 12, 150, {"folds": 3, "patch": 28, "n": 100}
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ def cross_validate(
     progress: Progress | None = None,
     stop: Event | None = None,
     blocked: bool = False,
+    patch: int | None = None,
 ) -> Validation:
     """Hide stations, predict them from the others year by year, and score that beside kriging.
 
@@ -81,6 +82,8 @@ def cross_validate(
         progress: Called with the number of predictions done, and their total.
         stop: Setting it keeps the years that are finished, or raises `Stopped` if there are none.
         blocked: Hide compact regions, not scattered stations: the test for places far from any gauge.
+        patch: Use at most this many given stations in a prediction, to save time. Each year and fold then
+            predicts one neighbourhood, chosen at random.
 
     Returns:
         The predictions with their scores. Intervals that are too narrow also issue a `FitWarning`.
@@ -92,6 +95,7 @@ def cross_validate(
         ('Conditional simulation', 'Kriging', 'Margins alone')
     """
     n, seed = whole_number(n, "n", _FEWEST_DRAWS), whole_number(seed, "seed", 0)
+    patch = None if patch is None else whole_number(patch, "patch", 2)
     whole = as_sample(in_crs(records, margins.crs if margins.varies_by_place else None))
     sample, notes = usable_stations(whole, 1)
     if (unknown := np.isnan(margins.quantile(0.5, sample.sites))).any():
@@ -104,7 +108,7 @@ def cross_validate(
         check_stop(stop)
         shared = prepared[0].predictors.kriging if prepared and refit is None else None
         prepared.append(_prepare(sample, hidden, model, margins, refit, shared, notes, stop))
-    tasks = list(_predictions(sample, prepared, columns, n, seed))
+    tasks = list(_predictions(sample, prepared, columns, n, seed, patch))
     if not tasks:
         raise InputError(
             "No year has values at both given and hidden stations. Choose other years or stations."
@@ -150,6 +154,7 @@ def validate_fit(
         notes.append(f"Validated on the {_USUAL_STATIONS} most central of the {count:,} stations.")
     years = spread_years(records, _USUAL_YEARS) if years is None else years
     refit = fit.settings if fit.estimated else None
+    options = _USUAL_OPTIONS | options
     result = cross_validate(records, fit.model, fit.margins, years=years, refit=refit, **options)
     return replace(result, notes=notes + result.notes)
 
@@ -198,7 +203,7 @@ def _possible_values(sample: Sample, margins: Margins) -> np.ndarray:
 
 
 def _predictions(
-    sample: Sample, folds: list[_Fold], columns: np.ndarray, n: int, seed: int
+    sample: Sample, folds: list[_Fold], columns: np.ndarray, n: int, seed: int, patch: int | None
 ) -> Iterator[Prediction]:
     sites, present = sample.sites.copy(), sample.present
     sites.attrs["crs"] = sample.crs
@@ -209,6 +214,9 @@ def _predictions(
             given, hidden = ~fold.hidden & fold.possible[:, column], fold.hidden & present[:, column]
             given &= ~earlier_twin[:, given].any(axis=1)  # one place can have only one value
             if given.any() and hidden.any():
+                if patch and given.sum() > patch:
+                    random = np.random.default_rng([seed, int(column), number, patch])
+                    given, hidden = one_patch(sample.xy, given, hidden, patch, random)
                 places = sites[given], values[given], sites[hidden], values[hidden]
                 yield Prediction(
                     sample.years[column], fold.predictors, *places, n, [seed, int(column), number]

@@ -11,7 +11,7 @@ import pandas as pd
 
 import condsim
 from condsim.inference.scores import CONDITIONAL, REGRESSION
-from condsim.inference.validation import spread_years, validate_fit
+from condsim.inference.validation import spread_years
 from tests.benchmarks.measuring import print_header, print_row
 from tests.benchmarks.real_networks import DATA, NETWORKS, densest_part
 
@@ -32,7 +32,15 @@ def measure(name, margins, blocked):
     records = densest_part(name)
     with warnings.catch_warnings(action="ignore"):
         fit = condsim.fit(records, margins=margins)
-        result = validate_fit(records, fit, years=spread_years(records, YEARS), folds=FOLDS, blocked=blocked)
+        result = condsim.cross_validate(
+            records,
+            fit.model,
+            fit.margins,
+            refit=fit.settings,
+            years=spread_years(records, YEARS),
+            folds=FOLDS,
+            blocked=blocked,
+        )
     by_method = result.predictions.set_index(["method", "year", "station"]).sort_index()
     ours, theirs = by_method.loc[CONDITIONAL], by_method.loc[REGRESSION]
     ratio = ours["crps"].sum() / theirs["crps"].sum()

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 import condsim
 from condsim.inference import Stopped, Validation, cross_validate, validate_fit
-from condsim.inference.folds import hidden_sets
+from condsim.inference.folds import hidden_sets, one_patch
 from condsim.inference.kriging import Kriging
 from condsim.inference.regression_kriging import RegressionKriging
 from condsim.inference.scores import score_areas, score_draws
@@ -63,6 +63,17 @@ def test_blocked_folds_hide_each_station_once_and_far_from_the_given():
     assert {fold.sum() for fold in blocked} == {20, 21}
     gap = [np.mean([cdist(xy[f], xy[~f]).min(axis=1).mean() for f in folds]) for folds in (blocked, dealt)]
     assert gap[0] > 2 * gap[1]
+
+
+def test_a_patch_keeps_the_hidden_stations_nearest_neighbours():
+    xy, hidden = scatter(150)[["x", "y"]].to_numpy(), np.arange(150) % 3 == 0
+    given, few = one_patch(xy, ~hidden, hidden, 28, np.random.default_rng(0))
+    assert (given.sum(), few.sum()) == (28, 14)
+    assert not (given & hidden).any()
+    assert not (few & ~hidden).any()
+    assert np.median(cdist(xy[few], xy[given]).min(axis=1)) == np.median(
+        cdist(xy[few], xy[~hidden]).min(axis=1)
+    )
 
 
 def test_the_recommended_validation_refits_and_compares_with_regression_kriging(records, fits):
