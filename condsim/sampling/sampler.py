@@ -15,6 +15,7 @@ from condsim.sampling.storms.extension import StormExtender, raise_maxima
 
 # A batch makes about one proposal for each target and draw, times 1/z where the event is low.
 _MOST_PROPOSALS = 10**9
+_TRIAL_SHARE = 1 / 100
 
 
 class Maxima(NamedTuple):
@@ -40,6 +41,21 @@ class Sampler:
         maxima = self.station_storms(labels, storms, supply, rng)
         self.add_background(maxima, storm_counts(labels), supply, rng)
         return maxima
+
+    def check_pace(self, labels: Integers, storms: Floats | None, draws: int) -> None:
+        """Raise TooLow within a second or so if `draws` draws like this one would raise it in the end."""
+        rng = np.random.default_rng(0)
+        supply, most = FieldSupply(self.generator, rng), int(_TRIAL_SHARE * _MOST_PROPOSALS)
+        maxima, progress = (
+            self.station_storms(labels, storms, supply, rng),
+            self.start_background(storm_counts(labels)),
+        )
+        while not progress.cursor[0] and progress.cursor[2] < most:
+            supply.consume(self._propose(maxima, progress, supply.peek(32), most, rng))
+        finished, position, proposals = progress.cursor
+        share = 1.0 if finished else max(position / len(self.screen.order), _TRIAL_SHARE)
+        if proposals * draws / share >= _MOST_PROPOSALS:
+            raise TooLow
 
     def station_storms(
         self, labels: Integers, storms: Floats | None, supply: FieldSupply, rng: np.random.Generator
@@ -74,17 +90,20 @@ class Sampler:
     def continue_background(
         self, maxima: Maxima, progress: Progress, fields: Floats, rng: np.random.Generator
     ) -> int:
-        gamma, nu = self.layout.gamma, self.layout.model.nu
-        used = add_background(
-            *maxima, progress, len(self.y), fields, self.screen, gamma, nu, _MOST_PROPOSALS, rng
-        )
+        used = self._propose(maxima, progress, fields, _MOST_PROPOSALS, rng)
         if progress.cursor[2] >= _MOST_PROPOSALS:
-            raise TooLow("The event is too far below what the margins expect for exact simulation to finish.")
-        return int(used)
+            raise TooLow
+        return used
+
+    def _propose(
+        self, maxima: Maxima, progress: Progress, fields: Floats, most: int, rng: np.random.Generator
+    ) -> int:
+        gamma, nu = self.layout.gamma, self.layout.model.nu
+        return int(add_background(*maxima, progress, len(self.y), fields, self.screen, gamma, nu, most, rng))
 
 
 class TooLow(InputError):
-    """Step 3 would need more proposals than any useful run."""
+    """Step 3 would need more proposals than any useful run: the event is far below what the margins expect."""
 
 
 def storm_counts(labels: Integers) -> Integers:

@@ -10,10 +10,10 @@ from condsim.core.checks import Floats, Integers
 from condsim.core.errors import InputError
 from condsim.models import Model
 from condsim.parallel.executors import Executor
-from condsim.sampling.partitions.burn_in import burn_in
-from condsim.sampling.partitions.chains import CHAINS, Chains, advance, partition_method
+from condsim.sampling.partitions.burn_in import burn_in, starting_labels
+from condsim.sampling.partitions.chains import CHAINS, Chains, Monitor, advance, partition_method
 from condsim.sampling.partitions.conditions import Conditions
-from condsim.sampling.partitions.diagnostics import Diagnostics, all_traces
+from condsim.sampling.partitions.diagnostics import Diagnostics
 from condsim.sampling.partitions.method import ChainState, PartitionMethod, Segment
 from condsim.sampling.randomness import Stream, stream
 from condsim.simulation.event import Event
@@ -55,6 +55,13 @@ def _build_method(
     return partition_method(name, gamma, y, model.nu, conditions, to_probes)
 
 
+def _trial(method: PartitionMethod) -> Segment:
+    rng = np.random.default_rng(0)
+    return method.advance(
+        method.start(starting_labels(method.gamma, method.conditions.known, rng)[1]), 1, 5, rng, True
+    )
+
+
 class PartitionStream:
     """Step 1. Batch b continues chain b mod CHAINS, so the chains advance side by side.
 
@@ -66,13 +73,25 @@ class PartitionStream:
     ) -> None:
         spread = np.arange(1, _PROBES + 1) * _GOLDEN_SECTION % 1
         probes = targets if len(targets) <= _PROBES else targets[(spread * len(targets)).astype(int)]
-        self._executor, self._seed = executor, seed
+        self._executor, self._seed, self._targets = executor, seed, len(targets)
         self._method = executor.submit(
             guarded, _build_method, model, event.xy, event.y, event.conditions, probes, method
         )
 
-    def burn_in(self) -> Chains:
-        return burn_in(self._executor, self._method, self._executor.result(self._method), self._seed)
+    def burn_in(self, draws: int) -> Chains:
+        return burn_in(
+            self._executor,
+            self._method,
+            self._executor.result(self._method),
+            self._seed,
+            draws,
+            self._targets,
+        )
+
+    def trial(self) -> Segment:
+        """One draw from a chain that has hardly begun, which shows roughly what a draw will cost."""
+        self._executor.wait(self._method)
+        return self._executor.result(self._executor.submit(_trial, self._method))
 
     def segments(self, chains: Chains, sizes: list[int], first: int, with_storms: bool) -> Iterator[Segment]:
         """From batch `first` on, given each chain's state just before it."""
@@ -88,26 +107,9 @@ class PartitionStream:
         tasks = deque(submit(number, chains.states[number % CHAINS]) for number in numbers[:CHAINS])
         for number in numbers:
             segment = self._executor.result(tasks.popleft())
+            yield segment  # first, so that its fields are ahead of its chain's next segment in the queue
             if number + CHAINS < len(sizes):
                 tasks.append(submit(number + CHAINS, segment.state))
-            yield segment
-
-
-class Monitor:
-    """Follows the chains' diagnostics as batches arrive."""
-
-    def __init__(self, chains: Chains, total: int) -> None:
-        self._chains, self._total = chains, total
-        self._traces: list[list[Floats]] = [[] for _ in range(CHAINS)]
-        self._draws, self._latest = 0, Diagnostics(chains.name, 0)
-
-    def add(self, number: int, labels: Integers, traces: Floats | None) -> Diagnostics:
-        self._traces[number % CHAINS].append(all_traces(labels, traces))
-        self._draws += len(labels)
-        # Recomputing at geometric intervals keeps the total cost linear in the number of draws.
-        if self._draws >= min(self._total, 1.5 * self._latest.draws):
-            self._latest = self._chains.diagnostics(self._traces)
-        return self._latest._replace(draws=self._draws)
 
 
 def draw_partitions(
@@ -118,7 +120,7 @@ def draw_partitions(
         PartitionStream(executor, model, event, np.empty((0, 2)), method, seed),
         batch_sizes(n, 256),
     )
-    chains = partitions.burn_in()
+    chains = partitions.burn_in(n)
     monitor, labels = Monitor(chains, n), []
     for number, segment in enumerate(partitions.segments(chains, sizes, 0, False)):
         labels.append(segment.labels)
@@ -126,8 +128,16 @@ def draw_partitions(
     return np.vstack(labels), np.repeat(np.arange(len(sizes)) % CHAINS, sizes).astype(np.int8), diagnostics
 
 
-def batch_sizes(total: int, size: int) -> list[int]:
-    """The first batches are small, so that something shows at once and every chain takes part."""
+def batch_sizes(total: int, size: int, even: bool = True) -> list[int]:
+    """The first batches are small, so that something shows at once.
+
+    The last are `even`, so that the chains end equally long, except in a checkpoint of format 1.
+    """
     opening = [max(1, size // 4)] * CHAINS
     edges = np.cumsum([0, *opening, *[size] * (total // size + 1)])
-    return [int(count) for count in np.diff(np.minimum(edges, total)) if count]
+    sizes = [int(count) for count in np.diff(np.minimum(edges, total)) if count]
+    last = (len(sizes) - 1) // CHAINS * CHAINS
+    left = sum(sizes[last:])
+    return (
+        sizes[:last] + [-(-(left - chain) // CHAINS) for chain in range(min(CHAINS, left))] if even else sizes
+    )

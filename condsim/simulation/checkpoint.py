@@ -14,7 +14,7 @@ from condsim.sampling.partitions.chains import Chains
 from condsim.sampling.partitions.method import ChainState
 from condsim.simulation.batches import Batch
 
-FORMAT_VERSION = 2  # format 1 lacks the batches' traces and the pilot's R-hat of the map
+FORMAT_VERSION = 2  # format 1 lacks the batches' traces and the pilot's R-hat of the map and unthinned traces
 
 
 class Checkpoint:
@@ -44,6 +44,7 @@ class Checkpoint:
             "pilot_r_hat": chains.pilot_r_hat,
             "pilot_map_r_hat": chains.pilot_map_r_hat,
         }
+        pilot["unproven"] = chains.unproven
         self._write("chains", name=chains.name, sweeps=[chains.burn_in, chains.thin], **pilot, **states)
 
     def load_chains(self, count: int) -> Chains | None:
@@ -52,7 +53,15 @@ class Checkpoint:
         states = [_state(arrays, str(chain)) for chain in range(count)]
         burn_in, thin = arrays["sweeps"].tolist()
         r_hats = float(arrays["pilot_r_hat"]), float(arrays.get("pilot_map_r_hat", arrays["pilot_r_hat"]))
-        return Chains(str(arrays["name"]), states, burn_in, thin, list(arrays["pilot"]), *r_hats)
+        return Chains(
+            str(arrays["name"]),
+            states,
+            burn_in,
+            thin,
+            list(arrays["pilot"]),
+            *r_hats,
+            list(arrays.get("unproven", ())),
+        )
 
     def save(self, batch: Batch) -> None:
         arrays = {"first": batch.first, "labels": batch.labels, "field": batch.field, "source": batch.source}
@@ -86,6 +95,11 @@ class Checkpoint:
                 return dict(np.load(file, allow_pickle=False))
         except (FileNotFoundError, ValueError, EOFError, zipfile.BadZipFile):
             return None
+
+
+def has_format_1(folder: str | os.PathLike[str]) -> bool:
+    label = Path(folder) / "run.json"
+    return label.is_file() and label.read_bytes().startswith(b'{"format_version": 1,')
 
 
 def _label(version: int, fingerprint: str) -> bytes:

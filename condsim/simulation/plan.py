@@ -17,13 +17,13 @@ from condsim.core.version import __version__
 from condsim.geo.grid import Grid
 from condsim.margins.base import Margins
 from condsim.parallel.executors import Executor
-from condsim.sampling.partitions.chains import CHAINS
+from condsim.sampling.partitions.chains import CHAINS, Monitor
 from condsim.sampling.partitions.diagnostics import Diagnostics
 from condsim.sampling.partitions.method import Segment
 from condsim.sampling.randomness import Stream, stream
 from condsim.sampling.sampler import TooLow
-from condsim.simulation.batches import Batch, Monitor, PartitionStream, batch_sizes, guarded
-from condsim.simulation.checkpoint import Checkpoint
+from condsim.simulation.batches import Batch, PartitionStream, batch_sizes, guarded
+from condsim.simulation.checkpoint import Checkpoint, has_format_1
 from condsim.simulation.drawer import Drawer
 from condsim.simulation.event import Event
 from condsim.simulation.frame import Frame
@@ -31,6 +31,7 @@ from condsim.simulation.placement import place_targets
 from condsim.simulation.results import TargetAxes, partition_dataset
 
 _VALUES_IN_A_BATCH = 160_000
+_SUSPECT_Z = 1e-3  # above it, step 3 always finishes
 _FIRST_RELEASE = "0.1.0"
 
 
@@ -62,7 +63,8 @@ class Plan:
     def stream(
         self, executor: Executor, folder: str | os.PathLike[str] | None = None
     ) -> Iterator[tuple[Batch, Diagnostics]]:
-        sizes = batch_sizes(self.n, int(np.clip(_VALUES_IN_A_BATCH // len(self.layout.sites), 2, 256)))
+        size = int(np.clip(_VALUES_IN_A_BATCH // len(self.layout.sites), 2, 256))
+        sizes = batch_sizes(self.n, size, even=folder is None or not has_format_1(folder))
         checkpoint = Checkpoint(folder, *self.fingerprints(sizes)) if folder is not None else None
         wanted = self.site >= 0
         drawer = executor.submit(
@@ -78,7 +80,10 @@ class Plan:
         partitions = PartitionStream(executor, self.model, self.event, free, self.method, self.seed)
         chains = checkpoint.load_chains(CHAINS) if checkpoint else None
         if chains is None:
-            chains = partitions.burn_in()
+            if self.event.z.min(initial=1.0) < _SUSPECT_Z:
+                executor.wait(drawer)
+                self._result(executor, executor.submit(_check_pace, drawer, partitions.trial(), max(sizes)))
+            chains = partitions.burn_in(self.n)
             if checkpoint:
                 checkpoint.save_chains(chains)
 
@@ -94,14 +99,19 @@ class Plan:
             rng = stream(self.seed, Stream.FIELDS, number)
             tasks.append(executor.submit(_draw, drawer, number, first, segment, rng))
             first += sizes[number]
-            while tasks and (tasks[0].done() or len(tasks) > 2 * executor.width or first == self.n):
-                try:
-                    batch = executor.result(tasks.popleft())
-                except TooLow:
-                    raise InputError(self.event.explain_extreme(int(self.event.z.argmin()))) from None
+            # The first map is awaited before the chains' first long segments.
+            most = 0 if first == self.n else CHAINS - 1 if number < CHAINS else 2 * executor.width
+            while tasks and (tasks[0].done() or len(tasks) > most):
+                batch = self._result(executor, tasks.popleft())
                 if checkpoint:
                     checkpoint.save(batch)
                 yield batch, monitor.add(batch.number, batch.labels, batch.traces)
+
+    def _result(self, executor: Executor, task: Any) -> Any:
+        try:
+            return executor.result(task)
+        except TooLow:
+            raise InputError(self.event.explain_extreme(int(self.event.z.argmin()))) from None
 
     def batch_dataset(self, batch: Batch, diagnostics: Diagnostics) -> xr.Dataset:
         chain = np.full(len(batch.labels), batch.number % CHAINS, np.int8)
@@ -148,6 +158,10 @@ class Plan:
             for array in arrays:
                 digest.update(np.ascontiguousarray(array).tobytes())
             yield digest.hexdigest()
+
+
+def _check_pace(drawer: Drawer, segment: Segment, draws: int) -> None:
+    drawer.sampler.check_pace(segment.labels, segment.storms, draws)
 
 
 def _draw(drawer: Drawer, number: int, first: int, segment: Segment, rng: np.random.Generator) -> Batch:

@@ -58,7 +58,7 @@ def test_the_local_moves_alone_keep_the_law(case):
 
 @each_case
 def test_the_particle_move_alone_keeps_the_law_with_very_few_particles(case, monkeypatch):
-    monkeypatch.setattr("condsim.sampling.partitions.augmented._LOCAL_SWEEPS", 0)
+    monkeypatch.setattr("condsim.sampling.partitions.augmented._VISITS_WITH_PARTICLES", 0)
     chain = Augmented(*stations_of(case))
     start = chain.start(np.zeros(len(case["values"]), np.int16))._replace(particles=3)
     labels = chain.advance(start, 20_000, 3, np.random.default_rng(1), with_storms=False).labels

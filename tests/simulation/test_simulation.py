@@ -6,6 +6,7 @@ from scipy.stats import ks_2samp
 
 import condsim
 from condsim import GEV, BrownResnick, ExtremalT, Grid, InputError, Schlather, Simulation, simulate
+from condsim.simulation.batches import batch_sizes
 
 MODEL = BrownResnick(40, 1)
 XY, Z = np.array([[10.0, 20.0], [45.0, 5.0], [30.0, 60.0]]), np.array([1.3, 0.6, 2.4])
@@ -135,7 +136,24 @@ def test_bad_grids_and_oversized_methods_are_refused():
         condsim.sample_partitions(MODEL, np.arange(13.0), np.ones(13), method="exact")
 
 
-def test_an_impossibly_low_event_ends_with_its_station_named(monkeypatch):
+def test_an_impossibly_low_event_is_named_before_the_burn_in(monkeypatch):
+    monkeypatch.delattr("condsim.simulation.batches.burn_in")
+    with pytest.raises(InputError, match=r"Station Chur.*too far into the tail"):
+        simulate(BrownResnick(1e4, 1.5), GRID, NAMED, [1.01e-7, 1e-7, 1.02e-7], n=5, seed=1)
+
+
+def test_a_very_low_event_that_can_finish_does():
+    assert (simulate(BrownResnick(1e4, 1.5), XY + 1, XY, [5e-4] * 3, n=5, seed=1).field < 1e-3).all()
+
+
+@pytest.mark.parametrize("total", [1, 3, 100, 257, 1000])
+def test_the_chains_share_the_draws_evenly(total):
+    shares = np.bincount(np.arange(len(sizes := batch_sizes(total, 60))) % 4, sizes, 4)
+    assert shares.sum() == total and np.ptp(shares) <= 1 and 0 < min(sizes) <= max(sizes) <= 60
+
+
+def test_a_low_event_that_passes_its_trial_still_ends_with_its_station_named(monkeypatch):
+    monkeypatch.setattr("condsim.simulation.plan._SUSPECT_Z", 0.0)
     monkeypatch.setattr("condsim.sampling.sampler._MOST_PROPOSALS", 10**5)
     with pytest.raises(InputError, match=r"Station Chur.*too far into the tail"):
         simulate(BrownResnick(1e4, 1.5), GRID, NAMED, [1.01e-7, 1e-7, 1.02e-7], n=5, seed=1)

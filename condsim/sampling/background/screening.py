@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import kernel, routine
+from condsim.sampling.compiled import kernel, light_routine
 from condsim.sampling.fields.layout import Gamma, Layout, gamma_between
 from condsim.sampling.fields.triangles import finish_row, row_start
 
@@ -117,7 +117,7 @@ def _with_coarser(nearest: Integers, depth: int) -> tuple[Integers, Integers]:
     return neighbours, count
 
 
-@routine
+@light_routine
 def add_factor_row(
     factor: Floats, n: int, anchor: int, neighbours: Integers, gamma: Gamma, nu: float, away: Floats
 ) -> None:

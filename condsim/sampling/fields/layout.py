@@ -12,7 +12,7 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import Model
-from condsim.sampling.compiled import routine
+from condsim.sampling.compiled import light_routine
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Gamma(NamedTuple):
     columns: int
 
 
-@routine
+@light_routine
 def gamma_between(rows: Floats, table: Floats, lag: Integers, a: int, b: int) -> float:
     if min(a, b) < len(rows):
         return rows[min(a, b), max(a, b)]

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from condsim.core.checks import Floats, Integers
-from condsim.sampling.compiled import add_multiple, dot, kernel, log_normal_cdf, log_normal_pdf, routine
+from condsim.sampling.compiled import add_multiple, dot, kernel, light_routine
 from condsim.sampling.fields.base import Matrix
+from condsim.sampling.normal import log_normal_cdf, log_normal_pdf
 
 # Rounding can leave a conditional variance at or below zero; this floor is far under the models' jitter.
 _LEAST_VARIANCE = 1e-14
@@ -16,12 +17,12 @@ def pack(factor: Matrix) -> Floats:
     return factor[np.tri(len(factor), dtype=bool)]
 
 
-@routine
+@light_routine
 def row_start(row: int) -> int:
     return row * (row + 1) // 2
 
 
-@routine
+@light_routine
 def solve_lower(factor: Floats, values: Floats, count: int) -> None:
     """values ← L⁻¹ values."""
     for i in range(count):
@@ -29,7 +30,7 @@ def solve_lower(factor: Floats, values: Floats, count: int) -> None:
         values[i] = (values[i] - dot(row, values, i)) / row[i]
 
 
-@routine
+@light_routine
 def solve_upper(factor: Floats, values: Floats, count: int) -> None:
     """values ← L⁻ᵀ values."""
     for i in range(count - 1, -1, -1):
@@ -38,7 +39,7 @@ def solve_upper(factor: Floats, values: Floats, count: int) -> None:
         add_multiple(values, -values[i], row, i)
 
 
-@routine
+@light_routine
 def finish_row(factor: Floats, index: int) -> None:
     """Turn row `index`, filled with covariances, into the factor's next row."""
     row = factor[row_start(index) :]

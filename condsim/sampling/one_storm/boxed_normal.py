@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from condsim.core.checks import Floats
-from condsim.sampling.compiled import add_multiple, dot, kernel, normal_between
+from condsim.sampling.compiled import add_multiple, dot, kernel
+from condsim.sampling.normal import normal_between
 
 
 @kernel

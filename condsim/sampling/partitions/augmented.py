@@ -13,22 +13,26 @@ from condsim.models import laws
 from condsim.sampling.compiled import copy, kernel
 from condsim.sampling.partitions.chain_storms import Storms, redraw_scales, working_storms
 from condsim.sampling.partitions.conditions import Conditions
+from condsim.sampling.partitions.diagnostics import FIRST_OF_THE_MAP
 from condsim.sampling.partitions.level_moves import redraw_levels
 from condsim.sampling.partitions.method import ChainState, PartitionMethod, Segment
 from condsim.sampling.partitions.new_storms import Births, plan_births
 from condsim.sampling.partitions.particle_moves import CROSSINGS, Crossing, plan_crossings, redraw_state
 from condsim.sampling.partitions.particles import Particles, empty_particles
-from condsim.sampling.partitions.probes import Probes, plan_probes, read_probes
+from condsim.sampling.partitions.probes import Probes, plan_probes, trace_storms
+from condsim.sampling.partitions.reflections import reflect_storms
 from condsim.sampling.partitions.station_moves import sweep_stations
 from condsim.sampling.partitions.storm_moves import redraw_storm
 from condsim.sampling.storms.station_laws import StationLaws, station_laws
 
-_JOINT_REDRAW_CHANCE = 0.3
-_LOCAL_SWEEPS = 4
+_JOINT_REDRAW_CHANCE = 0.2
+_VISITS_WITH_PARTICLES = 2
+# A large network has many small storms, which come and go fast enough if fewer stations try a birth.
+_MOST_BIRTHS = 400
 
 
 class Augmented(PartitionMethod):
-    """A sweep visits every station; with particles, it is one whole-state move and a few such visits."""
+    """A sweep is one visit of the local moves; with particles, it is one whole-state move and a few such visits."""
 
     name = "augmented"
 
@@ -42,11 +46,15 @@ class Augmented(PartitionMethod):
     ) -> None:
         """`probes` is the semivariogram from a few targets to the stations."""
         super().__init__(gamma, y, nu, conditions)
-        self._law = station_laws(gamma, y, nu)
-        self._births = plan_births(self._law, np.full(len(y), len(y)))
-        self._probes = plan_probes(self._law, np.empty((0, len(y))) if probes is None else probes)
-        if len(y) > 1:
-            self.particle_counts = (0, 8, 32, 128, 512) if len(y) <= 32 else (0, 16, 64, 256, 1024)
+        stations, self._law = len(y), station_laws(gamma, y, nu)
+        self._births = plan_births(self._law, np.full(stations, stations))
+        self._probes = plan_probes(self._law, np.empty((0, stations)) if probes is None else probes)
+        # A storm's broad shape is about this many times freer than one station's value given the others.
+        freedom = np.sqrt(np.median(np.diag(self._law.precision)) * gamma.mean() * stations)
+        self._reflections = round(min(freedom / 4, 4 + stations / 15))
+        if stations > 1:
+            counts = (8, 32, 128, 512) if stations <= 32 else (16, 64, 256, 1024)
+            self.particle_counts = (0, *counts[stations > 128 :])
 
     def start(self, labels: Integers) -> ChainState:
         """Storms that fall away from the stations they hit."""
@@ -58,14 +66,17 @@ class Augmented(PartitionMethod):
 
     def sweep_seconds(self, storms: float, particles: int) -> float:
         stations = len(self.y)
-        local = (storms + 1) * stations * (1.5e-7 + 4e-10 * stations)
+        reflected = self._reflections * min(storms, 3 + storms / 4) * (3e-8 + 8e-11 * stations)
+        visit = stations * ((storms + 1) * (1.5e-7 + 1.5e-10 * stations) + reflected)
         if not particles:
-            return local
-        return _LOCAL_SWEEPS * local + particles * (storms + 1) * stations * (8e-8 + 1e-10 * stations)
+            return visit
+        return _VISITS_WITH_PARTICLES * visit + particles * (storms + 1) * stations * (
+            7e-8 + 1e-10 * stations
+        )
 
     def burn_in_seconds(self) -> float:
         """A small event that needs more is one that the model finds absurd, and the user should hear so soon."""
-        return min(max(3.0, len(self.y) ** 2 / 200), super().burn_in_seconds())
+        return min(max(1.0, len(self.y) ** 2 / 1000), super().burn_in_seconds())
 
     def advance(
         self, state: ChainState, count: int, thin: int, rng: np.random.Generator, with_storms: bool
@@ -78,26 +89,13 @@ class Augmented(PartitionMethod):
         planned = self._crossings if state.particles else (stand_in,) * CROSSINGS
         # The kernel writes the values of bounded stations into the laws, which other chains share.
         y = state.storms.max(axis=0)
-        law, traces = self._law._replace(y=y), np.empty((count, 2 + len(self._probes.offset)))
         crossings = tuple(one._replace(law=one.law._replace(y=y.copy())) for one in planned)
-        visits = _LOCAL_SWEEPS if state.particles else 1
-        kept = _run(
-            storms,
-            law,
-            self._births,
-            self.conditions,
-            self._probes,
-            crossings,
-            particles,
-            visits,
-            thin,
-            with_storms,
-            labels,
-            traces,
-            rng,
-        )
+        plans = self._law._replace(y=y), self._births, self.conditions, self._probes, crossings
+        effort = _VISITS_WITH_PARTICLES if state.particles else 1, self._reflections, thin
+        traces = np.zeros((count * thin, FIRST_OF_THE_MAP + len(self._probes.offset)))
+        kept = _run(storms, *plans, particles, *effort, with_storms, labels, traces, rng)
         last = state._replace(labels=labels[-1], storms=kept[-storms.present[0] :].copy())
-        traces[:, :2] *= [self.conditions.labelled, self.conditions.bounded]
+        traces[:, :FIRST_OF_THE_MAP] *= [1, 1, self.conditions.labelled, self.conditions.bounded]
         return Segment(labels, kept if with_storms else None, last, traces.T)
 
     @cached_property
@@ -115,6 +113,7 @@ def _run(
     crossings: tuple[Crossing, ...],
     particles: Particles,
     visits: int,
+    reflections: int,
     thin: int,
     keep_all: bool,
     labels: Integers,
@@ -125,22 +124,19 @@ def _run(
     draws, stations = labels.shape
     kept, used = np.empty((4, stations)), 0
     for draw in range(draws):
-        for _ in range(thin):
+        for sweep in range(draw * thin, (draw + 1) * thin):
             if len(particles.storms):
                 redraw_state(storms, crossings[int(rng.random() * CROSSINGS)], particles, rng)
             for _ in range(visits):
                 redraw_scales(storms, law, rng)
-                sweep_stations(storms, law, births, conditions.known, rng)
+                sweep_stations(storms, law, births, conditions.known, _MOST_BIRTHS / stations, rng)
+                least = 1 + int((2 + stations / 64) * rng.random())
+                reflect_storms(storms, law, conditions.known, least, reflections)
                 redraw_levels(storms, law, births, conditions, rng)
                 for storm in range(storms.present[0]):
                     if 1 < storms.size[storm] < stations and rng.random() < _JOINT_REDRAW_CHANCE:
                         redraw_storm(storms, storm, law, rng)
-        traces[draw, 0] = traces[draw, 1] = 0.0
-        for i in range(stations):
-            traces[draw, 1] += law.y[i]
-            for storm in range(storms.present[0]):
-                traces[draw, 0] += storms.values[storm, i] / storms.present[0]
-        read_probes(storms, probes, rng, traces[draw, 2:])
+            trace_storms(storms, law.y, probes, rng, traces[sweep])
         used = used if keep_all else 0
         if used + storms.present[0] > len(kept):
             grown = np.empty((2 * (used + storms.present[0]), stations))

@@ -8,23 +8,30 @@ from condsim.core.checks import Floats, Integers
 from condsim.parallel.executors import Executor
 from condsim.sampling.partitions.chains import CHAINS, Chains
 from condsim.sampling.partitions.conditions import UNKNOWN
-from condsim.sampling.partitions.diagnostics import agreement, all_traces
+from condsim.sampling.partitions.diagnostics import agreement, partition_traces, worst_diagnostics
 from condsim.sampling.partitions.method import ChainState, PartitionMethod
 from condsim.sampling.randomness import Stream, stream
 
-_FIRST_SWEEPS = 96
-_SETTLED_R_HAT = 1.03
-_SETTLED_ESS = 128
-# Past this autocorrelation time, four times the particles pay for themselves.
+_FIRST_SWEEPS = 48
+# (R-hat, effective sweeps) of chains that have shown their convergence, and of those that have left their starts.
+_SETTLED = 1.03, 128
+_MIXED = 1.2, 28
+# If this many draws follow, they can supply the proof, by spanning so many effective sweeps.
+_MANY_DRAWS, _PROOF = 64, 300
+# Past this autocorrelation time, more particles pay for themselves.
 _SLOW_SWEEPS = 12
 _MOST_STARTING_STORMS = 128
 # Budgets, in the estimated seconds of `sweep_seconds`: one task, one draw, and a draw's negligible cost.
 _TASK_SECONDS = 0.25
 _DRAW_SECONDS = 0.05
 _CHEAP_SECONDS = 3e-4
+# Steps 2 and 3 take at least this long for each storm and target.
+_TARGET_SECONDS = 3e-7
 
 
-def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: int) -> Chains:
+def burn_in(
+    executor: Executor, shared: object, method: PartitionMethod, seed: int, draws: int, targets: int
+) -> Chains:
     """Lengthen the chains until their later parts agree, or the budget is spent; add particles if they are slow.
 
     `shared` is the executor's handle on `method`.
@@ -36,26 +43,38 @@ def burn_in(executor: Executor, shared: object, method: PartitionMethod, seed: i
     pilot, efforts = _Pilot(executor, shared, method, states, seed), list(method.particle_counts[1:])
     goal, budget = _FIRST_SWEEPS, method.burn_in_seconds()
     while True:
-        pilot.run_to(goal)
-        r_hat, time, map_r_hat, _ = agreement(pilot.later_traces())
+        cost = pilot.cost(pilot.particles)
+        pilot.run_to(max(goal, 2 * _FIRST_SWEEPS) if cost < _CHEAP_SECONDS else goal)
+        later, cost = pilot.later_traces(), pilot.cost(pilot.particles)
+        r_hat, time, map_r_hat, _ = agreement(later)
         greater = pilot.cost(efforts[0]) if efforts else np.inf
+        slow = worst_diagnostics([trace[:2] for trace in later])[1] > max(_SLOW_SWEEPS, 3 * greater / cost)
         # A short pilot can miss a rare, slow mode; where particles are cheap, they guard against it.
-        wanted = time > _SLOW_SWEEPS or (not pilot.particles and greater < 5 * _CHEAP_SECONDS)
-        if wanted and pilot.spent + _FIRST_SWEEPS * greater < budget:
+        wanted = slow or (not pilot.particles and greater < _CHEAP_SECONDS)
+        if wanted and pilot.spent + 2 * _FIRST_SWEEPS * greater < budget:
             pilot.restart(efforts.pop(0))
             goal = _FIRST_SWEEPS
             continue
-        effective = CHAINS * pilot.later_traces()[0].shape[1] / time
-        if pilot.spent > budget or (r_hat < _SETTLED_R_HAT and effective > _SETTLED_ESS):
+        effective = CHAINS * later[0].shape[1] / time
+        settled = r_hat < _SETTLED[0] and effective > _SETTLED[1]
+        # Events that need particles can hide rare modes, so their pilot is cut short only where it is dear.
+        dear = cost * time > (_DRAW_SECONDS / 2 if pilot.particles else _CHEAP_SECONDS)
+        mixed = dear and draws >= _MANY_DRAWS and r_hat < _MIXED[0] and effective > _MIXED[1]
+        if settled or mixed or pilot.spent > budget:
             break
-        goal += goal // 2
+        goal = pilot.length + pilot.length // 2
 
     # One autocorrelation time leaves a correlation near 0.14 between draws; two leave 0.02.
-    cost, later = pilot.cost(pilot.particles), pilot.later_traces()
     thin = max(round(time), min(math.ceil(2 * time), int(_CHEAP_SECONDS / cost)))
-    thin = max(1, min(thin, int(_DRAW_SECONDS / cost), later[0].shape[1] // 24))
+    thin = min(thin, int(max(_DRAW_SECONDS, _TARGET_SECONDS * pilot.storms * targets) / cost))
+    if mixed and not settled:
+        proof = min((_PROOF - effective) * time, CHAINS * (budget - pilot.spent) / cost)
+        thin = max(1, thin, math.ceil(proof / draws))
+    else:
+        thin = max(1, min(thin, later[0].shape[1] // 24))
     thinned = [trace[:, ::-thin][:, ::-1] for trace in later]
-    return Chains(method.name, pilot.states, pilot.sweeps, thin, thinned, r_hat, map_r_hat)
+    unproven = later if mixed and not settled else []
+    return Chains(method.name, pilot.states, pilot.sweeps, thin, thinned, r_hat, map_r_hat, unproven)
 
 
 class _Pilot:
@@ -72,19 +91,26 @@ class _Pilot:
     def particles(self) -> int:
         return self.states[0].particles
 
+    @property
+    def storms(self) -> float:
+        return float(np.mean([state.labels.max() + 1 for state in self.states]))
+
+    @property
+    def length(self) -> int:
+        return self._traces[0].shape[1]
+
     def restart(self, particles: int) -> None:
         self.states = [state._replace(particles=particles) for state in self.states]
         self._traces: list[Floats] = [np.empty((0, 0))] * CHAINS
 
     def cost(self, particles: int) -> float:
-        storms = np.mean([state.labels.max() + 1 for state in self.states])
-        return self._method.sweep_seconds(float(storms), particles)
+        return self._method.sweep_seconds(self.storms, particles)
 
     def later_traces(self) -> list[Floats]:
         return [trace[:, trace.shape[1] // 3 :] for trace in self._traces]
 
     def run_to(self, goal: int) -> None:
-        while (length := self._traces[0].shape[1]) < goal:
+        while (length := self.length) < goal:
             if length >= _FIRST_SWEEPS and self.spent > self._method.burn_in_seconds():
                 return
             cost = self.cost(self.particles)
@@ -105,7 +131,7 @@ def _sweep(
     method: PartitionMethod, state: ChainState, count: int, rng: np.random.Generator
 ) -> tuple[ChainState, Floats]:
     segment = method.advance(state, count, 1, rng, with_storms=False)
-    return segment.state, all_traces(segment.labels, segment.traces)
+    return segment.state, partition_traces(segment.labels) if segment.traces is None else segment.traces
 
 
 def starting_labels(gamma: Floats, known: Integers, rng: np.random.Generator) -> list[Integers]:

@@ -6,9 +6,11 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import copy, dot, routine
+from condsim.sampling.compiled import copy, dot, light_routine
 from condsim.sampling.fields.triangles import row_start
 from condsim.sampling.storms.station_laws import StationLaws
+
+BLOCK = 4
 
 
 class Storms(NamedTuple):
@@ -33,7 +35,7 @@ def working_storms(labels: Integers, values: Floats) -> Storms:
     return Storms(room, np.ones(rows), size, labels.astype(np.int64), np.array([len(values)]))
 
 
-@routine
+@light_routine
 def give_station(storms: Storms, station: int, storm: int) -> None:
     """Make `storm` the station's owner, and drop the former owner if it hits nothing now."""
     former = storms.owner[station]
@@ -44,7 +46,7 @@ def give_station(storms: Storms, station: int, storm: int) -> None:
         drop_storm(storms, former)
 
 
-@routine
+@light_routine
 def drop_storm(storms: Storms, storm: int) -> None:
     last = storms.present[0] - 1
     copy(storms.values[storm], storms.values[last], len(storms.owner))
@@ -55,7 +57,33 @@ def drop_storm(storms: Storms, storm: int) -> None:
             storms.owner[station] = storm
 
 
-@routine
+@light_routine
+def find_pulls(
+    values: Floats, chosen: Integers, count: int, precision: Floats, first: int, pull: Floats
+) -> None:
+    """pull[b, n] = precision[first + b] · values[chosen[n]] for a BLOCK of stations.
+
+    Storms go two at a time, so that each number read from memory is used often; `chosen` and `pull` have a spare place.
+    """
+    last = len(precision) - 1
+    second, third, fourth = min(first + 1, last), min(first + 2, last), min(first + 3, last)
+    for n in range(0, count, 2):
+        one, two = chosen[n], chosen[n + 1]
+        a = b = c = d = e = f = g = h = 0.0
+        for s in range(last + 1):
+            a += precision[first, s] * values[one, s]
+            b += precision[second, s] * values[one, s]
+            c += precision[third, s] * values[one, s]
+            d += precision[fourth, s] * values[one, s]
+            e += precision[first, s] * values[two, s]
+            f += precision[second, s] * values[two, s]
+            g += precision[third, s] * values[two, s]
+            h += precision[fourth, s] * values[two, s]
+        pull[0, n], pull[1, n], pull[2, n], pull[3, n] = a, b, c, d
+        pull[0, n + 1], pull[1, n + 1], pull[2, n + 1], pull[3, n + 1] = e, f, g, h
+
+
+@light_routine
 def redraw_scales(storms: Storms, law: StationLaws, rng: np.random.Generator) -> None:
     stations = len(law.y)
     if laws.is_student(law.nu):
@@ -66,7 +94,7 @@ def redraw_scales(storms: Storms, law: StationLaws, rng: np.random.Generator) ->
             storms.scale[storm] = laws.draw_scale(square, stations, law.nu, rng)
 
 
-@routine
+@light_routine
 def draw_station_field(law: StationLaws, span: int, rng: np.random.Generator, field: Floats) -> None:
     """The Gaussian field at the first `span` stations."""
     for i in range(span):

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from condsim.core import limits
-from condsim.core.checks import Floats
+from condsim.core.checks import Floats, Integers
 from condsim.core.errors import InputError
 from condsim.sampling.partitions import enumeration, gibbs
 from condsim.sampling.partitions.augmented import Augmented
 from condsim.sampling.partitions.conditions import Conditions
-from condsim.sampling.partitions.diagnostics import Diagnostics, agreement
+from condsim.sampling.partitions.diagnostics import Diagnostics, agreement, partition_traces
 from condsim.sampling.partitions.method import ChainState, PartitionMethod, Segment
 
 METHODS = ("auto", "exact", "gibbs", "augmented")
@@ -47,7 +47,10 @@ def partition_method(
 
 @dataclass
 class Chains:
-    """Chains after their burn-in. `pilot` holds its later traces, thinned as the draws will be."""
+    """Chains after their burn-in. `pilot` holds its later traces, thinned as the draws will be.
+
+    If the burn-in left it to the draws to show convergence, `unproven` holds those traces unthinned.
+    """
 
     name: str
     states: list[ChainState]
@@ -56,21 +59,55 @@ class Chains:
     pilot: list[Floats] = field(default_factory=list)
     pilot_r_hat: float = 1.0
     pilot_map_r_hat: float = 1.0
+    unproven: list[Floats] = field(default_factory=list)
 
-    def diagnostics(self, traces: list[list[Floats]]) -> Diagnostics:
-        """Of the pilot, followed by the traces of each chain's draws so far."""
-        draws = sum(trace.shape[1] for chain in traces for trace in chain)
-        if not self.thin:
-            return Diagnostics(self.name, draws)
-        # The pilot in a checkpoint of format 1 has the partition's statistics alone.
-        joined = [
-            np.hstack([pilot, *(trace[: len(pilot)] for trace in chain)])
-            for pilot, chain in zip(self.pilot, traces, strict=True)
-        ]
-        r_hat, time, map_r_hat, map_time = agreement(joined)
-        if min(trace.shape[1] for trace in joined) < _LEAST_TRACE:
-            r_hat, map_r_hat = self.pilot_r_hat, self.pilot_map_r_hat
-        return Diagnostics(self.name, draws, r_hat, time, self.burn_in, self.thin, map_r_hat, map_time)
+
+class Monitor:
+    """Follows the chains' diagnostics as the batches of `total` draws arrive."""
+
+    def __init__(self, chains: Chains, total: int) -> None:
+        self._chains, self._total = chains, total
+        self._traces = [[trace] for trace in chains.pilot]
+        self._sweeps = [[trace] for trace in chains.unproven]
+        self._draws, self._latest = 0, Diagnostics(chains.name, 0)
+
+    def add(self, number: int, labels: Integers, traces: Floats | None) -> Diagnostics:
+        """Take in batch `number`, with the traces of its `Segment`."""
+        chain, thin = number % CHAINS, self._chains.thin
+        self._draws += len(labels)
+        if thin:
+            drawn = partition_traces(labels) if traces is None else traces[:, thin - 1 :: thin].copy()
+            # The pilot in a checkpoint of format 1 has the partition's statistics alone.
+            self._traces[chain].append(drawn[: len(self._chains.pilot[chain])])
+            if self._sweeps:
+                self._sweeps[chain].append(drawn if traces is None else traces)
+            # Recomputing at geometric intervals keeps the total cost linear in the number of draws.
+            if self._draws >= min(self._total, 1.5 * self._latest.draws):
+                self._latest = self._judge()
+        return self._latest._replace(draws=self._draws)
+
+    def _judge(self) -> Diagnostics:
+        chains, joined = self._chains, [np.hstack(chain) for chain in self._traces]
+        shortest = min(trace.shape[1] for trace in joined)
+        if shortest >= _LEAST_TRACE:
+            self._sweeps = []
+        if self._sweeps:
+            r_hat, time, map_r_hat, map_time = agreement([np.hstack(chain) for chain in self._sweeps])
+            time, map_time = (_thinned_time(one, chains.thin) for one in (time, map_time))
+        else:
+            r_hat, time, map_r_hat, map_time = agreement(joined)
+            if shortest < _LEAST_TRACE:
+                r_hat, map_r_hat = chains.pilot_r_hat, chains.pilot_map_r_hat
+        early = bool(self._sweeps) and self._draws < self._total
+        return Diagnostics(
+            chains.name, self._draws, r_hat, time, chains.burn_in, chains.thin, map_r_hat, map_time, early
+        )
+
+
+def _thinned_time(time: float, thin: int) -> float:
+    """The autocorrelation time left by thinning, if correlations fall geometrically."""
+    correlation = ((time - 1) / (time + 1)) ** thin
+    return (1 + correlation) / (1 - correlation)
 
 
 def advance(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from condsim.core.checks import Floats, Integers
-from condsim.sampling.compiled import routine
+from condsim.sampling.compiled import light_routine
 
 UNKNOWN = -1
 
@@ -38,7 +38,7 @@ class Conditions(NamedTuple):
         return not len(inside) or ((inside == inside[0]).all() and inside[0] not in self.known[~members])
 
 
-@routine
+@light_routine
 def bar_storms(known: Integers, owner: Integers, span: int, station: int, barred: Integers) -> bool:
     """Mark the storms that the first `span` stations' labels keep from a station; say if a new one may hit it."""
     for storm in range(len(barred)):

@@ -1,7 +1,7 @@
 """Whether chains agree, and how many independent draws they are worth.
 
-A chain's traces are (statistic, draw). The first two statistics describe the partition. The augmented chain adds the
-storms' values away from their own stations, if some storms are known; the values of bounded stations, if any; and
+A chain's traces are (statistic, sweep). The first two statistics describe the partition. The augmented chain adds the
+storms' mean value, if some storms are known; the values of bounded stations, if any; and
 then the map, at a few targets.
 """
 
@@ -14,7 +14,7 @@ from scipy.special import ndtri
 from condsim.core.checks import Floats, Integers
 
 R_HAT_LIMIT = 1.05
-_FIRST_OF_THE_MAP = 4
+FIRST_OF_THE_MAP = 4
 
 
 def partition_traces(labels: Integers) -> Floats:
@@ -26,10 +26,6 @@ def partition_traces(labels: Integers) -> Floats:
     cells = labels + stations * np.arange(draws)[:, None]
     sizes = np.bincount(cells.ravel(), minlength=draws * stations).reshape(draws, stations)
     return np.array([(sizes > 0).sum(axis=1), (sizes**2).sum(axis=1) / max(stations, 1) ** 2])
-
-
-def all_traces(labels: Integers, further: Floats | None) -> Floats:
-    return partition_traces(labels) if further is None else np.vstack([partition_traces(labels), further])
 
 
 def split_diagnostics(chains: Floats) -> tuple[float, float]:
@@ -80,10 +76,10 @@ def worst_diagnostics(traces: Sequence[Floats]) -> tuple[float, float]:
 
 def agreement(traces: Sequence[Floats]) -> tuple[float, float, float, float]:
     """R-hat and the autocorrelation time of the chains' state, and then of the map, which is the same if unseen."""
-    state = worst_diagnostics([trace[:_FIRST_OF_THE_MAP] for trace in traces])
-    if len(traces[0]) <= _FIRST_OF_THE_MAP:
+    state = worst_diagnostics([trace[:FIRST_OF_THE_MAP] for trace in traces])
+    if len(traces[0]) <= FIRST_OF_THE_MAP:
         return *state, *state
-    return *state, *worst_diagnostics([trace[_FIRST_OF_THE_MAP:] for trace in traces])
+    return *state, *worst_diagnostics([trace[FIRST_OF_THE_MAP:] for trace in traces])
 
 
 class Diagnostics(NamedTuple):
@@ -95,6 +91,7 @@ class Diagnostics(NamedTuple):
     thin: int = 0
     map_r_hat: float = 1.0
     map_time: float = 1.0
+    early: bool = False
 
     @property
     def converged(self) -> bool:
@@ -116,6 +113,11 @@ class Diagnostics(NamedTuple):
             return (
                 f"Chains from different starts agree (R-hat {self.r_hat:.3f}). "
                 f"The {self.draws:,} draws are worth about {self.ess:,.0f} independent ones."
+            )
+        if self.early:
+            return (
+                f"It is too early to tell whether the chains have converged (R-hat "
+                f"{max(self.r_hat, self.map_r_hat):.2f}, above {R_HAT_LIMIT}). Let the run go on."
             )
         if self.map_converged:
             return (

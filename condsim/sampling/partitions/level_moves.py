@@ -11,7 +11,8 @@ import numpy as np
 
 from condsim.core.checks import Floats
 from condsim.models import laws
-from condsim.sampling.compiled import dot, normal_between, routine
+from condsim.sampling.compiled import dot, light_routine, routine
+from condsim.sampling.normal import normal_between
 from condsim.sampling.partitions.chain_storms import Storms
 from condsim.sampling.partitions.conditions import Conditions
 from condsim.sampling.partitions.new_storms import Births, propose_birth
@@ -54,7 +55,7 @@ def redraw_levels(
                 _shift_storm(storms, storm, law, births, floor, upper, rng, scratch)
 
 
-@routine
+@light_routine
 def _shift_storm(
     storms: Storms,
     storm: int,
@@ -91,7 +92,7 @@ def _shift_storm(
     storms.scale[storm] *= stretch if clear else 1.0
 
 
-@routine
+@light_routine
 def _highest_unseen(
     i: int, floor: float, law: StationLaws, births: Births, rng: np.random.Generator, scratch: Floats
 ) -> float:
@@ -109,7 +110,7 @@ def _highest_unseen(
     return highest
 
 
-@routine
+@light_routine
 def _runner_up(storms: Storms, station: int) -> float:
     highest = -np.inf
     for storm in range(storms.present[0]):
@@ -118,13 +119,13 @@ def _runner_up(storms: Storms, station: int) -> float:
     return highest
 
 
-@routine
+@light_routine
 def _arrival(level: float, nu: float) -> float:
     """1/z, along which storms arrive at unit rate."""
     return math.exp(-nu * math.log(level) if laws.is_student(nu) else -level)
 
 
-@routine
+@light_routine
 def _level_after(level: float, arrivals: float, nu: float) -> float:
     arrival = _arrival(level, nu) + arrivals
     return laws.to_working(1.0 / arrival, nu) if arrival > 0 else np.inf

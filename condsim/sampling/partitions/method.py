@@ -23,7 +23,7 @@ class ChainState(NamedTuple):
 class Segment(NamedTuple):
     """Successive draws of one chain. `storms` has a row for each storm of each draw, in label order.
 
-    `traces` (statistic, draw) are what the chain follows besides its partition; see `diagnostics`.
+    `traces` are (statistic, sweep), or None if the labels are all there is to judge; see `diagnostics`.
     """
 
     labels: Integers

@@ -10,8 +10,9 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import add_multiple, dot, log_normal_cdf, normal_below, routine
+from condsim.sampling.compiled import add_multiple, dot, light_routine
 from condsim.sampling.fields.triangles import binding_order, pack, row_start
+from condsim.sampling.normal import log_normal_cdf, normal_below
 from condsim.sampling.partitions.chain_storms import draw_station_field
 from condsim.sampling.storms.completion import completion_weights
 from condsim.sampling.storms.station_laws import StationLaws
@@ -53,7 +54,7 @@ def plan_births(law: StationLaws, span: Integers) -> Births:
     return Births(span, depth, binding, np.take_along_axis(gamma, binding, axis=1), factors)
 
 
-@routine
+@light_routine
 def propose_birth(
     storm: Floats,
     i: int,
@@ -95,7 +96,7 @@ def propose_birth(
     return -np.inf if passed else log_weight, scale
 
 
-@routine
+@light_routine
 def birth_weight(
     storm: Floats, scale: float, i: int, law: StationLaws, births: Births, white: Floats
 ) -> float:

@@ -12,14 +12,15 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import dot, kernel, log_normal_cdf, log_normal_pdf, normal_below, routine
+from condsim.sampling.compiled import dot, kernel, light_routine, routine
+from condsim.sampling.fields.triangles import row_start
+from condsim.sampling.normal import log_normal_cdf, log_normal_pdf, normal_below
 from condsim.sampling.partitions.chain_storms import Storms
-from condsim.sampling.partitions.conditions import bar_storms
+from condsim.sampling.partitions.conditions import UNKNOWN, bar_storms
 from condsim.sampling.partitions.new_storms import Births, birth_weight, plan_births, propose_birth
 from condsim.sampling.partitions.particles import (
     MOST_STORMS,
     Particles,
-    mean_at,
     resample,
     spread_at,
     unwhiten,
@@ -92,11 +93,13 @@ def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: 
             0.0,
         )
 
-    storm, scratch = np.empty(stations), np.empty((3, stations))
-    barred = np.empty(stations, np.bool_)
+    storm, scratch, barred = np.empty(stations), np.empty((2, stations)), np.empty(stations, np.bool_)
+    options, origin = np.empty((len(count), square.shape[1], 3)), np.empty(len(count), np.int64)
     for i in range(1, stations):
-        resample(particles, i, rng)
-        _extend(particles, i, law, rates[i], known, rng, scratch, barred)
+        # A step's weight is known before its outcome, so copies of a good particle each get an outcome of their own.
+        _weigh_step(particles, i, law, rates[i], known, rng, options, barred)
+        resample(particles, i, rng, origin)
+        _take_step(particles, i, options, origin, rng)
         for p in range(len(count)):
             if owner[p, i] < count[p]:
                 continue
@@ -145,58 +148,76 @@ def _set_first_particle(storms: Storms, order: Integers, law: StationLaws, parti
     return current
 
 
-@routine
-def _extend(
+@light_routine
+def _weigh_step(
     particles: Particles,
     i: int,
     law: StationLaws,
     rate: float,
     known: Integers,
     rng: np.random.Generator,
-    scratch: Floats,
+    options: Floats,
     barred: Integers,
 ) -> None:
-    """Carry every particle's storms on to station i, and choose which hits it; count[p] stands for a new one.
+    """Weigh each particle by station i, and fill options[p, j] with storm j's whitened gap, scale and chance to hit it.
 
     A storm takes the station with odds density / cdf, a new storm with odds exp(rate), and the particle's weight
     gains Π cdf · Σ odds. An extremal-t storm's cdf is taken given a scale, drawn for this step alone.
     """
     white, square, owner, count, log_weight = particles
-    nu, spread, gap, scale, odds = law.nu, spread_at(i, law), scratch[0], scratch[1], scratch[2]
+    nu, spread, start = law.nu, spread_at(i, law), row_start(i - 1) - 1
     power = (nu + i + 1) / 2
     student_constant = math.lgamma(power) - math.lgamma(power - 0.5) - 0.5 * math.log(math.pi)
     open_odds = rate + math.log(spread)  # densities are those of the whitened value
     for p in range(len(count)):
-        birth_odds = open_odds if bar_storms(known, owner[p], i, i, barred[: count[p]]) else -np.inf
-        peak, taker = birth_odds, owner[0, i] if p == 0 else count[p]
+        labelled = known[i] != UNKNOWN
+        birth_odds = (
+            open_odds if not labelled or bar_storms(known, owner[p], i, i, barred[: count[p]]) else -np.inf
+        )
+        peak = birth_odds
         for j in range(count[p]):
-            gap[j] = (law.y[i] - mean_at(white[j, p], i, law)) / spread
+            mean = laws.storm_mean(white[j, p, 0], law.gamma[0, i], nu)
+            for n in range(1, i):
+                mean += law.storm_factor[np.uint64(start + n)] * white[j, p, np.uint64(n)]
+            gap, scale = (law.y[i] - mean) / spread, 1.0
             if laws.is_student(nu):
                 # Where particle 0's storm stayed below the station, its value there bears on its scale.
-                seen = 1 if p == 0 and j != taker else 0
-                scale[j] = laws.draw_scale(
+                seen = 1 if p == 0 and j != owner[0, i] else 0
+                scale = laws.draw_scale(
                     square[p, j] + (white[j, 0, i] ** 2 if seen else 0.0), i + seen, nu, rng
                 )
-                density = student_constant - 0.5 * math.log(square[p, j])
-                density -= power * math.log1p(gap[j] ** 2 / square[p, j])
+                density = student_constant + (power - 0.5) * math.log(square[p, j])
+                density -= power * math.log(square[p, j] + gap * gap)
             else:
-                scale[j], density = 1.0, log_normal_pdf(gap[j])
-            below = log_normal_cdf(gap[j] / scale[j])
+                density = log_normal_pdf(gap)
+            below = log_normal_cdf(gap / scale)
             log_weight[p] += below
-            odds[j] = -np.inf if barred[j] else density - below
-            peak = max(peak, odds[j])
+            options[p, j, 0], options[p, j, 1] = gap, scale
+            options[p, j, 2] = -np.inf if labelled and barred[j] else density - below
+            peak = max(peak, options[p, j, 2])
         total = math.exp(birth_odds - peak)
         for j in range(count[p]):
-            odds[j] = math.exp(odds[j] - peak) if odds[j] > peak - 700.0 else 0.0
-            total += odds[j]
+            options[p, j, 2] = math.exp(options[p, j, 2] - peak) if options[p, j, 2] > peak - 40.0 else 0.0
+            total += options[p, j, 2]
+        for j in range(count[p]):
+            options[p, j, 2] /= total
         log_weight[p] += peak + math.log(total)
 
-        pick = rng.random() * total if p else -1.0
+
+@light_routine
+def _take_step(
+    particles: Particles, i: int, options: Floats, origin: Integers, rng: np.random.Generator
+) -> None:
+    """Carry every particle's storms on to station i, and choose which hits it; count[p] stands for a new one."""
+    white, square, owner, count, _ = particles
+    for p in range(len(count)):
+        pick, taker = (rng.random(), count[p]) if p else (-1.0, owner[0, i])
         for j in range(count[p]):
-            if 0 <= pick < odds[j]:
-                taker, white[j, p, i] = j, gap[j]
+            gap, scale, chance = options[origin[p], j, 0], options[origin[p], j, 1], options[origin[p], j, 2]
+            if 0 <= pick < chance:
+                taker, white[j, p, i] = j, gap
             elif p:
-                white[j, p, i] = scale[j] * normal_below(gap[j] / scale[j], rng)
-            pick -= odds[j]
+                white[j, p, i] = scale * normal_below(gap / scale, rng)
+            pick -= chance
             square[p, j] += white[j, p, i] ** 2
         owner[p, i] = taker

@@ -11,7 +11,7 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import copy, dot, routine
+from condsim.sampling.compiled import copy, dot, light_routine, routine
 from condsim.sampling.fields.triangles import row_start
 from condsim.sampling.storms.station_laws import StationLaws
 
@@ -43,27 +43,27 @@ def empty_particles(size: int, stations: int) -> Particles:
     )
 
 
-@routine
+@light_routine
 def mean_at(white: Floats, i: int, law: StationLaws) -> float:
     """A storm's mean at station i ≥ 1, given the stations before it."""
     row = law.storm_factor[row_start(i - 1) :]
     return laws.storm_mean(white[0], law.gamma[0, i], law.nu) + dot(row, white[1:], i - 1)
 
 
-@routine
+@light_routine
 def spread_at(i: int, law: StationLaws) -> float:
     """Its standard deviation there, at scale 1."""
     return law.storm_factor[row_start(i) - 1]
 
 
-@routine
+@light_routine
 def whiten(storm: Floats, span: int, law: StationLaws, white: Floats) -> None:
     white[0] = storm[0]
     for i in range(1, span):
         white[i] = (storm[i] - mean_at(white, i, law)) / spread_at(i, law)
 
 
-@routine
+@light_routine
 def unwhiten(white: Floats, law: StationLaws, storm: Floats) -> None:
     storm[0] = white[0]
     for i in range(1, len(storm)):
@@ -71,13 +71,16 @@ def unwhiten(white: Floats, law: StationLaws, storm: Floats) -> None:
 
 
 @routine
-def resample(particles: Particles, span: int, rng: np.random.Generator) -> None:
-    """If the weights are uneven, resample systematically given that particle 0 survives (Chopin and Singh 2015)."""
+def resample(particles: Particles, span: int, rng: np.random.Generator, origin: Integers) -> None:
+    """If the weights are uneven, resample systematically given that particle 0 survives (Chopin and Singh 2015).
+
+    Particle p becomes a copy of origin[p].
+    """
     white, square, owner, count, log_weight = particles
     size, peak = len(count), -np.inf
     weight, offspring, order = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
     for p in range(size):
-        peak = max(peak, log_weight[p])
+        peak, origin[p] = max(peak, log_weight[p]), p
     total = 0.0
     for p in range(size):
         weight[p] = math.exp(log_weight[p] - peak)
@@ -105,7 +108,7 @@ def resample(particles: Particles, span: int, rng: np.random.Generator) -> None:
         for _ in range(offspring[p] - 1):
             while offspring[free]:
                 free += 1
-            offspring[free], count[free] = 1, count[p]
+            offspring[free], count[free], origin[free] = 1, count[p], p
             copy(owner[free], owner[p], span)
             for j in range(count[p]):
                 square[free, j] = square[p, j]

@@ -1,4 +1,4 @@
-"""A few targets at which the augmented chain follows its storms, to judge the convergence of the map itself."""
+"""What the augmented chain records of each sweep: its partition, and the map at a few targets, the probes."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from condsim.core.checks import Floats
 from condsim.models import laws
-from condsim.sampling.compiled import dot, routine
+from condsim.sampling.compiled import dot, light_routine
 from condsim.sampling.partitions.chain_storms import Storms
+from condsim.sampling.partitions.diagnostics import FIRST_OF_THE_MAP
 from condsim.sampling.storms.station_laws import StationLaws
 
 
@@ -32,12 +33,24 @@ def plan_probes(law: StationLaws, gamma: Floats) -> Probes:
     return Probes(np.column_stack([first, weights]), (decay - 1) * drift, np.sqrt(np.maximum(variance, 0.0)))
 
 
-@routine
-def read_probes(storms: Storms, probes: Probes, rng: np.random.Generator, found: Floats) -> None:
-    """Draw the storms' maximum at each probe. The other storms depend on no state, and would only hide a fault."""
-    weights, offset, spread = probes
+@light_routine
+def trace_storms(storms: Storms, y: Floats, probes: Probes, rng: np.random.Generator, trace: Floats) -> None:
+    """Fill a `trace` of zeros with the statistics that `diagnostics` lists.
+
+    The map is the maximum of the state's storms. The others depend on no state, and would only hide a fault.
+    """
+    (weights, offset, spread), count, stations = probes, storms.present[0], len(y)
+    pairs = 0
+    for j in range(count):
+        pairs += storms.size[j] * storms.size[j]
+        for i in range(stations):
+            trace[2] += storms.values[j, i] / count
+    trace[0], trace[1] = count, pairs / (stations * stations)
+    for i in range(stations):
+        trace[3] += y[i]
     for p in range(len(offset)):
-        found[p] = -np.inf
-        for j in range(storms.present[0]):
-            mean = offset[p] + dot(weights[p], storms.values[j], weights.shape[1])
-            found[p] = max(found[p], mean + storms.scale[j] * spread[p] * rng.standard_normal())
+        highest = -np.inf
+        for j in range(count):
+            mean = offset[p] + dot(weights[p], storms.values[j], stations)
+            highest = max(highest, mean + storms.scale[j] * spread[p] * rng.standard_normal())
+        trace[FIRST_OF_THE_MAP + p] = highest

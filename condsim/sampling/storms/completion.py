@@ -12,12 +12,12 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import routine
+from condsim.sampling.compiled import light_routine, routine
 from condsim.sampling.fields.layout import Gamma
 from condsim.sampling.fields.triangles import solve_lower, solve_upper
 
 
-@routine
+@light_routine
 def completion_weights(
     anchor: int,
     level: float,
@@ -87,7 +87,7 @@ def complete_below(
             for i in range(columns):
                 part[i] = constant + scale * part[i]
             _add_stretches(part, flat_rows, start, offsets[0], sorted_weights[0], found[0])
-            _add_stretches(part, table, lag[start], offsets[1], sorted_weights[1], found[1])
+            _add_stretches(part, table, np.int64(lag[start]), offsets[1], sorted_weights[1], found[1])
             if _passes(part, ceiling[start:]):
                 return False
 
@@ -103,9 +103,9 @@ def complete_below(
     return not _passes(part, ceiling)
 
 
-@routine
+@light_routine
 def _add_stretches(
-    target: Floats, source: Floats, shift: int, offsets: Integers, weights: Floats, count: int
+    target: Floats, source: Floats, shift: int | np.int64, offsets: Integers, weights: Floats, count: int
 ) -> None:
     """target[i] += Σ weights[n] · source[shift + offsets[n] + i], four terms to each pass over the target."""
     for n in range(0, count - 3, 4):
@@ -125,7 +125,7 @@ def _add_stretches(
             target[i] += wa * source[np.uint64(a + i)]
 
 
-@routine
+@light_routine
 def _passes(values: Floats, ceiling: Floats) -> bool:
     above = 0
     for i in range(len(values)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
-from condsim.sampling.compiled import dot, kernel, routine
+from condsim.sampling.compiled import dot, kernel, light_routine
 from condsim.sampling.fields.base import FieldSupply
 from condsim.sampling.fields.layout import Layout
 from condsim.sampling.fields.triangles import pack, solve_lower
@@ -70,7 +70,7 @@ def raise_maxima(top: Floats, source: Integers, storms: Floats, draws: Integers,
         raise_maximum(top[draws[j]], source[draws[j]], storms[j], labels[j])
 
 
-@routine
+@light_routine
 def raise_maximum(top: Floats, source: Integers, storm: Floats, label: int) -> None:
     for site in range(len(storm)):
         source[site] = label if storm[site] > top[site] else source[site]

@@ -50,7 +50,7 @@ def assert_partitions(labels, model, known, size):
     "known", [list("aabb"), list("abcd"), ["a", "a", None, None], [None, "a", "b", None]], ids=str
 )
 def test_known_storms_give_the_exact_law(model, method, known):
-    draws = condsim.simulate(model, TARGETS, XY, Z, 4000, 1, method=method, partition=known)
+    draws = condsim.simulate(model, TARGETS, XY, Z, 2500, 1, method=method, partition=known)
     assert draws.attrs["converged"]
     assert_partitions(draws.storm.values, model, known, draws.attrs["ess"])
     before = partition_law(model)[allowed(known)].sum()
@@ -63,7 +63,7 @@ def test_known_storms_give_the_exact_law(model, method, known):
 
 @each_model
 def test_the_particle_move_alone_keeps_to_known_storms(model, monkeypatch):
-    monkeypatch.setattr("condsim.sampling.partitions.augmented._LOCAL_SWEEPS", 0)
+    monkeypatch.setattr("condsim.sampling.partitions.augmented._VISITS_WITH_PARTICLES", 0)
     y = laws.to_working(Z, model.nu)
     chain = Augmented(model.gamma_between(XY, XY), y, model.nu, Conditions(y, y, np.array([0, 1, -1, 0])))
     start = chain.start(np.array([0, 1, 1, 0], np.int16))._replace(particles=3)

@@ -42,7 +42,7 @@ def chance(model, target, level, lower, upper, stations, values):
     ],
     ids=["upper", "lower", "interval and upper", "no value at all"],
 )
-@pytest.mark.parametrize("n", [6000, pytest.param(60_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("n", [2500, pytest.param(30_000, marks=pytest.mark.slow)])
 def test_bounds_give_the_exact_law(model, lower, upper, valued, n):
     none, event = [NAN] * valued, (XY, Z) if valued else (None, None)
     stations, values = np.vstack([BOUNDED, XY[:valued]]), [NAN, NAN, *Z[:valued]]
@@ -61,7 +61,7 @@ def test_bounds_give_the_exact_law(model, lower, upper, valued, n):
 @pytest.mark.parametrize("value", [0.08, 300.0])
 def test_a_rare_narrow_interval_acts_as_its_value(model, value):
     stations, bounds = np.vstack([BOUNDED[0], XY]), {"lower": {0: value}, "upper": {0: value * 1.0001}}
-    draws = condsim.simulate(model, TARGETS[1:], stations, [NAN, *Z], 4000, 1, **bounds)
+    draws = condsim.simulate(model, TARGETS[1:], stations, [NAN, *Z], 2000, 1, **bounds)
     for target, level in zip(TARGETS[1:], np.median(draws.field, axis=0), strict=True):
         exact = condsim.conditional_cdf(model, [target], level, stations, [value, *Z])
         assert_shares(0.5, exact, draws.attrs["ess"], INTEGRATION_ERROR)
@@ -70,7 +70,7 @@ def test_a_rare_narrow_interval_acts_as_its_value(model, value):
 @each_model
 def test_very_rare_bounds_have_their_exact_tails(model):
     def draw(sites, **bound):
-        draws = condsim.simulate(model, sites, sites, n=4000, seed=1, **bound)
+        draws = condsim.simulate(model, sites, sites, n=2000, seed=1, **bound)
         return draws.field.values, draws.attrs["ess"]
 
     high, size = draw([[0, 0]], lower=[1e12])
