@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-NAMES = ["table2", "scale", "mixing", "dashboard", "lessons", "classroom", "fitting", "reading", "skill"]
+NAMES = ["table2", "scale", "networks", "dashboard", "lessons", "classroom", "fitting", "reading", "skill"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from {', '.join(NAMES)}.")

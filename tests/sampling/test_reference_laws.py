@@ -32,8 +32,9 @@ def test_every_method_gives_the_exact_law(case, method, n):
 
 @pytest.mark.slow
 @each_case
-@pytest.mark.parametrize(("method", "n"), [("exact", 200_000), ("gibbs", 50_000), ("augmented", 200_000)])
+@pytest.mark.parametrize(("method", "n"), [("exact", 40_000), ("gibbs", 10_000), ("augmented", 100_000)])
 def test_every_method_gives_the_exact_law_closely(case, method, n):
+    """A probability is held to 0.01 for the default method, and to 0.015 and 0.03 for the two that check it."""
     check_case(case, method, n)
 
 

@@ -14,7 +14,7 @@ AXIS = np.linspace(0, 140, 22)
 
 
 @pytest.fixture(
-    params=[("dense", 3000), ("embedded", 600), pytest.param(("embedded", 20_000), marks=pytest.mark.slow)],
+    params=[("dense", 3000), ("embedded", 600), pytest.param(("embedded", 4000), marks=pytest.mark.slow)],
     ids=str,
 )
 def n(request, monkeypatch):

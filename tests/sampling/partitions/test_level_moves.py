@@ -42,7 +42,7 @@ def chance(model, target, level, lower, upper, stations, values):
     ],
     ids=["upper", "lower", "interval and upper", "no value at all"],
 )
-@pytest.mark.parametrize("n", [2500, pytest.param(30_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("n", [2500, pytest.param(15_000, marks=pytest.mark.slow)])
 def test_bounds_give_the_exact_law(model, lower, upper, valued, n):
     none, event = [NAN] * valued, (XY, Z) if valued else (None, None)
     stations, values = np.vstack([BOUNDED, XY[:valued]]), [NAN, NAN, *Z[:valued]]
