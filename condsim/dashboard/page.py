@@ -60,8 +60,9 @@ class Page(pn.custom.JSComponent):
         if changes:
             # Tags put the figures in the document without making them part of a layout.
             plots = [one.figure for one in self._elements.values() if isinstance(one, Plot) and one.figure]
-            if plots != self._model.tags:
-                self._model.tags = plots
+            # Without the ids, the browser would ignore a new figure that equals the one before.
+            if (tags := [*plots, *(figure.id for figure in plots)]) != self._model.tags:
+                self._model.tags = tags
             self.send(root=top, changes=list(changes.items()), gone=gone)
 
     def download(self, name: str, file: IO[bytes]) -> None:

@@ -21,7 +21,7 @@ class PlaceSearch(TextField):
     def __init__(
         self, state: State, label: str, on_pick: Callable[[float, float], Any], in_km: bool = True
     ) -> None:
-        super().__init__(label, action=self._pick, hint=HINT, placeholder="Find a town, or 59.9, 10.7")
+        super().__init__(label, action=self._pick, hint=HINT, placeholder="Find a place")
         self.state, self._on_pick, self._in_km = state, on_pick, in_km
         self._found: dict[str, Place] = {}
         self.suggest = lambda text: state.jobs.compute(

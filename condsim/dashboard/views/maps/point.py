@@ -25,6 +25,7 @@ class Point:
 
     def __init__(self, state: State, mark: Any) -> None:
         self.state, self._mark = state, mark
+        self._asked: tuple[Any, ...] = ()
         self.place, self.value, self.range = Text(kind="heading"), Text(kind="figure"), Text()
         self.position, self.rarity = Text(kind="note"), Text(kind="note")
         self.levels, self.quantiles = Table(), Table()
@@ -43,6 +44,10 @@ class Point:
         state, run = self.state, self.state.run
         point = [state.study.settings.get(f"maps.point.{side}") for side in ("east", "north")]
         chosen = (point[0], point[1]) if all(isinstance(axis, int | float) for axis in point) else None
+        asked = id(run), state.frame, chosen, *map(state.study.settings.get, ("errors", "maps.set"))
+        if asked == self._asked:
+            return
+        self._asked = asked
         work = partial(answer_point, state.run_study, run, chosen, with_climate=not state.running)
         summarise(state, "maps.point", work, partial(self._show, state.run_study), self._refuse)
 
