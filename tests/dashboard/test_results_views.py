@@ -25,7 +25,7 @@ BASIN = {"Basin": shapely.box(670, 230, 700, 255)}
 def settled(view):
     """The view's text, once all its work is done."""
     state = view.state
-    while view.read() is not None and (state.running or state.jobs.long):
+    while view.read() is not None and (state.running or state.jobs._long):
         time.sleep(0.02)
         state.tick()
     assert state.message is None and not state.problem
@@ -92,9 +92,7 @@ def test_minima_are_answered_from_below():
     study.stations["value"] *= -1
     study = replace(study, margins=replace(study.margins, units="°C", minima=True))
     text = settled(CatchmentView(State(study)))
-    assert all(
-        words in text for words in ("the minima of 2000 averaged about -", "Lowest point (°C)", "Area below")
-    )
+    assert all(words in text for words in ("the minima of 2000 averaged about -", "Lowest point (°C)", "Area below"))
     assert "rainfall" not in text
 
 
