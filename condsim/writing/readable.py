@@ -32,7 +32,7 @@ def catchments_table(answers: Mapping[str, Answer | str], minima: bool) -> pd.Da
         return [
             number(answer.statistics["area"].item()),
             *(with_limits(*answer.interval(statistic)[[1, 0, 2]]) for statistic in answer.shown[:2]),
-            *(percent(answer.chances[event].value) for event in ("mean", "anywhere")),
+            *(_drawn_chance(answer.chances[event].value) for event in ("mean", "anywhere")),
         ]
 
     side = "below" if minima else "above"
@@ -44,6 +44,11 @@ def catchments_table(answers: Mapping[str, Answer | str], minima: bool) -> pd.Da
     ]
     rows = [[name, *cells(answer)] for name, answer in answers.items()]
     return pd.DataFrame(rows, columns=["Catchment", "Area (km²)", *columns])
+
+
+def _drawn_chance(share: float) -> str:
+    """None or all of the draws is not never or always."""
+    return percent(share) if 0 < share < 1 else f"near {share:.0%}"
 
 
 def levels_table(levels: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:

@@ -92,7 +92,9 @@ def test_minima_are_answered_from_below():
     study.stations["value"] *= -1
     study = replace(study, margins=replace(study.margins, units="°C", minima=True))
     text = settled(CatchmentView(State(study)))
-    assert all(words in text for words in ("the minima of 2000 averaged about -", "Lowest point (°C)", "Area below"))
+    assert all(
+        words in text for words in ("the minima of 2000 averaged about -", "Lowest point (°C)", "Area below")
+    )
     assert "rainfall" not in text
 
 

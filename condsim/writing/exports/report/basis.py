@@ -68,7 +68,7 @@ def of_model(study: Study) -> dict[str, Any]:
             rows.append((label, number(value), "from the fit" if fitted else "guessed or set by hand"))
     return {
         "parameters": pd.DataFrame(rows, columns=["Parameter", "Value (95% limits)", "Source"]),
-        "fit": fit,
+        "fit_notes": [_without_code(note) for note in fit.notes] if fit else [],
     }
 
 
@@ -89,6 +89,13 @@ def of_data(study: Study, simulation: Simulation) -> dict[str, Any]:
         "grid": grid,
         "coordinates": _coordinates(study.crs),
     }
+
+
+def _without_code(note: str) -> str:
+    """A remedy that names an argument is for the author, not for the report's reader."""
+    first, *rest = re.split(r"(?<=[.;]) ", note)
+    kept = " ".join([first, *(clause for clause in rest if not re.search(r"\w=|`", clause))])
+    return re.sub(r";$", ".", kept)
 
 
 def _coordinates(crs: str | None) -> str:
