@@ -82,7 +82,7 @@ class Chart(Plot):
             usual = {"show_grid": True, "legend_position": "top", "title": "", "responsive": True}
             # Without a document of its own, it would take that of whichever tab the event loop is serving.
             drawn = drawn.opts(**usual | options, backend="bokeh")
-            plot = _styled(hv.renderer("bokeh").get_plot(drawn, doc=Document()).state)
+            plot = _styled(hv.renderer("bokeh").instance(mode="server").get_plot(drawn, doc=Document()).state)
         plot.toolbar.tools = [*plot.select(models.SaveTool), *plot.select(models.HoverTool)]
         plot.legend[:1] and plot.legend.update(padding=0, margin=4, spacing=10, label_text_font_size="12px")
         plot.update(name=self.name, sizing_mode="stretch_both")

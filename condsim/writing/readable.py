@@ -19,7 +19,7 @@ class Noted(NamedTuple):
 
 def with_limits(value: float, lower: float, upper: float) -> str:
     """As in "124 (86.0 to 163)", or the value alone where it has no limits."""
-    known = math.isfinite(lower) and math.isfinite(upper) and lower < upper
+    known = math.isfinite(lower) and math.isfinite(upper) and number(lower) != number(upper)
     return f"{number(value)} ({number(lower)} to {number(upper)})" if known else number(value)
 
 

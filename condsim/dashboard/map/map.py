@@ -16,6 +16,7 @@ from condsim.dashboard.map.painter import Painter
 from condsim.dashboard.state import State
 from condsim.dashboard.ui import Plot
 from condsim.geo.maps import Frame, Scale, Scene, describe, station_marks
+from condsim.study.scenes import labelled
 from condsim.study.study import Bounds, Study
 
 _FIT_VIEW = files(__package__).joinpath("fit_view.js").read_text(encoding="utf-8")
@@ -50,7 +51,7 @@ class Map(Plot):
         plot.add_tools(self.pan, wheel)
         plot.toolbar.update(logo=None, autohide=True, active_scroll=wheel, active_drag=self.pan)
         self.title = ""
-        self._painter = Painter(plot)
+        self._painter = Painter(plot, state.dark)
         self.stations = self._painter.renderers["stations"][0]
         self._add_probes()
         self._area = models.ColumnDataSource({"home": [], "look": [], "turn": []})
@@ -81,8 +82,8 @@ class Map(Plot):
     ) -> None:
         """Frame the study's mapped area and mark its event."""
         self.scene = replace(self.scene, minima=study.margins.minima)
-        self.show_area(study.bounds, study.crs, study.region)
-        self.show_stations(study.event, scale, colours)
+        self.show_area(study.bounds, study.crs, study.region, study.mask_sea)
+        self.show_stations(labelled(study.event), scale, colours)
 
     def show_area(self, bounds: Bounds, crs: str | None, region: Any = None, mask_sea: bool = True) -> None:
         """Frame `bounds`. The user's zoom is kept when they have not changed."""

@@ -22,13 +22,13 @@ _GLYPHS = {
     "areas": lambda: [models.Patches(xs="xs", ys="ys", line_join="round")],
     "lines": lambda: [models.MultiLine(xs="xs", ys="ys", line_join="round")],
     "picture": lambda: [models.ImageURL(**{name: name for name in tiles.NO_TILES}, anchor="center")],
-    "dots": lambda: [models.Scatter(x="x", y="y", size="size", fill_color="white")],
+    "dots": lambda: [models.Scatter(x="x", y="y", size="size")],
     "labels": lambda: [models.Text(x="x", y="y", text="text", **_CENTRED) for _ in ("halo", "letters")],
 }
 
 
 class Painter:
-    def __init__(self, plot: models.Plot) -> None:
+    def __init__(self, plot: models.Plot, dark: bool) -> None:
         self.renderers: dict[str, list[models.GlyphRenderer]] = {}
         self._drawn: dict[str, Any] = {}
         kinds = [(name, style.kind) for name, style in STYLES[False].items()]
@@ -53,6 +53,7 @@ class Painter:
             title_text_font_style="normal", background_fill_alpha=0,
         )  # fmt: skip
         plot.add_layout(self.legend, "below")
+        self.use_ink(dark, with_tiles=False)
 
     def use_ink(self, dark: bool, with_tiles: bool) -> None:
         if self._drawn.get("ink") == (dark, with_tiles):

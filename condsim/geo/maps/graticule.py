@@ -41,14 +41,17 @@ def graticule(frame: Frame) -> tuple[Shapes, list[Label]]:
     return shapes_of(np.array(lines, object)), labels
 
 
-def scale_bar(frame: Frame) -> tuple[Shapes, Label, float]:
-    """The bar in the lower right corner, its label, and its length in pixels."""
+def scale_bar(frame: Frame, stations: np.ndarray) -> tuple[Shapes, Label, float]:
+    """The bar, its label, and its length in pixels. It moves left if it would cover `stations`, in pixels."""
     km = frame.km_per_pixel
     length = round_step(min(60, frame.width / 8) * km)
-    right, level = frame.box[2] - 14 * km, frame.box[1] + 24 * km
-    x, y = [right - length, right - length, right, right], level + km * np.array([5, 0, 0, 5])
+    pixels, low = length / km, stations[(stations[:, 1] > 15) & (stations[:, 1] < 47), 0]
+    places = np.linspace(frame.width - 14 - pixels / 2, 50 + pixels / 2, 6)
+    middle = float(min(places, key=lambda place: (np.abs(low - place) < pixels / 2 + 8).sum()))
+    x = frame.box[0] + km * middle + length / 2 * np.array([-1, -1, 1, 1])
+    y = frame.box[1] + km * np.array([29, 24, 24, 29])
     text = f"{length:,g} km" if length >= 1 else f"{1000 * length:g} m"
-    return shapes_of(shapely.linestrings(x, y)), (text, frame.width - 14 - length / km / 2, 34), length / km
+    return shapes_of(shapely.linestrings(x, y)), (text, middle, 34), pixels
 
 
 def _degree_step(least: float) -> float:

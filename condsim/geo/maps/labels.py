@@ -63,10 +63,10 @@ def labels(
 ) -> dict[str, Marks]:
     """`order` lists the stations that deserve a label, the most extreme first. `levels` is from `bands`."""
     sheet, area = _Sheet(frame), frame.width * frame.height
-    _, caption, length = scale_bar(frame)
+    pixels = frame.pixels(stations["x"], stations["y"])
+    _, caption, length = scale_bar(frame, pixels)
     sheet.write("margin", *caption)
     sheet.cells(caption[1], 27, length / 2 + 3, 6)[:] = True
-    pixels = frame.pixels(stations["x"], stations["y"])
     visible: Any = ((pixels >= 0) & (pixels <= (frame.width, frame.height))).all(axis=1)
     for row in np.flatnonzero(visible).tolist():
         radius = stations["size"][row] / 2 - 1.5

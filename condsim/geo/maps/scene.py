@@ -70,7 +70,9 @@ def describe(scene: Scene, frame: Frame) -> dict[str, Layer]:
             frame, gauges if scene.fade and has_field else (), scene.dark, scene.mask_sea
         ),
         "graticule": graticule(frame)[0],
-        **dict.fromkeys(("bar_casing", "bar"), scale_bar(frame)[0]),
+        **dict.fromkeys(
+            ("bar_casing", "bar"), scale_bar(frame, frame.pixels(stations["x"], stations["y"]))[0]
+        ),
         **_outlines(scene, frame, around),
         "stations": stations,
     }

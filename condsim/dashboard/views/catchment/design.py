@@ -1,5 +1,6 @@
 """What the climate says of a catchment: its design depths, their reduction with area, and design storms."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import IO, Any
@@ -22,6 +23,7 @@ STORMS_NOTE = (
     "Storm fields for a runoff model. Each has the chosen return period, over the catchment or at its middle, "
     "and is labelled with that and with its depth."
 )
+DEPTH = re.compile("mm|cm|in|$")
 FILES = {"Storms as NetCDF": ".nc", "Storms as GeoTIFF": ".tif"}
 
 
@@ -37,17 +39,20 @@ class DesignPanel:
         self._count = state.remember("design.count", ui.NumberField("Storms", 20))
         self._at_point = state.remember("design.point", ui.Checkbox("At its middle point"))
         self._buttons = [ui.Button(label, partial(self._download, suffix)) for label, suffix in FILES.items()]
+        self._heading = ui.Text(kind="heading")
         choices = ui.row(self._years, self._count, self._at_point)
         self.card = ui.card(
-            "Design rainfall",
+            "",
+            self._heading,
+            ui.Text(NOTE, "note"),
             *(TaskBar(self._task), self._table, self._note),
             ui.Fold("How the reduction grows with area", self._curve),
             ui.Fold("Design storms", ui.Text(STORMS_NOTE, "note"), choices, ui.row(*self._buttons)),
-            note=NOTE,
         )
 
     def show(self, study: Study, name: str) -> None:
         self._alone = alone = replace(study, catchments={name: study.catchments[name]})
+        self._heading.set("Design rainfall" if DEPTH.match(study.margins.units) else "Design values")
         self._keep(None)
         self._task.start(
             "Working it out", lambda *_: design_table(climate.design_rainfall(alone)), self._keep
@@ -69,7 +74,7 @@ class DesignPanel:
             return hv.Overlay([*curves, own])
 
         labels = {"xlabel": "Area (km²); dashed: this catchment", "ylabel": "Reduction factor"}
-        self._curve.show(draw, logx=True, xformatter="%d", **labels)
+        self._curve.show(draw, logx=True, xformatter="%g", **labels)
 
     def _keep(self, design: Noted | None) -> None:
         self._table.set(design.rows if design else None)

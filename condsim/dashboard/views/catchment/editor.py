@@ -14,7 +14,7 @@ from condsim.summaries.catchment import repaired_outline
 
 SELECTED = "catchment.selected"
 DRAWING_HELP = "Click the corners on the map. Click the first one again, or Finish, to close the outline."
-FORMATS = "GeoJSON, GeoPackage, or a shapefile (zipped, or all of its files together)"
+FORMATS = "GeoJSON, GeoPackage, KML, KMZ, or a shapefile (zipped, or all of its files together)"
 
 
 class CatchmentEditor(ui.Element):

@@ -16,7 +16,7 @@ from condsim.study.study import THRESHOLD, Study
 
 NOT_ONE_STORM = (
     "These are a year's extremes, not one storm: each place had its own on its own day, so their average is "
-    "more extreme than any one day's. For a flood model, use one storm or the design rainfall below."
+    "more extreme than any one day's. For one event, map one storm, or use the design values below."
 )
 CLIMATE = {"model", "margins", "fit", "rasters", "seed", "crs", "year", "day"}
 EVENT = {"stations", "one_storm", "storm_fit", "date_gap", "draws", "method", *CLIMATE}
