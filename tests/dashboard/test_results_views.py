@@ -25,7 +25,7 @@ BASIN = {"Basin": shapely.box(670, 230, 700, 255)}
 def settled(view):
     """The view's text, once all its work is done."""
     state = view.state
-    while view.read() is not None and (state.running or state.jobs._long):
+    while view.read() is not None and (state.running or state.jobs.long):
         time.sleep(0.02)
         state.tick()
     assert state.message is None and not state.problem
