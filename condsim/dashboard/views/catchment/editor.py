@@ -57,7 +57,7 @@ class CatchmentEditor(ui.Element):
 
     def refresh(self) -> None:
         name = self.selected
-        self._choice.offer(self.state.study.catchments, name)
+        self._choice.offer(list(self.state.study.catchments), name)
         self._name.value, self._chosen.visible, self._draw.kind = (
             name or "",
             bool(name),
