@@ -62,7 +62,7 @@ def convergence_words(diagnostics: Mapping[str, Any]) -> tuple[str, bool]:
     """A short sentence on a run's chains, from the attributes of its draws, and whether they settled."""
     if not (diagnostics["converged"] and diagnostics.get("map_converged", True)):
         return "The chains did not converge.", False
-    return "The chains converged." if diagnostics["thin"] else "The draws are exact.", True
+    return "The chains converged." if diagnostics["thin"] else "No chains were needed.", True
 
 
 def warn_of(doubts: Iterable[str]) -> list[str]:

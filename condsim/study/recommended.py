@@ -30,7 +30,12 @@ def made_ready(study: Study, validate: bool, workers: int | None, say: Callable[
     if validate and study.as_fitted and study.records is not None and not study.is_validated:
         say("Validating at hidden stations")
         try:
-            study = replace(study, **recommended_validation(study, workers))
+            study = replace(
+                study,
+                **recommended_validation(
+                    study, workers, progress=lambda done, total: say(f"{done} of {total} predictions")
+                ),
+            )
         except InputError as error:
             warn_of([f"The model could not be validated. {error}"])
     return study

@@ -61,7 +61,7 @@ class EventMaps:
     Examples:
         >>> stations = pd.DataFrame({"x": [0, 20], "y": 0, "value": [1, 9], "included": True})
         >>> condsim.map_event(condsim.Study(stations=stations), cells=4, draws=20).trust
-        'The model is guessed or set by hand, not fitted. Not validated. The draws are exact.'
+        'The model is guessed or set by hand, not fitted. Not validated. No chains were needed.'
     """
 
     study: Study

@@ -10,6 +10,7 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
+import condsim
 from condsim import InputError
 from condsim.examples import OPENING, load_example
 from condsim.study.study import Study
@@ -17,6 +18,9 @@ from condsim.writing.study_file import INDEX, VERSION, study_from_bytes, study_t
 
 # Synthetic records with a fit, a validation, a raster, a region and a catchment. Never write it again.
 SAMPLE = (Path(__file__).parents[1] / "samples" / "study-v1.condsim").read_bytes()
+
+# One storm from a daily series, with a bound, pooled margins and a validation that was refitted. Nor this.
+SECOND = (Path(__file__).parents[1] / "samples" / "study-v2.condsim").read_bytes()
 
 
 def assert_same(one, other):
@@ -55,9 +59,29 @@ def test_the_first_version_opens():
     assert study.validation.scores["crps"].gt(0).all()
     assert study.catchments["Töss"].area == 400
     assert study.simulation().targets.covariates["altitude"].shape == (10, 10)
+    assert (study.shows, study.mask_sea, study.date_gap) == ("the maxima of 1960", False, None)
 
 
-@pytest.mark.parametrize("make", [Study, lambda: study_from_bytes(SAMPLE), lambda: load_example(OPENING)])
+def test_the_second_version_opens():
+    study = study_from_bytes(SECOND)
+    assert (study.shows, study.mask_sea, study.date_gap) == ("the storm of 15 Jul 2003", True, 0)
+    assert study.stations.loc["C", ["lower", "upper"]].tolist() == [80, 120]
+    assert study.simulation().model == study.storm_fit.storms
+    assert (study.as_fitted, study.margins.uncertain, study.is_validated) == (True, True, True)
+    assert "Regression kriging" in study.validation.methods
+    assert condsim.wettest_days(study.records, 1).iloc[0].tolist() == [110, 160, 120, 90, 130, 0]
+    assert str(study.records["date"].sel(year=2003, station="B").dt.date.item()) == "2003-07-15"
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        Study,
+        lambda: study_from_bytes(SAMPLE),
+        lambda: study_from_bytes(SECOND),
+        lambda: load_example(OPENING),
+    ],
+)
 def test_everything_comes_back(make):
     study = make()
     again = study_from_bytes(study_to_bytes(study))

@@ -24,7 +24,7 @@ SAMPLE = Path(__file__).parents[2] / "samples" / "draws-v2.nc"
 @pytest.fixture(scope="module")
 def path(run, tmp_path_factory):
     path = tmp_path_factory.mktemp("netcdf") / "draws.nc"
-    write_netcdf(path, run.simulation, title=AWKWARD)
+    write_netcdf(path, run.simulation, title=AWKWARD, credit=AWKWARD)
     return path
 
 
@@ -75,7 +75,7 @@ def test_version_2_holds_all_that_version_1_did():
 def test_no_coordinate_variable_holds_text(path):
     saved = xr.load_dataset(path)
     assert all(index.dtype.kind in "if" for index in saved.indexes.values())
-    assert (saved.shows, saved.trust, saved.one_storm) == ("a year's maxima", "The draws are exact.", 0)
+    assert (saved.shows, saved.trust, saved.one_storm) == ("a year's maxima", "The chains converged.", 0)
 
 
 def test_a_local_projection_is_written_so_that_older_proj_can_use_it(tmp_path):
