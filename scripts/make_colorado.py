@@ -5,7 +5,11 @@ python scripts/make_colorado.py /path/to/fields/data/COmonthlyMet.rda
 Without that file, it only fits the model again.
 """
 
+import gzip
+import hashlib
+import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +18,7 @@ import rasterio
 import rdata
 
 import condsim
+from condsim.inference import validate_fit
 
 FOLDER = Path(__file__).parents[1] / "condsim" / "data"
 YEARS = range(1948, 1998)
@@ -59,6 +64,15 @@ def write_model() -> None:
     fit = condsim.fit(records, margins="pooled")
     print(fit)
     condsim.write_model(fit, FOLDER / "colorado_model.json")
+    write_validation(records, fit)
+
+
+def write_validation(records, fit: condsim.Fit) -> None:
+    result = validate_fit(records, fit)
+    print(result)
+    stored = replace(result, predictions=result.predictions.round(3)).to_dict()
+    stored["model_sha256"] = hashlib.sha256((FOLDER / "colorado_model.json").read_bytes()).hexdigest()
+    (FOLDER / "colorado_validation.json.gz").write_bytes(gzip.compress(json.dumps(stored).encode(), mtime=0))
 
 
 if __name__ == "__main__":

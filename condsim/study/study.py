@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -131,10 +132,12 @@ class Study:
     @property
     def shows(self) -> str:
         """Which of the two kinds of event this is, in words that fit into a sentence."""
+        duration = "" if self.records is None else self.records.attrs.get("duration", "")
+        over = f"{duration.replace(' ', '-').removesuffix('s')} " * bool(duration)
         if self.one_storm:
             day = self.day and pd.Timestamp(self.day)
-            return f"the storm of {day.day} {day.month_name()[:3]} {day.year}" if day else "one storm"
-        kind = "minima" if self.margins.minima else "maxima"
+            return f"the {over}storm of {day.day} {day.month_name()[:3]} {day.year}" if day else "one storm"
+        kind = over + ("minima" if self.margins.minima else "maxima")
         return f"a year's {kind}" if self.year is None else f"the {kind} of {self.year}"
 
     @property
@@ -257,6 +260,16 @@ class Study:
         if self.one_storm:
             return StormSimulation(*given, margins=self.event_margins)
         return Simulation(*given, method=self.method, margins=self.event_margins, partition=self.partition)
+
+
+def _assign(study: Study, name: str, value: object) -> None:
+    message = f"Changing a study in place is deprecated. Use dataclasses.replace(study, {name}=...)."
+    warnings.warn(message, DeprecationWarning, stacklevel=2)
+    object.__setattr__(study, name, value)
+
+
+# Programs written for version 0.1 may assign to the study that `load_example` gives them.
+Study.__setattr__ = _assign  # type: ignore[method-assign, assignment]
 
 
 def _same(first: Model | Margins, second: Model | Margins) -> bool:

@@ -193,7 +193,7 @@ def test_an_event_in_a_column_of_unusual_name_is_asked_for(shell):
 def test_a_station_is_found_by_another_spelling_or_its_name(shell, near):
     Path("event.csv").write_text("id,name,x,y,value\n007,Zurich,681000,241000,40\n8,Uster,695000,245000,75")
     assert shell(f"{EVENT} --near {near} --within 5")[0] == 0
-    assert xr.load_dataset("draws.nc")["station"].values.tolist() == ["007"]
+    assert xr.load_dataset("draws.nc")["station_id"].values.tolist() == ["007"]
 
 
 def test_listed_stations_and_one_layer_of_a_geopackage(shell):
@@ -203,5 +203,5 @@ def test_listed_stations_and_one_layer_of_a_geopackage(shell):
     assert "(--layer), for example to" in shell(f"{EVENT} --region areas.gpkg")[2]
     assert shell(f"{EVENT} --region areas.gpkg --layer small --only A,c")[0] == 0
     saved = xr.load_dataset("draws.nc")
-    assert saved["station"].values.tolist() == ["A", "C"]
+    assert saved["station_id"].values.tolist() == ["A", "C"]
     assert 685e3 < saved["x"].max() < 691e3

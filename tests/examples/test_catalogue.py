@@ -1,4 +1,6 @@
+import hashlib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -6,7 +8,9 @@ import pytest
 
 import condsim
 from condsim.examples import EXAMPLES, OPENING, example_records
+from condsim.examples.colorado import stored_validation
 from condsim.geo.resampling import raster_at
+from condsim.study.trust import trust_in
 from condsim.writing.study_file import study_from_bytes, study_to_bytes
 
 SYNTHETIC = [name for name, example in EXAMPLES.items() if example.kind == "synthetic"]
@@ -111,3 +115,9 @@ def test_colorado_daily_has_the_flood_of_2013(host, shared):
     mapped = raster_at(study.rasters["elevation"], study.stations["x"], study.stations["y"], study.crs)
     assert np.nanmedian(np.abs(mapped - study.stations["elevation"])) < 50
     assert np.isfinite(study.grid().covariates["elevation"]).any()
+
+
+def test_the_bundled_validation_is_that_of_the_bundled_model():
+    model = (Path(condsim.__file__).parent / "data" / "colorado_model.json").read_bytes()
+    assert stored_validation()["model_sha256"] == hashlib.sha256(model).hexdigest(), "run make_colorado.py"
+    assert trust_in(condsim.load_example("colorado")).level == "good"

@@ -29,6 +29,11 @@ def test_a_model_set_by_hand_outranks_the_fit_to_the_wettest_days():
     assert replace(storm_study(), model=typed).simulation().model == typed
 
 
+def test_a_chosen_duration_is_named():
+    study = replace(fitted_study(), records=fitted_study().records.assign_attrs(duration="3 days"))
+    assert study.shows == "the 3-day maxima of 2003"
+
+
 def test_a_day_needs_a_series():
     with pytest.raises(condsim.InputError, match="no daily or hourly series"):
         edits.choose_day(condsim.load_example("colorado"))

@@ -67,3 +67,10 @@ def test_only_what_changes_the_draws_makes_another_simulation():
         {"extent": (0, 0, 90, 90)},
     ):
         assert not study.same_simulation(replace(study, **changes))
+
+
+def test_assigning_to_an_example_still_works_with_a_warning():
+    study = condsim.load_example("colorado")
+    with pytest.warns(DeprecationWarning, match=r"replace\(study, draws="):
+        study.draws = 100
+    assert (study.simulation().n, condsim.load_example("colorado").draws) == (100, 1000)

@@ -43,8 +43,10 @@ class Snapshot:
     def about(self, shows: str = "") -> dict[str, str]:
         """What a file shows, by default the event, and how far it can be trusted."""
         diagnostics = None if shows or self.summary is None else self.summary.diagnostics
-        margins = self.study.climate_margins
-        if shows in (YEARLY, AREAL) and margins.change:
+        margins, records = self.study.climate_margins, self.study.records
+        if shows and records is not None and (duration := records.attrs.get("duration")):
+            shows += f", over {duration}"
+        if shows.startswith((YEARLY, AREAL)) and margins.change:
             shows += f", as of {margins.year or margins.change.last_year:g}"
         return {"shows": shows or self.study.shows, "trust": trust_in(self.study, diagnostics).line}
 

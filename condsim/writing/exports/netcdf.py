@@ -160,15 +160,16 @@ class GridWriter:
             )
 
     def add_stations(self, simulation: Simulation) -> None:
-        import h5py
-
         stations, units = simulation.stations, simulation.margins.units
         if not len(stations):
             return
         self._file.dimensions["station"] = len(stations)
-        # CF wants a coordinate variable to hold numbers, so the ids are labels beside the dimension.
-        ids = self._create("station_id", ("station",), h5py.string_dtype(), {"long_name": "station id"})
-        ids[:] = np.array([_storable(str(name)) for name in stations.index], object)
+        # CF keeps text out of coordinate variables. These labels are characters, since HDF5 reads strings of
+        # varying length back as it writes them, and crashes on what a full disk gives it.
+        ids = np.array([_storable(str(name)).encode() for name in stations.index])
+        self._file.dimensions["id_length"] = ids.itemsize
+        labels = {"long_name": "station id", "_Encoding": "utf-8"}
+        self.add("station_id", ("station", "id_length"), ids.view("S1").reshape(len(ids), -1), labels)
         x, y = from_km(stations["x"], stations["y"], self._crs)
         columns = {"x": (x, self._length), "y": (y, self._length), "value": (simulation.values, units)}
         for side, bounds in (("lower", simulation.lower), ("upper", simulation.upper)):
