@@ -85,7 +85,7 @@ def command(
 
     The exit status is 3 if the fit did not converge; the file is written all the same.
     """
-    from condsim.cli.simulate_inputs import raster_entry
+    from condsim.cli.study_inputs import raster_entry
     from condsim.inference import fit, fit_models, margin_flags, ranking_table
     from condsim.inference.covariates import add_covariate
     from condsim.margins import parse_fixed
