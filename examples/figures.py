@@ -1,4 +1,4 @@
-"""The command line and the plots that the two paper scripts share."""
+"""The command line and the plots that the example scripts share."""
 
 import argparse
 from pathlib import Path
