@@ -14,7 +14,7 @@ from condsim.margins import Margins
 from condsim.margins.units import is_temperature
 from condsim.models import laws
 
-METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "inch": 0.0254, "inches": 0.0254}
+METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "inch": 0.0254, "inches": 0.0254, "kg m-2": 1e-3}
 # In log z. Records of maxima end near the first, which one year in 240 falls under. A GEV that is given by its
 # coefficients is taken at its word down to the second, which storms pass 100 times a year.
 _FITTED_KNOT, _GIVEN_KNOT = -1.7, -4.6

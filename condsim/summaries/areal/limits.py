@@ -20,6 +20,9 @@ _STORMS_FOR_A_SLOPE = 500
 class Estimates(Protocol):
     """What is needed of a `Fit`."""
 
+    @property
+    def margins(self) -> Margins: ...
+
     def draws(self, sites: pd.DataFrame, count: int, seed: int) -> list[tuple[Model, Margins]]: ...
 
 
@@ -35,17 +38,19 @@ def level_shifts(
     """(set, years): plausible departures from the estimated severities; and what they cover, in words."""
     area, rng = law.area, stream(law.seed, Stream.AREAS, 1)
     sets = [] if fit is None else fit.draws(area.sites, _SETS, law.seed)
-    if not sets and area.margins.uncertain:
-        sets = [(area.model, margins) for margins in area.margins.draws(area.sites, _SETS, rng)]
+    models, drawn = [model for model, _ in sets], [margins for _, margins in sets]
+    central = area.margins if fit is None else fit.margins
+    if area.margins.uncertain:  # they may be of another year than the fit's
+        central, drawn = area.margins, area.margins.draws(area.sites, _SETS, rng)
     shifts = rng.standard_normal((_SETS, 1)) * [law.curves.error(severity) for severity in severities]
     covered = []
-    if any(margins is not sets[0][1] for _, margins in sets):
+    if any(margins is not central for margins in drawn):
         influence = np.array([law.curves.influence(severity, _STRIDE).ravel() for severity in severities])
-        central = law.table(area.margins, _STRIDE)
-        shifts += [influence @ (law.table(margins, _STRIDE) - central).ravel() for _, margins in sets]
+        table = law.table(central, _STRIDE)
+        shifts += [influence @ (law.table(margins, _STRIDE) - table).ravel() for margins in drawn]
         covered.append("the margins")
-    if any(model != sets[0][0] for model, _ in sets):
-        shifts += _dependence_shifts(law, years, [model for model, _ in sets])
+    if any(model != models[0] for model in models):
+        shifts += _dependence_shifts(law, years, models)
         covered.append("the dependence")
     if not covered:
         return shifts, "The limits hold only Monte Carlo error: the model and margins are taken as exact."

@@ -73,7 +73,7 @@ def storm_totals(
         law = ArealLaw(area_of(model, margins, grid, outline, repr(name)), seed=0)
         draws_of = {
             "depth": depths,
-            "volume": depths * METRES.get(margins.units, np.nan) * area * 1e6,
+            "volume": depths * METRES.get(margins.units.lower(), np.nan) * area * 1e6,
             "return_period": _return_periods(law, depths, fit),
         }
         rows[name] = {"area": area, "covered": float(own["covered"])} | {
