@@ -18,7 +18,9 @@ BOULDER_CREEK = [
 options = command_line(__doc__)
 study = condsim.load_example("colorado-daily")
 daily = condsim.wettest_days(study.records, None).sort_index().reset_index()
-stations = study.records["station"].to_dataframe().rename(columns={"x": "x_km", "y": "y_km"}).reset_index(drop=True)
+stations = (
+    study.records["station"].to_dataframe().rename(columns={"x": "x_km", "y": "y_km"}).reset_index(drop=True)
+)
 # Three days hold the flood's peak, at whatever hour each gauge was read.
 records = condsim.read_records(daily, stations, crs=study.crs, duration="3d", season="Apr-Oct", units="mm")
 fit = condsim.fit(records, margins="pooled")
@@ -27,7 +29,9 @@ print(f"{fit}\nRefitted to the wettest days: {storm_model}")
 
 totals = condsim.wettest_days(records.sel(year=[2013]), n=1).iloc[0]
 gauges = condsim.select_event(records, 2013).assign(value=totals).dropna(subset="value")
-print(f"\nThree days to {totals.name:%d %B %Y}: {len(gauges)} gauges, from {totals.min():.0f} to {totals.max():.0f} mm")
+print(
+    f"\nThree days to {totals.name:%d %B %Y}: {len(gauges)} gauges, from {totals.min():.0f} to {totals.max():.0f} mm"
+)
 
 outline = json.dumps({"type": "Polygon", "coordinates": [BOULDER_CREEK]}).encode()
 basin = condsim.read_region(("basin.geojson", outline), fit.crs)
@@ -67,4 +71,6 @@ axes.axhspan(total.depth_lower, total.depth_upper, color="tab:red", alpha=0.1)
 axes.set(xscale="log", xlabel="Return period (years)", ylabel="Rain in three days (mm)")
 axes.legend()
 curve.savefig(options.output / "colorado_levels.png")
-print(f"Wrote colorado_maps.png, colorado_levels.png and colorado_design_storms.nc in {options.output.resolve()}")
+print(
+    f"Wrote colorado_maps.png, colorado_levels.png and colorado_design_storms.nc in {options.output.resolve()}"
+)

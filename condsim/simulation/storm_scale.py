@@ -1,7 +1,7 @@
 """The annual margins as the scale of a single storm, whose values reach far below any annual maximum.
 
 Below a knot, the margins give way to a tail that leaves them with the same slope. For an amount such as rain,
-its square root is linear in log z, down to 0. Any other quantity is linear itself.
+its square root is linear in log z, down to 0. Any other quantity is linear itself, down to _NO_STORM.
 """
 
 from collections.abc import Callable
@@ -44,8 +44,9 @@ class StormScale:
         with np.errstate(divide="ignore", invalid="ignore"):
             depth = np.where(self.at_knot > 0, 2 * self.at_knot / self._slope, 1.0)
         self._depth = np.minimum(depth, self._knot - _NO_STORM)  # of an amount's 0, below the knot
-        # An extremal-t storm is 0 in places, which must not become an infinite value.
-        self._least = np.exp(_NO_STORM) if laws.is_student(nu) and not margins.logarithmic else 1e-300
+        # Far away a storm fades without end, and an extremal-t one to 0, but no temperature does.
+        is_exact = margins.logarithmic or (margins.standard and not laws.is_student(nu))
+        self._least = 1e-300 if is_exact else np.exp(_NO_STORM)
 
     def at(self, sites: pd.DataFrame) -> "StormScale":
         return StormScale(self.margins, sites, self.nu, self.amount)

@@ -7,6 +7,7 @@ import numpy as np
 from condsim import inference
 from condsim.geo.grid import Grid
 from condsim.models import BrownResnick
+from condsim.simulation.one_storm import simulate_storm
 from condsim.simulation.simulation import simulate
 from condsim.study.study import Study
 from condsim.summaries.histograms import Histograms
@@ -27,4 +28,5 @@ def warm_up() -> None:
     draws = simulate(BrownResnick(10, 1), grid, [[0.5, 0.5], [9.5, 3.5]], [1.0, 2.0], n=4, seed=0, workers=1)
     histograms = Histograms(np.sort(draws["field"].to_numpy()[:, 0], axis=0))
     histograms.exceedance(histograms.quantiles(np.array([0.5]))[0])
+    simulate_storm(BrownResnick(10, 1), [5.0], [0.0, 9.0], [1.0, 0.0], n=1, seed=0, workers=1)
     inference.warm_up()

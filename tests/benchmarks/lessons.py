@@ -23,6 +23,7 @@ LESSONS = [
     (4, "lesson-options", [("button", "Next move"), ("slider", "Rain at station C")]),
     (5, "lesson-paper-5", [("button", "Another event")]),
     (6, "lesson-simulated", [("slider", "Rain at station C")]),
+    (7, "lesson-year", [("slider", "Catchment"), ("button", "Another year")]),
 ]
 
 _TIME_CHANGE = """async (control, source) => {

@@ -62,3 +62,13 @@ def test_every_lesson(tab):
     slide(tab, "Rain at station C", "Home")
     tab.see("kriging gives 20 to 41 mm")
     tab.screenshot("lesson-6")
+
+
+def test_the_lesson_on_one_storm_and_one_area(tab):
+    tab.open_view("Learn")
+    open_lesson(tab, 7, r"a factor of 0\.\d\d")
+    maxima, wettest = tab.column("lesson-year", "maxima"), tab.column("lesson-year", "wettest")
+    assert sum(wettest) < sum(maxima)
+    tab.screenshot("lesson-7")
+    slide(tab, "Catchment", "Home")
+    tab.see(r"from one storm .* a factor of 1\.00")

@@ -147,7 +147,8 @@ def test_the_scale_of_a_storm_goes_smoothly_below_fitted_margins(kind, climate):
     )
     values = scale.values(z)
     back, dry = scale.frechet(values)
-    assert (dry.any(), values.min() == 0) == (climate is RAIN,) * 2
+    assert (values.min() == 0) == (climate is RAIN)
+    assert np.array_equal(dry, values == values[0])
     assert np.where(dry, z, back) == pytest.approx(np.broadcast_to(z, back.shape), rel=1e-5)
     assert np.abs(np.diff(values, axis=0)).max() < 3
     assert values[-1] == pytest.approx(margins.from_frechet(np.e, sites))

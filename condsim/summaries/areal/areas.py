@@ -35,11 +35,11 @@ class Area:
     weights: Floats
     size: float
 
-    def thinned(self) -> tuple["Area", Integers]:
-        """At most MOST_PLACES distinct places, each with the weight of those around it; and their rows."""
+    def thinned(self, most: int) -> tuple["Area", Integers]:
+        """At most so many distinct places, each with the weight of those around it; and their rows."""
         xy = coordinates(self.sites)
         width = 100 * SAME_PLACE_KM
-        while (block := _blocks(xy, width)).max() >= MOST_PLACES:
+        while (block := _blocks(xy, width)).max() >= most:
             width = max(1.15 * width, np.ptp(xy, axis=0).max() / 2000)
         weights = np.bincount(block, self.weights).astype(float)
         centres = np.column_stack([np.bincount(block, self.weights * axis) / weights for axis in xy.T])

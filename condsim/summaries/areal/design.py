@@ -9,14 +9,15 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from condsim.core import limits
-from condsim.core.checks import Floats, float_array, whole_number
+from condsim.core.checks import Floats, Integers, float_array, whole_number
 from condsim.core.errors import InputError
 from condsim.geo.grid import Grid
 from condsim.geo.sites import coordinates
 from condsim.margins import Margins
 from condsim.models import Model, laws
-from condsim.sampling.fields.base import FieldSupply
+from condsim.sampling.fields.base import FieldGenerator, FieldSupply
 from condsim.sampling.fields.generators import field_generator
+from condsim.sampling.fields.layout import Layout
 from condsim.sampling.one_storm.shapes import StormShapes, resized
 from condsim.sampling.randomness import Stream, settle_seed, stream
 from condsim.sampling.storms.extension import StormExtender
@@ -24,13 +25,14 @@ from condsim.simulation.batches import guarded
 from condsim.simulation.frame import common_frame
 from condsim.simulation.placement import place_targets
 from condsim.simulation.results import TargetAxes
-from condsim.summaries.areal.areas import Area, area_of, weighted_area
+from condsim.summaries.areal.areas import MOST_PLACES, Area, area_of, weighted_area
 from condsim.summaries.areal.law import LONGEST_YEARS, ArealLaw, checked_years, yearly_rate
 from condsim.summaries.areal.levels import CAUTION
 from condsim.summaries.catchment import cell_overlaps, repaired_outline
 
 _CANDIDATES, _KEPT_OF_THEM = 2000, 100
 _SOLVED_PERIODS = 40
+_MOST_PAIRS = 2 * 10**7  # of a place and a cell
 _LEAST_COVER = 0.95
 
 
@@ -82,9 +84,9 @@ def design_storms(
     whole = area_of(model, margins, grid)
     grid = common_frame(model, margins, None, grid).targets
     cells = _cells_of(whole, grid, catchment, point)
-    law = ArealLaw(cells, seed)
+    law = ArealLaw(cells, seed, min(MOST_PLACES, _MOST_PAIRS // (grid.x.size * grid.y.size)))
     # The depths are those of areal_return_levels, however coarse the grid.
-    reference = law if catchment is None else ArealLaw(area_of(model, margins, grid, catchment), seed)
+    reference = ArealLaw(cells if catchment is None else area_of(model, margins, grid, catchment), seed)
     rng, period = stream(seed, Stream.DESIGN), np.repeat(periods, n)
     if at_least:  # the yearly rate of a storm that passes a level is uniform below that level's
         rates = yearly_rate(period) * (1 - rng.random(len(period)))
@@ -153,7 +155,10 @@ def _fields(law: ArealLaw, whole: Area, grid: Grid, depths: Floats, rng: np.rand
     """(storm, cell). Each is drawn at the area's places, extended to the grid, and sized to its depth."""
     nu, drawn = whole.model.nu, np.isin(np.arange(grid.x.size * grid.y.size), whole.sites.index)
     layout, site = place_targets(whole.model, coordinates(law.area.sites), grid.sites(), drawn, grid)
-    extender, supply = StormExtender(layout), FieldSupply(field_generator(layout), rng)
+    generator = (
+        _CellFields(layout, law.area.sites.index.to_numpy()) if layout.lattice else field_generator(layout)
+    )
+    extender, supply = StormExtender(layout), FieldSupply(generator, rng)
     field, done = np.full((len(depths), len(drawn)), np.nan), 0
     inside, scale = whole.sites.index.get_indexer(law.whole.sites.index), law.scale.at(whole.sites)
     for storms in _storms_at_places(law, depths, rng):
@@ -163,6 +168,21 @@ def _fields(law: ArealLaw, whole: Area, grid: Grid, depths: Floats, rng: np.rand
             field[rows, drawn] = scale.values(z)
             done = rows.stop
     return field
+
+
+class _CellFields(FieldGenerator):
+    """For stations that are cells of the lattice, which then need none of a station's costly set-up."""
+
+    def __init__(self, layout: Layout, cells: Integers) -> None:
+        self._lattice, self._cells = (
+            field_generator(Layout(layout.model, np.empty((0, 2)), 0, layout.lattice)),
+            cells,
+        )
+        self.bulk = self._lattice.bulk
+
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        fields = self._lattice.draw(count, rng)
+        return np.hstack([fields[:, self._cells], fields])
 
 
 def _storms_at_places(law: ArealLaw, depths: Floats, rng: np.random.Generator) -> Iterator[Floats]:

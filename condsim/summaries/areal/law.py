@@ -20,7 +20,7 @@ from condsim.sampling.one_storm.shapes import StormShapes
 from condsim.sampling.randomness import Stream, stream
 from condsim.simulation.batches import guarded
 from condsim.simulation.storm_scale import StormScale, is_amount
-from condsim.summaries.areal.areas import Area
+from condsim.summaries.areal.areas import MOST_PLACES, Area
 
 LONGEST_YEARS = 10_000
 STORMS = 4000
@@ -101,8 +101,8 @@ class DepthCurves:
 class ArealLaw:
     """The law of the largest mean that one storm gives an area in a year."""
 
-    def __init__(self, area: Area, seed: int, storms: int = STORMS) -> None:
-        self.whole, (self.area, self.rows), self.seed, self.storms = area, area.thinned(), seed, storms
+    def __init__(self, area: Area, seed: int, places: int = MOST_PLACES) -> None:
+        self.whole, (self.area, self.rows), self.seed = area, area.thinned(places), seed
         self.sign = -1.0 if area.margins.minima else 1.0
         self.scale = StormScale(
             area.margins, self.area.sites, area.model.nu, is_amount(area.margins, area.sites)
@@ -129,7 +129,7 @@ class ArealLaw:
 
     @cached_property
     def curves(self) -> DepthCurves:
-        return self.sample(self.area.model, self.storms)
+        return self.sample(self.area.model, STORMS)
 
     def point_levels(self, years: Floats) -> Floats:
         """The area's mean of the return levels at points."""

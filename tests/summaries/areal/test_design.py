@@ -29,12 +29,15 @@ def test_they_look_like_the_brute_force_storms_of_that_depth(model, at_least):
         assert_uniform(np.log1p(-1 / storms.return_period) / np.log1p(-1 / 3))
 
 
-def test_a_storm_through_a_point_has_the_conditional_law_around_it():
-    storms = design_storms(MODELS[3], RAIN, SMALL, 100, 2000, 1, point=(27, 2)).field.values.reshape(-1, 6)
-    level = RAIN.return_level(100, [[25, 0]])
-    given = condsim.simulate_storm(MODELS[3], SMALL, [[25, 0]], level, 5000, 1, margins=RAIN).field.values
-    assert storms[:, 1] == pytest.approx(level.item())
-    assert_same_law(np.delete(storms, 1, 1), np.delete(given.reshape(-1, 6), 1, 1), 2000)
+@pytest.mark.parametrize(
+    ("grid", "x"), [(SMALL, 25), (condsim.Grid(np.arange(-1.0, 50, 2), np.arange(0.0, 40, 2)), 27)]
+)
+def test_a_storm_through_a_point_has_the_conditional_law_around_it(grid, x):
+    storms = design_storms(MODELS[3], RAIN, grid, 100, 1000, 1, point=(27, 0.5)).field
+    level, cells = RAIN.return_level(100, [[x, 0]]), grid.sites().iloc[[0, 2, -1]]
+    given = condsim.simulate_storm(MODELS[3], cells, [[x, 0]], level, 5000, 1, margins=RAIN).field.values
+    assert storms.sel(x=x, y=0).values == pytest.approx(level.item())
+    assert_same_law(storms.values.reshape(1000, -1)[:, cells.index], given, 1000)
 
 
 @pytest.fixture(scope="module")
