@@ -71,5 +71,5 @@ class StormScale:
                 linear = (values - self.at_knot) / self._slope
                 below = self._depth * (np.sqrt(values / self.at_knot) - 1) if self.amount else linear
                 z = np.where(below < 0, np.exp(self._knot + below), z)
-        unseen = z <= self._least
+        unseen = z <= self._least * (1 + 1e-9)
         return np.where(unseen, np.exp(_NO_STORM), z), unseen | (self.amount & (values == 0))
