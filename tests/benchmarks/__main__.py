@@ -3,7 +3,18 @@
 import subprocess
 import sys
 
-NAMES = ["table2", "scale", "networks", "dashboard", "lessons", "classroom", "fitting", "reading", "skill"]
+NAMES = [
+    "table2",
+    "scale",
+    "networks",
+    "dashboard",
+    "lessons",
+    "classroom",
+    "fitting",
+    "reading",
+    "skill",
+    "storms",
+]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown benchmark {unknown.pop()!r}. Choose from {', '.join(NAMES)}.")
