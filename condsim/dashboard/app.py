@@ -83,8 +83,8 @@ class App(Element):
         if self.autosave.has(token := str(hello.get("token"))):
             self.autosave.restore(token)
         else:
-            opener.offer_latest()
             state.resume(study or opening_study())
+            opener.offer_latest()
         self._tick()
 
     def render(self) -> Node:
