@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 
 import condsim
+from condsim.models import laws
+from condsim.sampling.one_storm.shapes import StormShapes
 from tests.inference.records import scatter, simulated
 
 RAIN = condsim.GEV(30, 10, 0.1, "mm")
 
 
 def days_of(model, seed, stations=20):
-    sites = scatter(stations)
-    totals = condsim.simulate_storm(
-        model, sites, [[50, 50]], [40], n=60, seed=seed, margins=RAIN
-    ).field.values
-    return pd.DataFrame(totals, columns=sites.index).mask(
-        np.random.default_rng(seed).random(totals.shape) < 0.1
-    )
+    """The storms whose mean over the stations passes 1 on the Fréchet scale."""
+    sites, rng = scatter(stations), np.random.default_rng(seed)
+    shapes = StormShapes(model, sites[["x", "y"]].to_numpy(), np.full(stations, 1 / stations)).draw(60, rng)
+    totals = RAIN.from_frechet(laws.from_working(shapes, model.nu) / rng.random((60, 1))).clip(0)
+    return pd.DataFrame(totals, columns=sites.index).mask(rng.random(totals.shape) < 0.1)
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def test_it_finds_the_dependence_of_the_days_despite_dry_gauges_and_gaps(truth):
     ratios = [np.take_along_axis(model.gamma_between(xy, xy), near, 1) for model in (found, start, truth)]
     assert (days == 0).sum().sum() > 50
     assert type(found) is type(truth)
-    # About 800 wet totals give a variance to 5%; three parameters of shape share them.
+    # 550 wet totals give a variance to 6%, and choosing the days by their mean adds about as much.
     assert np.abs(np.log(ratios[0] / ratios[2])).mean() < 0.2 < np.abs(np.log(ratios[1] / ratios[2])).mean()
     assert found.angle == pytest.approx(100, abs=15)
 
