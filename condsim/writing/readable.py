@@ -20,7 +20,7 @@ class Noted(NamedTuple):
 def with_limits(value: float, lower: float, upper: float) -> str:
     """As in "124 (86.0 to 163)", or the value alone where it has no limits."""
     known = math.isfinite(lower) and math.isfinite(upper) and number(lower) != number(upper)
-    return f"{number(value)} ({number(lower)} to {number(upper)})" if known else number(value)
+    return f"{number(value)} ({number(lower)}\xa0to\xa0{number(upper)})" if known else number(value)
 
 
 def catchments_table(answers: Mapping[str, Answer | str], minima: bool) -> pd.DataFrame:
@@ -69,7 +69,7 @@ def design_table(design: pd.DataFrame) -> Noted:
         raise InputError(first["problem"])
     units = f" ({first['units']})" if first["units"] else ""
     rows = {
-        "Return period": design["years"].map("{:,g} years".format),
+        "Return period": design["years"].map("{:,g}\xa0years".format),
         f"Over the area{units}": list(map(with_limits, design["level"], design["lower"], design["upper"])),
         f"At a point{units}": design["point_level"].map(number),
         "Reduction factor": design["reduction"].map(

@@ -29,7 +29,7 @@ def test_catchments_are_drawn_uploaded_answered_and_designed_for(tab):
     tab.fill("Threshold", 1)
     expect(tab.page.get_by_role("row", name=re.compile(r"Area above 1 mm.* 100 100 100"))).to_be_visible()
 
-    century = tab.page.get_by_role("row", name=re.compile("^100 years")).get_by_role("cell").nth(1)
+    century = tab.page.get_by_role("row", name=re.compile(r"^100\syears")).get_by_role("cell").nth(1)
     level = float(century.inner_text().split()[0])
     tab.click("How the reduction grows with area")
     tab.wait_for_plot("reduction")

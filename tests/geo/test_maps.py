@@ -117,3 +117,9 @@ def test_categories_are_not_blended():
     ]
     assert bands.fills == ["red", "blue"]
     assert [covers(bands.paths[1], point) for point in [(29, 20), (31, 20), (40, 40)]] == [False, True, False]
+
+
+def test_the_sea_shows_outside_a_region_that_is_not_masked():
+    scene = Scene(region=shapely.box(-20, -20, 20, 20), mask_sea=False)
+    (sea,) = describe(scene, around(3.2, 56.5, 100))["sea"].paths
+    assert covers(sea, (30, 30)) and not covers(sea, (2, 2))

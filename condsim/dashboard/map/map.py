@@ -22,6 +22,10 @@ from condsim.study.study import Bounds, Study
 _FIT_VIEW = files(__package__).joinpath("fit_view.js").read_text(encoding="utf-8")
 _NO_FIELD: dict[str, list] = {name: [] for name in ("image", "x", "y", "dw", "dh")}
 _USUAL_SIZE = 700, 450  # pixels, until the browser has said
+_BUTTONS = """
+:host {background: none !important; opacity: 1 !important}
+.bk-tool-button, .bk-OnOffButton, .bk-ClickButton {background-color: #ffffffe6}
+"""
 PIN = "#d5400a"
 
 
@@ -43,13 +47,15 @@ class Map(Plot):
         }
         plot = figure(
             name=name, tools="zoom_in,zoom_out,reset", sizing_mode="stretch_both", toolbar_inner=True,
-            x_axis_type=None, y_axis_type=None, min_border=0, output_backend="canvas", **ranges,
+            x_axis_type=None, y_axis_type=None, min_border=0, output_backend="canvas",
+            border_fill_color=None, outline_line_color=None, **ranges,
         )  # fmt: skip
         super().__init__(plot, height, themed=False)
         self.pan = models.PanTool(visible=False)
         wheel = models.WheelZoomTool(modifiers={"ctrl": True}, visible=False)
         plot.add_tools(self.pan, wheel)
         plot.toolbar.update(logo=None, autohide=True, active_scroll=wheel, active_drag=self.pan)
+        plot.toolbar.stylesheets = [_BUTTONS]
         self.title = ""
         self._painter = Painter(plot, state.dark)
         self.stations = self._painter.renderers["stations"][0]
@@ -162,7 +168,9 @@ class Map(Plot):
             pen = {"source": self._marked, "line_color": colour, "line_width": width}
             plot.line("x", "y", **pen)
             plot.scatter("x", "y", size=14, fill_color=None, **pen)
-        self._credit = models.Title(text=tiles.CREDIT, text_font_size="10px", align="right", visible=False)
+        self._credit = models.Title(
+            text=tiles.CREDIT, text_font_size="10px", text_color="#8a8f98", align="right", visible=False
+        )
         plot.add_layout(self._credit, "below")
 
     def _look_at(self, box: Bounds) -> None:

@@ -30,6 +30,7 @@ _GLYPHS = {
 class Painter:
     def __init__(self, plot: models.Plot, dark: bool) -> None:
         self.renderers: dict[str, list[models.GlyphRenderer]] = {}
+        self._plot = plot
         self._drawn: dict[str, Any] = {}
         kinds = [(name, style.kind) for name, style in STYLES[False].items()]
         for name, kind in [kinds[0], ("tiles", "picture"), *kinds[1:]]:
@@ -50,7 +51,7 @@ class Painter:
             color_mapper=models.LinearColorMapper(palette=["grey"], low=0, high=1), visible=False,
             ticker=models.FixedTicker(), height=10, padding=3, margin=0, title_standoff=4, label_standoff=3,
             major_tick_line_color=None, major_label_text_font_size="11px", title_text_font_size="12px",
-            title_text_font_style="normal", background_fill_alpha=0,
+            title_text_font_style="normal", background_fill_alpha=0, major_label_policy=models.NoOverlap(),
         )  # fmt: skip
         plot.add_layout(self.legend, "below")
         self.use_ink(dark, with_tiles=False)
@@ -63,6 +64,10 @@ class Painter:
             for renderer, ink in zip(self.renderers[name], _inks(style), strict=True):
                 renderer.glyph.update(**ink)
                 renderer.visible = not (with_tiles and style.from_atlas)
+        text = STYLES[dark]["town_names"].fill
+        self._plot.background_fill_color = STYLES[dark]["land"].fill
+        self._plot.title.text_color = text
+        self.legend.update(title_text_color=text, major_label_text_color=text)
         self.renderers["field"][0].glyph.fill_alpha = 0.7 if with_tiles else 1.0
 
     def draw(self, layers: dict[str, Layer]) -> None:

@@ -37,19 +37,20 @@ def lines_and_lakes(frame: Frame) -> dict[str, Shapes]:
 
 
 @lru_cache(maxsize=16)
-def seas(frame: Frame, gauges: Points, masked: bool) -> dict[str, Shapes]:
-    """The sea that hides a field, and the shallows that do not: the surroundings of each gauge."""
+def seas(frame: Frame, gauges: Points, masked: bool, region: shapely.Geometry | None) -> dict[str, Shapes]:
+    """The sea that hides a field, and the shallows that do not, such as the surroundings of each gauge."""
     water = _sea(frame)
-    if not masked:
-        return {"shallows": shapes_of(water)}
-    if frame.km_per_pixel < FINEST_COAST:
-        return dict.fromkeys(("shallows", "inlets"), shapes_of(water))
+    if not masked or frame.km_per_pixel < FINEST_COAST:
+        layers = dict.fromkeys(("shallows", "inlets") if masked else ("shallows",), shapes_of(water))
+        if region is not None:  # what lies outside it is covered, and needs its sea again
+            layers["sea"] = shapes_of(shapely.difference(_mended(water), shapely.make_valid(region)))
+        return layers
     if not (gauges and len(water)) or frame.km_per_pixel > AROUND_GAUGES:
         return {"sea": shapes_of(water)}
     discs = shapely.buffer(shapely.points(gauges), AROUND_GAUGES, quad_segs=6)
     tiles, touching = shapely.STRtree(shapely.buffer(discs, -AROUND_GAUGES / 2)).query(water, "intersects")
     tiles, around = np.unique(tiles), shapely.union_all(discs[np.unique(touching)])
-    near = shapely.buffer(shapely.make_valid(water[tiles]), 0)
+    near = _mended(water[tiles])
     return {
         "shallows": shapes_of(shapely.buffer(shapely.intersection(near, around), frame.km_per_pixel)),
         "sea": shapes_of(np.r_[np.delete(water, tiles), shapely.difference(near, around)]),
@@ -67,7 +68,7 @@ def reach_of(gauges: Points) -> float:
     if len(points) < 3:
         return np.inf
     gaps = KDTree(points).query(points, 2)[0][:, 1]
-    return float(f"{max(np.quantile(gaps, 0.9), 0.06 * np.ptp(points, axis=0).max()):.2g}")
+    return float(f"{max(np.quantile(gaps, 0.9), 0.08 * np.ptp(points, axis=0).max()):.2g}")
 
 
 @lru_cache(maxsize=16)
@@ -90,7 +91,7 @@ def shade(frame: Frame, gauges: Points, dark: bool, masked: bool) -> Picture:
 
     reach, far = reach_of(gauges), np.zeros(x.shape)
     if np.isfinite(reach):
-        far = (KDTree(gauges).query(np.dstack([x, y]))[0] / reach - 1).clip(0, 1)
+        far = (KDTree(gauges).query(np.dstack([x, y]))[0] / reach - 1).clip(0, 2) / 2
     veil, styles = fine(PALEST * far * far * (3 - 2 * far)), STYLES[dark]
     picture = sheet(str(styles["land"].fill), veil)
     if not masked and frame.crs is not None:
@@ -108,6 +109,11 @@ def shade(frame: Frame, gauges: Points, dark: bool, masked: bool) -> Picture:
     file = io.BytesIO()
     picture.save(file, "png", compress_level=2)
     return Picture(file.getvalue(), box)
+
+
+def _mended(polygons: np.ndarray) -> np.ndarray:
+    """Thinned shores may cross themselves."""
+    return shapely.buffer(shapely.make_valid(polygons), 0)
 
 
 @lru_cache(maxsize=16)

@@ -65,7 +65,7 @@ def describe(scene: Scene, frame: Frame) -> dict[str, Layer]:
     layers: dict[str, Layer] = {
         "land": shapes_of(around),
         **geography.lines_and_lakes(frame),
-        **geography.seas(frame, gauges if has_field else (), scene.mask_sea),
+        **geography.seas(frame, gauges if has_field else (), scene.mask_sea, scene.region),
         "shade": geography.shade(
             frame, gauges if scene.fade and has_field else (), scene.dark, scene.mask_sea
         ),

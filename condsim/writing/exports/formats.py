@@ -133,7 +133,7 @@ def _script(s: Snapshot, file: IO[bytes]) -> None:
 REPORT = Format(
     "HTML report",
     ".html",
-    "One page to pass on, with the data, model, checks, maps, catchments and seed.",
+    "To pass on or print: the answer and its caveats, then the maps, checks, model and data.",
     lambda s, file: file.write(exports.report_html(s.study, s.simulation, s.summary, s.draws).encode()),
 )
 PNG = Format(

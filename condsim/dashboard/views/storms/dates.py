@@ -78,7 +78,12 @@ class AllYears:
 
         self._verdict.text, self._chart.visible = table.attrs["verdict"], True
         self._chart.show(
-            draw, xlabel="Year", ylabel="Number of storms", ylim=(0, None), yticks=whole_numbers()
+            draw,
+            xlabel="Year",
+            ylabel="Number of storms",
+            ylim=(0, None),
+            xticks=whole_numbers(),
+            yticks=whole_numbers(),
         )
 
 
