@@ -41,7 +41,7 @@ def select_event(
     Examples:
         >>> records = condsim.load_example("colorado").records
         >>> len(condsim.select_event(records, 1997, near="053005", within=60))
-        6
+        3
     """
     sample = as_sample(records)
     event = sample.sites.assign(value=sample.values[:, sample.columns([year])[0]])

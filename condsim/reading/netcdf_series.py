@@ -11,10 +11,10 @@ import xarray as xr
 
 from condsim.core import limits
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.reading.cf_attributes import declared_crs, km_per_axis_unit, outside_valid_range
 from condsim.reading.cf_times import TimeAxis, bounds_of, read_time_axis
 from condsim.reading.options import AmbiguityError, ReadOptions
-from condsim.reading.report import counted, some
 from condsim.reading.sources import Source
 from condsim.reading.tables.table import Table
 from condsim.reading.tables.typed import cell_text, table_from_frame, table_from_matrix

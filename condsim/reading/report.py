@@ -1,7 +1,6 @@
 """What a read assumed, left out and found suspect."""
 
-from condsim.core.wording import counted as counted
-from condsim.core.wording import some as some
+from condsim.core.wording import some
 
 _HEADINGS = {"assumptions": "Assumed", "left_out": "Left out", "suspects": "Check"}
 

@@ -117,7 +117,7 @@ def catchment_quantiles(
         >>> import shapely
         >>> draws = condsim.simulate(condsim.BrownResnick(25, 1), condsim.Grid.over((0, 0, 20, 20), 5), n=20)
         >>> statistics = condsim.catchment_statistics(draws, {"Basin": shapely.box(2, 2, 18, 18)})
-        >>> condsim.catchment_quantiles(statistics).loc["Basin", "mean"].shape
+        >>> condsim.catchment_quantiles(statistics).xs("mean", level="statistic").shape
         (3, 2)
     """
     chain = statistics["chain"].values if "chain" in statistics.coords else None

@@ -49,14 +49,16 @@ class Answer:
         extreme, side = ("lowest", "below") if self.minima else ("highest", "above")
         sentences = [f"Its {extreme} point had about {self._amount(median)} ({low} to {high})."]
         if len(read := self.gauges.dropna()):
-            count, most = len(self.gauges), read.min() if self.minima else read.max()
-            among = "The gauge" if count == 1 else f"The {extreme} of the {count:,} gauges"
-            sentences.append(f"{among} inside it read {self._amount(f'{most:g}')}.")
-        if self.totals is not None and np.isfinite(self.totals["volume"]):
+            among = "The gauge" if len(read) == 1 else f"The {extreme} of the {len(read):,} gauges"
+            exact = " with an exact value" * (len(read) < len(self.gauges))
+            most = read.min() if self.minima else read.max()
+            sentences.append(f"{among} inside it{exact} read {self._amount(f'{most:g}')}.")
+        if self.totals is not None and np.isfinite(volume := self.totals["volume"]):
+            size, unit = (1e6, "million m³") if volume >= 1e6 else (1e3, "thousand m³")
             low, median, high = (
-                number(self.totals[f"volume{end}"] / 1e6) for end in ("_lower", "", "_upper")
+                number(self.totals[f"volume{end}"] / size) for end in ("_lower", "", "_upper")
             )
-            sentences.append(f"About {median} million m³ fell on it ({low} to {high}).")
+            sentences.append(f"About {median} {unit} fell on it ({low} to {high}).")
         sentences.append(
             f"The chance that the average was {side} {self._amount(f'{self.threshold:g}')} is "
             f"{self._chance('mean')}; that some part of it was, {self._chance('anywhere')}."

@@ -61,7 +61,7 @@ class EventMaps:
     Examples:
         >>> stations = pd.DataFrame({"x": [0, 20], "y": 0, "value": [1, 9], "included": True})
         >>> condsim.map_event(condsim.Study(stations=stations), cells=4, draws=20).trust
-        'The model is guessed or set by hand, not fitted. Not validated. No chains were needed.'
+        'The model is guessed or set by hand, not fitted. Not validated. The chains converged.'
     """
 
     study: Study
@@ -138,6 +138,8 @@ def map_event(
     study = _with_layers(with_chosen_event(study, year, day), catchments, region, rasters)
     settings: dict[str, Any] = {"cells": cells, "draws": draws, "seed": seed}
     study = replace(study, **{name: value for name, value in settings.items() if value is not None})
+    if not study.margins.units:
+        warn_of(["The files name no units, so the maps have none. Give them, as in --units mm."])
     study.grid()  # a fault in the mapped area need not wait for the fit
     study = made_ready(study, validate, workers, say)
     warn_of(layer_doubts(study))

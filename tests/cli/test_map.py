@@ -103,7 +103,7 @@ def test_dates_reach_the_file_and_the_script(shell):
 
 def test_a_storms_totals_with_bounds_and_the_records_model(shell):
     status, out, _ = shell(
-        f"map saved.condsim --event storm.csv --crs {CRS} --one-storm --no-validate {SMALL}"
+        f"map saved.condsim --event storm.csv --crs {CRS} --one-storm --no-validate --cells 6 -n 600"
     )
     assert (status, out[:17]) == (0, "Mapped one storm.")
     stored = xr.load_dataset("maps_event/maps.nc")
@@ -112,7 +112,7 @@ def test_a_storms_totals_with_bounds_and_the_records_model(shell):
 
 
 def test_two_depths_stand_in_for_records_and_the_answer_says_so(shell):
-    status, out, _ = shell(f"map storm.csv --crs {CRS} --depths 40,100 --one-storm {SMALL}")
+    status, out, _ = shell(f"map storm.csv --crs {CRS} --depths 40,100 --one-storm --cells 6 -n 600")
     assert status == 0
     assert "not fitted" in out
 

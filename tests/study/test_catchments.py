@@ -23,7 +23,9 @@ def test_a_catchment_smaller_than_a_cell_of_the_map_gets_cells_of_its_own_and_co
 
 def test_a_bound_inside_counts_on_its_own_side():
     study = replace(fitted_study(), **edits.set_observation(fitted_study(), "E", ">250"), draws=20)
-    assert answer_catchment(study, "Basin").statistics["maximum"].min() >= 250
+    answer = answer_catchment(study, "Basin")
+    assert answer.statistics["maximum"].min() >= 250
+    assert "inside it with an exact value read 160 mm" in answer.details
 
 
 def test_a_new_threshold_reuses_the_draws_and_a_new_value_does_not():

@@ -5,11 +5,12 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from condsim.core.wording import counted, some
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.observations import Observations
 from condsim.reading.records.seasons import SEASON_CHOICES, Season
 from condsim.reading.records.steps import DAY, Spell, repeats_a_block
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.tables.dates import Times
 
 

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from condsim.core.wording import some
 from condsim.reading.options import AmbiguityError
 from condsim.reading.records.steps import DAY, Spell
-from condsim.reading.report import Report, some
+from condsim.reading.report import Report
 
 DURATION_CHOICES = ["1 h", "3 h", "6 h", "12 h", "1 day", "2 days", "3 days", "5 days"]
 _WRITTEN = re.compile(r"(?i)(\d{1,6}(?:[.,]\d+)?)?[ -]*(?:(m|mins?|minutes?)|(h|hrs?|hours?)|(d|days?))")

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.reading.bounds import Observation, split_bounds
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.plan import Plan, count_groups
 from condsim.reading.records.times import read_times
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.tables.cells import Kind
 from condsim.reading.tables.dates import Times, with_leap_year
 from condsim.reading.tables.numbers import read_bounds, read_values

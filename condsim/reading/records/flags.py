@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from condsim.core.wording import counted, some
 from condsim.reading.options import ReadOptions
 from condsim.reading.records.observations import Observations
 from condsim.reading.records.plan import Plan
 from condsim.reading.records.seasons import Season
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.tables.cells import Kind
 from condsim.reading.tables.table import Table
 from condsim.reading.tables.vocabulary import fold, without_units

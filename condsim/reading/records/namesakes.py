@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from condsim.core import limits
 from condsim.core.checks import Floats
 from condsim.core.errors import InputError
+from condsim.core.wording import some
 from condsim.geo.projection import LONLAT, from_km, km_per_unit
 from condsim.reading.options import ReadOptions
 from condsim.reading.records.matching import spelling
@@ -18,7 +19,7 @@ from condsim.reading.records.plan import Plan, group_rows
 from condsim.reading.records.series import lone_station
 from condsim.reading.records.station_lists import row_labels
 from condsim.reading.records.survey import survey
-from condsim.reading.report import Report, some
+from condsim.reading.report import Report
 from condsim.reading.tables.cells import Kind
 from condsim.reading.tables.typed import table_from_frame
 from condsim.reading.tables.vocabulary import has_coordinates, is_area, station_rank

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.geo.projection import (
     DISTORTION_TOLERANCE,
     LONLAT,
@@ -22,7 +23,7 @@ from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.matching import Hits
 from condsim.reading.records.placement import Points, read_points
 from condsim.reading.records.station_lists import NOT_COVARIATES, StationList
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 
 
 def build_network(

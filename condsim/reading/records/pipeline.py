@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.reading.options import ReadOptions
 from condsim.reading.records.events import choose_event_values, is_dated_event
 from condsim.reading.records.families import families, follow_values, naming_odd_file, read_all, survey_all
@@ -32,7 +33,7 @@ from condsim.reading.records.survey import survey
 from condsim.reading.records.suspects import check_records, check_stations
 from condsim.reading.records.value_columns import choose_record_values, take_as_matrix
 from condsim.reading.records.yearly_tables import date_by_context
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.tables.table import Table
 
 

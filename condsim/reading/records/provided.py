@@ -10,6 +10,7 @@ import pandas as pd
 
 from condsim.core import limits
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.providers import FORMATS
 from condsim.reading.providers.base import Format, Mask, Values
@@ -27,7 +28,7 @@ from condsim.reading.records.flags import ACCUMULATED, FAILED
 from condsim.reading.records.plan import Plan
 from condsim.reading.records.series import Series
 from condsim.reading.records.steps import DAY
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.sources import Source
 from condsim.reading.tables.cells import read_cell
 from condsim.reading.tables.table import Lexicon, Table

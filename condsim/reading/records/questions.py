@@ -3,6 +3,7 @@
 from collections import Counter
 
 from condsim.core.errors import InputError
+from condsim.core.wording import some
 from condsim.geo.projection import parse_crs
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.durations import Duration
@@ -12,7 +13,6 @@ from condsim.reading.records.result import COLUMN_OPTIONS
 from condsim.reading.records.seasons import Season
 from condsim.reading.records.series import Series
 from condsim.reading.records.station_lists import StationList, station_list
-from condsim.reading.report import some
 from condsim.reading.tables.table import Table
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from condsim.core import limits
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.blocks import block_maxima
 from condsim.reading.records.days import Days, keep_days, store_days
@@ -24,7 +25,7 @@ from condsim.reading.records.series import Series
 from condsim.reading.records.station_lists import StationList
 from condsim.reading.records.steps import split_spells
 from condsim.reading.records.value_columns import are_made_up
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.tables.dates import NO_TIME
 from condsim.reading.tables.vocabulary import without_units
 

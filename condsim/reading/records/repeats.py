@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.observations import Observations
 from condsim.reading.records.plan import Plan, count_groups
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.tables.table import Table
 
 _MOST_CATEGORIES = 100

@@ -9,13 +9,14 @@ import pandas as pd
 import xarray as xr
 
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.geo.projection import parse_crs
 from condsim.reading.options import FIXED_CHOICES, AmbiguityError
 from condsim.reading.records.durations import DURATION_CHOICES
 from condsim.reading.records.plan import Plan
 from condsim.reading.records.seasons import SEASON_CHOICES
 from condsim.reading.records.station_lists import NOT_COVARIATES
-from condsim.reading.report import Report, counted, short_name, some
+from condsim.reading.report import Report, short_name
 from condsim.reading.tables.decoding import COMMON_ENCODINGS
 
 COLUMN_OPTIONS = ("station_column", "name_column", "x_column", "y_column", "value_column", "time_column")

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from condsim.core.wording import counted, some
 from condsim.reading.records.observations import Observations
 from condsim.reading.records.steps import DAY, Spell
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 
 _FEWEST_RISES = 8
 _MOST_FALLS = 0.15  # of the steps that start above zero. Rain falls off in nearly half or more

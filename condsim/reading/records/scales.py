@@ -5,7 +5,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from condsim.core.checks import Floats, Integers
-from condsim.reading.report import Report, some
+from condsim.core.wording import some
+from condsim.reading.report import Report
 
 Mask = NDArray[np.bool_]
 _NEIGHBOURS = 8

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from condsim.core import limits
 from condsim.core.errors import InputError
+from condsim.core.wording import counted, some
 from condsim.reading.options import ReadOptions
 from condsim.reading.records.flags import Flags, find_flags
 from condsim.reading.records.plan import Plan, count_groups
 from condsim.reading.records.repeats import check_one_variable
 from condsim.reading.records.station_lists import row_labels
 from condsim.reading.records.times import NO_YEAR, read_times
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 from condsim.reading.tables.cells import plain_ids
 from condsim.reading.tables.dates import Times, year_in
 from condsim.reading.tables.numbers import read_values

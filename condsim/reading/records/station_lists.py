@@ -7,10 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from condsim.core import limits
+from condsim.core.wording import some
 from condsim.reading.options import ReadOptions
 from condsim.reading.records.events import bound_columns, read_event
 from condsim.reading.records.plan import Plan, group_rows
-from condsim.reading.report import Report, some
+from condsim.reading.report import Report
 from condsim.reading.tables.cells import Kind, plain_ids
 from condsim.reading.tables.numbers import read_covariate
 from condsim.reading.tables.vocabulary import identifier

@@ -6,9 +6,10 @@ import geopandas as gpd
 import numpy as np
 import xarray as xr
 
+from condsim.core.wording import counted, some
 from condsim.geo.projection import LONLAT, from_km
 from condsim.reading.records.scales import check_scales
-from condsim.reading.report import Report, counted, some
+from condsim.reading.report import Report
 
 SHORT_RECORD = 10
 _MOST_YEARS = 360

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
+from condsim.core.wording import some
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.across import ask_for_layout
 from condsim.reading.records.flags import counts_steps
 from condsim.reading.records.matching import Matcher
 from condsim.reading.records.plan import Plan, group_rows, is_label_column, is_row_counter
-from condsim.reading.report import Report, some
+from condsim.reading.report import Report
 from condsim.reading.tables.cells import Kind
 from condsim.reading.tables.vocabulary import is_bookkeeping, is_plain_value, is_statistic
 

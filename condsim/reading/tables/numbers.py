@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from condsim.core.checks import Floats
 from condsim.core.errors import InputError
+from condsim.core.wording import some
 from condsim.reading.bounds import Observation, read_observation, split_bounds
 from condsim.reading.options import FIXED_CHOICES, AmbiguityError, ReadOptions
-from condsim.reading.report import Report, some
+from condsim.reading.report import Report
 from condsim.reading.tables.angles import counts_south_or_west, read_angle
 from condsim.reading.tables.cells import Kind, read_cell
 from condsim.reading.tables.gap_codes import NEGATIVE_CODES, could_be_codes, judge_codes

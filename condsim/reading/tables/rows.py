@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from condsim.core import limits
-from condsim.reading.report import counted, some
+from condsim.core.wording import counted, some
 from condsim.reading.tables.cells import Kind, clean, is_datum, read_cell
 from condsim.reading.tables.columns import Column
 from condsim.reading.tables.details import Row, read_details

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from condsim.reading.report import some
+from condsim.core.wording import some
 from condsim.reading.tables.dates import year_in
 from condsim.reading.tables.details import Row, read_details
 from condsim.reading.tables.table import Table

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 from pyproj.exceptions import CRSError
 
+from condsim.core.checks import whole_number
 from condsim.core.errors import InputError
 from condsim.core.version import __version__
 from condsim.geo.grid import Grid
@@ -48,6 +49,7 @@ def write_netcdf(
     years: float | None = None,
     shows: str = "",
     trust: str = "",
+    stop_after: int | None = None,
 ) -> Summary:
     """Run a simulation on a Grid into a NetCDF file, in memory that does not grow with the draws.
 
@@ -64,6 +66,7 @@ def write_netcdf(
         years: Also map the chance of passing each cell's own level of this return period.
         shows: The event in words; by default "a year's maxima" or "one storm".
         trust: What is known of the model and its validation. How the chains went is added.
+        stop_after: Write only so many draws, as a run that was stopped there had made them.
 
     Returns:
         The summary of the draws.
@@ -81,6 +84,9 @@ def write_netcdf(
     check_chances(threshold, years)
     count = draws.sizes["draw"] if isinstance(draws, xr.Dataset) else simulation.n
     batches = _slices(draws) if isinstance(draws, xr.Dataset) else draws or simulation.batches()
+    if stop_after is not None:
+        count = min(count, whole_number(stop_after, "stop_after", 1))
+        batches = _first(batches, count)
     with hdf5_target(path) as target, h5netcdf.File(target, "w") as file:
         writer = GridWriter(file, grid)
         writer.add_stations(simulation)
@@ -128,6 +134,13 @@ def _grid_mapping(crs: str) -> dict[str, Any]:
         if (older := parsed.to_wkt("WKT1_GDAL")) and parse_crs(older).equals(parsed, ignore_axis_order=True):
             mapping["crs_wkt"] = older
     return mapping
+
+
+def _first(batches: Iterable[xr.Dataset], count: int) -> Iterator[xr.Dataset]:
+    for batch in batches:
+        yield batch.isel(draw=slice(count))
+        if (count := count - batch.sizes["draw"]) <= 0:
+            return
 
 
 def _slices(draws: xr.Dataset) -> Iterator[xr.Dataset]:

@@ -54,7 +54,7 @@ simulation = {simulation}
 
 if __name__ == "__main__":
     output = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_suffix(".nc").name
-    summary = condsim.write_netcdf(output, simulation, title=title, credit=credit, shows=shows, trust=trust)
+    summary = condsim.write_netcdf(output, simulation, title=title, credit=credit, shows=shows, trust=trust{stopped})
     print(f"Wrote {{summary.n:,}} draws to {{output}}")
 '''
 _UNPACK = '''
@@ -72,7 +72,7 @@ def run_script(study: Study, draws: int | None = None) -> str:
     grid, event = study.grid(), study.event
     columns = list(event.filter(["x", "y", *study.margins.covariates, *OBSERVED]))
     run = {"model": "model", "targets": "grid", "stations": "stations", "margins": "margins"}
-    run |= {"n": str(int(draws or simulation.n)), "seed": str(simulation.seed)}
+    run |= {"n": str(simulation.n), "seed": str(simulation.seed)}
     if not study.one_storm:
         run |= {"method": repr(str(study.method))} | (
             {"partition": repr(study.partition)} if study.partition else {}
@@ -91,6 +91,7 @@ def run_script(study: Study, draws: int | None = None) -> str:
         columns=["station", *map(str, columns)],
         grid=_grid(grid),
         simulation=_call(f"condsim.{type(simulation).__name__}", run),
+        stopped=f", stop_after={int(draws)}" if draws and draws < simulation.n else "",
         shows=study.shows,
         trust=trust_in(study).line,
     )
