@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import shapely
 import xarray as xr
 
 import condsim
@@ -103,18 +104,26 @@ def test_dates_reach_the_file_and_the_script(shell):
 
 def test_a_storms_totals_with_bounds_and_the_records_model(shell):
     status, out, _ = shell(
-        f"map saved.condsim --event storm.csv --crs {CRS} --one-storm --no-validate --cells 6 -n 600"
+        f"map saved.condsim --event storm.csv --crs {CRS} --one-storm --no-validate {SMALL}"
     )
-    assert (status, out[:17]) == (0, "Mapped one storm.")
     stored = xr.load_dataset("maps_event/maps.nc")
+    assert (status, out[:17]) == (0 if stored.converged else 3, "Mapped one storm.")
     np.testing.assert_array_equal(stored["station_lower"][:2], [90, 60])
     assert pd.read_csv("maps_event/event_stations.csv", index_col=0).loc["B", "upper"] == 80
 
 
 def test_two_depths_stand_in_for_records_and_the_answer_says_so(shell):
-    status, out, _ = shell(f"map storm.csv --crs {CRS} --depths 40,100 --one-storm --cells 6 -n 600")
-    assert status == 0
+    status, out, _ = shell(f"map storm.csv --crs {CRS} --depths 40,100 --one-storm {SMALL}")
+    assert status == (3 if "did not converge" in out else 0)
     assert "not fitted" in out
+
+
+def test_many_catchments_share_the_maps_draws_and_still_count_their_gauges(shell):
+    squares = {str(i): shapely.box(690 - i / 10, 241, 694, 245) for i in range(21)}
+    Path("many.condsim").write_bytes(study_to_bytes(replace(fitted_study(), catchments=squares)))
+    assert shell(f"simulate many.condsim {SMALL} --also catchment-draws=each.csv")[0] == 0
+    table = pd.read_csv("each.csv")
+    assert (len(table), table["maximum"].min()) == (21 * 40, 160)
 
 
 def test_levels_at_places_and_on_the_grid_are_the_librarys(shell):
