@@ -26,10 +26,10 @@ from condsim.study.edits import included_records
 from condsim.study.recommended import with_validation
 from condsim.study.setup import is_guess
 
-YEARS = {"Ten years, mild to severe": "spread", "Every year": "all", "The event's year": "event"}
+YEARS = {"Some, from mild to severe": "spread", "Every year": "all", "The event's year": "event"}
 STATIONS = {"All": "all", "Those included in the event": "included"}
 BLOCKS = {"Scattered stations": False, "Whole areas (blocked)": True}
-FOLDS = {"A fifth of the stations": 5, "A third": 3, "Half": 2, "A tenth": 10}
+FOLDS = {"A third of the stations": 3, "A fifth": 5, "A tenth": 10, "Half": 2}
 INTRODUCTION = (
     "Stations are hidden in turn, from the fit too, and predicted from the others year by year. So are they by "
     "regression kriging, which you would otherwise run, and by two simpler methods."
@@ -48,9 +48,10 @@ class ValidationView(View):
         self.stations = keep("validation.stations", Select("Stations to test", STATIONS))
         self.folds = keep("validation.folds", Select("Hide at a time", FOLDS))
         self.draws = keep(
-            "validation.draws", Select("Draws for each prediction", {"200": 200, "50": 50, "1,000": 1000})
+            "validation.draws", Select("Draws for each prediction", {"100": 100, "200": 200, "1,000": 1000})
         )
         self.refit = keep("validation.refit", Checkbox("Hide the stations from the fit too", True))
+        self.whole = keep("validation.whole", Checkbox("The whole network at once, not in patches (slow)"))
         self.caution, self.results = Text(kind="warning"), ValidationResults(state)
         self.controls = card(
             "How well are places without a gauge predicted?",
@@ -59,6 +60,7 @@ class ValidationView(View):
                 "Advanced validation settings",
                 Box("div.fields", self.stations, self.folds, self.draws),
                 self.refit,
+                self.whole,
             ),
             self.caution,
             note=INTRODUCTION,
@@ -95,6 +97,8 @@ class ValidationView(View):
             "workers": 1,
         }
         options |= {"folds": self.folds.value, "blocked": self.blocked.value}
+        if self.whole.value:
+            options["patch"] = None
 
         def work(stop: threading.Event, progress: Progress) -> Any:
             return with_validation(study, validate_fit(records, fit, **options, progress=progress, stop=stop))
