@@ -14,6 +14,7 @@ from scipy.spatial import KDTree
 from condsim.core.checks import finite_number
 from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.core.optimiser import Optimum, difference_step
+from condsim.geo.projection import distortion_remark
 from condsim.inference.dependence import Dependence
 from condsim.inference.likelihood import PairwiseLikelihood
 from condsim.inference.notes import estimate_notes, size_notes
@@ -137,6 +138,8 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         {"trend": trend} if trend else {}
     )
     notes += unmodelled_change(sample) if trend is None else []
+    if distorted := distortion_remark(*sample.xy.T, sample.crs):
+        notes.append(distorted)
     return _assemble(likelihood, best, sandwich(likelihood, best), sample, used, notes + pair_notes)
 
 

@@ -160,6 +160,10 @@ class Margins(Placed, ABC):
         stored = {item.name: getattr(self, item.name) for item in fields(self)}  # type: ignore[arg-type]
         return {"kind": self.kind, **{name: value for name, value in stored.items() if value is not None}}
 
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> Self:
+        return cls(**fields)
+
     def placed_table(self, sites: Sites) -> pd.DataFrame:
         """`site_table`, for margins that cannot do without x and y."""
         if (table := self.site_table(sites)) is None:
@@ -304,6 +308,6 @@ def margins_from_dict(stored: Mapping[str, Any]) -> Margins:
     if kind not in KINDS:
         raise InputError(f"Unknown margins {kind!r}. Choose from {', '.join(KINDS)}.")
     try:
-        return KINDS[kind](**rest)
+        return KINDS[kind].from_dict(rest)
     except (TypeError, KeyError) as error:
         raise InputError(f"The {kind} margins are incomplete or have unknown fields ({error}).") from None

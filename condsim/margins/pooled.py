@@ -52,14 +52,21 @@ class PooledMargins(InterpolatedMargins, OpenGEV):
     dependence_error: float = 0.0  # relative, of how far a place strays from its nearest station
     uncertain: bool = True
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> Self:
+        margins = cls(**fields)
         try:
-            if self.smoothing:  # which only their own estimation leaves empty
-                assert len(self.smoothing) == 3 and self.sign in (-1, 0, 1) and self.dependence_error >= 0
-                assert np.isfinite(self.parameters_at(self._table[:1]) + np.linalg.cholesky(self.links)).all()
-        except (AssertionError, ValueError, TypeError, KeyError, IndexError, ZeroDivisionError) as error:
-            raise InputError("The pooled margins are damaged. Fit them again.") from error
+            first = np.array(margins.parameters([[0.0, 0.0]]))
+            sound = np.isfinite(first + np.linalg.cholesky(margins.links)).all() and len(margins.links) == 3
+        except (ValueError, TypeError, KeyError, IndexError, ZeroDivisionError):
+            sound = False
+        if (
+            not sound
+            or margins.sign not in (-1, 0, 1)
+            or not isinstance(margins.dependence_error, int | float)
+        ):
+            raise InputError("The pooled margins are damaged. Fit them again.")
+        return margins
 
     def _is_law(self, numbers: list[float]) -> bool:
         return len(numbers) == 6 and min(numbers[3:]) > 0
@@ -108,9 +115,10 @@ class PooledMargins(InterpolatedMargins, OpenGEV):
         stations, own = self._covariates.locate(self._table), np.array(self.own).T
         present = np.array([[mark == "1" for mark in years] for years in self.seen])
         alike, common = Likeness(**self.likeness).between(stations.xy), present @ present.T.astype(float)
-        overlap = common / np.sqrt(np.outer(*[np.diag(common)] * 2))
-        filled = gap_filled_means(alike, present, np.zeros(present.shape))[1]
-        shares = filled * np.sqrt(np.outer(*[np.diag(common)] * 2)), alike**2 * overlap, alike**3 * overlap
+        lengths = np.sqrt(np.outer(*[np.diag(common)] * 2))
+        level, spread, skewness = (alike**power for power in _sharing(shape_of(float(np.median(own[2])))))
+        filled = gap_filled_means(level, present, np.zeros(present.shape))[1]
+        shares = filled * lengths, spread * common / lengths, skewness * common / lengths
         distance = cdist(stations.xy, stations.xy)
         return [
             Observed(values, share * np.outer(errors, errors), distance, stations.columns[:, columns])
@@ -216,6 +224,16 @@ class PooledMargins(InterpolatedMargins, OpenGEV):
         table = pd.DataFrame(list(rows.values()), list(rows), super().covariate_table().columns)
         table.attrs["units"] = "%" if self.sign else self.units
         return table.rename_axis("covariate")
+
+
+def _sharing(shape: float) -> Floats:
+    """The powers of the stations' likeness that give the correlation of their errors in each statistic.
+
+    The heavier the tail, the more an error comes from a few large storms, which reach furthest. The figures
+    are set so that the errors on simulated max-stable networks have their stated size.
+    """
+    heaviness = np.clip((shape + 0.2) / 0.3, 0, 1)
+    return np.array([1.0, 1.3, 1.6]) - heaviness * np.array([0.3, 0.4, 0.8])
 
 
 def _level_size(level: Observed, own: list[list[float]], seen: list[str]) -> float:

@@ -16,6 +16,7 @@ from condsim.core.checks import Floats
 from condsim.parallel.stopping import check_stop
 
 _LOCAL_RANGES = 10  # from one station to the next
+_SETTINGS = 3  # those estimated for the fields: two deviations and a range
 _FREE = 10.0  # the constant's prior deviation, in sizes
 # Priors are log-normal around these: deviations as shares of the statistic's size, the range of the network's.
 _USUAL = {"regional": 0.6, "local": 0.3, "range": 0.5, "axis": 0.37, "covariate": 0.5}
@@ -134,10 +135,12 @@ class Surface:
     def roughness(self, distance: Floats) -> Floats:
         """A factor on the error at each site, from how badly the stations near it are predicted by the others.
 
-        A coast or a range of hills makes the climate harder to guess than a plain does.
+        A coast or a range of hills makes the climate harder to guess than a plain does. With few stations the
+        settings themselves are unsure, which widens every error.
         """
         weights = np.exp(-np.minimum(distance / (_LOCAL_RANGES * self.smoothing.local_range), 40))
-        return np.sqrt((1 + weights @ self._surprises) / (1 + weights.sum(axis=1)))
+        unsure = 1 + _SETTINGS / len(self._surprises)
+        return np.sqrt(unsure * (1 + weights @ self._surprises) / (1 + weights.sum(axis=1)))
 
     def mean(self, cross: Floats, design: Floats) -> Floats:
         return self.observed.values.mean() + cross @ self._weights + design @ self.slopes[0]

@@ -65,3 +65,12 @@ def test_bad_options_are_named_and_nothing_is_written(run, tmp_path, options, me
     assert status == 1
     assert message in printed
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_pooled_margins_follow_a_yearly_covariate_from_a_file(run, tmp_path):
+    (tmp_path / "warming.csv").write_text(
+        "Year;Anomaly\n" + "".join(f"{y};0,{y - 1900}\n" for y in range(1950, 2000))
+    )
+    _, printed = run("fit", "--margins", "pooled", "--trend", str(tmp_path / "warming.csv"))
+    assert "for each unit of warming" in printed and "help" in printed
+    assert condsim.read_model("model.json").trend.values["1960"] == 0.6
