@@ -17,3 +17,4 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
     for example in doctest.DocTestFinder().find(getattr(condsim, name), name, globs=known):
         runner.run(example)
     assert runner.failures == 0
+    assert runner.tries or issubclass(getattr(condsim, name), Warning), "It has no example."

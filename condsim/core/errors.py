@@ -1,8 +1,16 @@
-"""The error and the warning that condsim raises on purpose."""
+"""The error and the warnings that condsim raises on purpose."""
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the remedy."""
+    """Input that cannot be used. The message names the cause and the remedy.
+
+    Examples:
+        >>> try:
+        ...     condsim.BrownResnick(range=-5, smooth=1)
+        ... except condsim.InputError as error:
+        ...     print(error)
+        range is -5; ... it must be above 0.
+    """
 
 
 class ConvergenceWarning(UserWarning):
@@ -10,4 +18,4 @@ class ConvergenceWarning(UserWarning):
 
 
 class DataWarning(UserWarning):
-    """Files were read, but something in them looks wrong."""
+    """Files or an event could be used, but something in them looks wrong."""
