@@ -65,13 +65,14 @@ def burn_in(
         goal = pilot.length + pilot.length // 2
 
     # One autocorrelation time leaves a correlation near 0.14 between draws; two leave 0.02.
-    thin = max(round(time), min(math.ceil(2 * time), int(_CHEAP_SECONDS / cost)))
-    thin = min(thin, int(max(_DRAW_SECONDS, _TARGET_SECONDS * pilot.storms * targets) / cost))
+    fields = _TARGET_SECONDS * pilot.storms * targets
+    thin = max(round(time), min(math.ceil(2 * time), int(max(_CHEAP_SECONDS, fields / 5) / cost)))
+    thin = min(thin, int(max(_DRAW_SECONDS, fields) / cost))
     if mixed and not settled:
         proof = min((_PROOF - effective) * time, CHAINS * (budget - pilot.spent) / cost)
         thin = max(1, thin, math.ceil(proof / draws))
     else:
-        thin = max(1, min(thin, later[0].shape[1] // 24))
+        thin = max(1, min(thin, later[0].shape[1] // 12))
     thinned = [trace[:, ::-thin][:, ::-1] for trace in later]
     unproven = later if mixed and not settled else []
     return Chains(method.name, pilot.states, pilot.sweeps, thin, thinned, r_hat, map_r_hat, unproven)
