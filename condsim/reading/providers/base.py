@@ -29,7 +29,9 @@ class Values:
     units: str = ""  # where the variable does not say
     is_only_column: bool = False  # nothing else in the file varies, so it is read as written unless named
     is_provisional: bool = False  # and gives way to another file of the same station
-    known_as: dict[str, str] = field(default_factory=dict)  # ids for a call that gives the column's heading
+    known_as: dict[str, str] = field(
+        default_factory=dict
+    )  # the general reader's ids, kept when read as written
     assumed: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
 

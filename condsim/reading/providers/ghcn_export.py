@@ -16,6 +16,7 @@ from condsim.reading.providers.variables import Numbers, Variable
 
 _METRIC = {"0.1 mm": "mm", "0.1 °C": "°C", "0.1 m/s": "m/s"}
 _STANDARD = {"0.1 mm": "in", "mm": "in", "0.1 °C": "°F", "0.1 m/s": "mph"}
+_OTHER_GAP = 9999  # in older exports
 _TELLING = ("PRCP", "TMAX", "TMIN", "TAVG")
 _FAILED_ATTRIBUTES = r"[^,;]*[,;] *[A-Z] *(?:[,;].*)?"  # measurement, quality, source and time
 
@@ -49,6 +50,7 @@ class GhcnExport(Ghcn):
         time = rows.dates("DATE", "month-first")
         units = self._system(rows, column, ~np.isnat(time)).get(variable.units, variable.units)
         value = rows.values(column, time, GAP, whole=units.startswith("0.1"))
+        value[value == _OTHER_GAP] = np.nan
         failed = rows.among(f"{column}_ATTRIBUTES", _FAILED_ATTRIBUTES) | rows.among(flag, "[A-Z]")
         values = Values(*rows.stations("STATION"), time, value, failed, places=rows.places("STATION", *place))
         values.units = units
@@ -63,7 +65,7 @@ class GhcnExport(Ghcn):
         for telling in dict.fromkeys([*_TELLING[:2], column]):
             texts = rows.texts(telling)[1]
             numbers = rows.codes(telling)
-            numbers = numbers[is_dated & np.isfinite(numbers) & (numbers != GAP) & (numbers != 0)]
+            numbers = numbers[is_dated & np.isfinite(numbers) & ~np.isin(numbers, (GAP, _OTHER_GAP, 0))]
             if not numbers.size:
                 continue
             has_decimals = any(re.search(r"[.,]\d\d?$", text) for text in texts)

@@ -59,6 +59,9 @@ class Midas(Format):
         values.accumulated = too_long | np.isin(quality // 10_000, _ACCUMULATED)
         values.is_provisional = not (rows.codes("version_num") == 1).any()
         values.places = self._place(values.ids)
+        if len(values.ids) == 1 and len(best):
+            gauges = rows.labels("id")[1]
+            values.known_as = {values.ids[0]: gauges[0] if len(gauges) == 1 and gauges[0] else values.ids[0]}
         return values if is_rain else _by_day(values, lowest=variable.name == LOWEST_TEMPERATURE)
 
     def _place(self, ids: list[str]) -> pd.DataFrame | None:

@@ -24,31 +24,63 @@ ACCUMULATED = "accumulated over several days or steps"
 UNEXPLAINED = "unexplained"  # these are kept
 
 _RARE = 0.05  # of the values, for a flag that marks exceptions
+_MOST_MARKED = 0.2  # with more, a 1 may count days, or a no mean not yet checked
 _FAILED = re.compile(
-    r"(?i)(?<!not )(?<!non-)\b(?:suspe[ck]t|suspic|sospech|bad\b|fail|invalid|reject|erron|error|wrong|doubt|"
-    r"dubious|question|douteu|duvid|dudos|dubbi|fehlerhaft|zweifel|ung[uü]ltig|verdacht)"
+    r"(?i)\b(?:suspe[ck]t|suspic|sospech|sospett|suspeit|bad\b|fail|invalid|reject|erron|error|wrong|doubt|"
+    r"dubious|question|douteu|duvid|dudos|dubbi|fehlerhaft|zweifel|ung[uü]ltig|verd[aä]cht|unreliab|implausib|"
+    r"unplausib|incorrect|faulty|mauvais|rejet|rechaz|(?:not|non|no|nicht)[ -](?:valid[eo]?|ok|passed|plausib\w+)\b)"
 )
-_ACCUMULATED = re.compile(r"(?i)\b(?:ac+umul|accum|acc\b|cumul|multi.?day|aggregat|sammel)")
+_ACCUMULATED = re.compile(
+    r"(?i)\b(?:ac+umul|accum|akkumul|acc\b|[ck]umul(?!o|us)|multi.?day|aggregat|sammel|mehrtages|"
+    r"(?:[2-9]|two|three|four)[ -]?days?'? (?:total|sum)|"
+    r"(?:total|sum\w*|somme)\D{1,8}[2-9] ?(?:days|tage|jours|d[ií]as))"
+)
+_DENIED = re.compile(
+    r"(?i)\b(?:no|not|non|without|sans|pas|sin|sem|nicht|keine?|ohne)[ -](?!valid|ok|pass|plaus)\w+|\w+[ -]free"
+)
 _HARMLESS = re.compile(r"(?i)ok|good|valid(?:ated)?|pass(?:ed)?|checked|approved|verified|t|trace")
-_LENGTH = re.compile(
-    r"(?i)period|accum|acumul|(?:day|hour)s?[ _]?(?:cnt|count)|^(?:n|no|num(?:ber)?)?[ ._]*(?:of[ _])?days$|^dapr$"
+_SOUND = re.compile(r"(?i)\b(?:valid[eo]?|pass(?:ed)?|ok|good|g[uü]ltig|plausib\w+)\b")
+_YES = set(map(fold, ("1", "true", "yes", "y", "ja", "oui", "si", "sim")))
+_NO = set(map(fold, ("0", "false", "no", "n", "nein", "non", "não")))
+_CODES = re.compile(r"(?i)q[cf]?|q.?code|ind(?:ic\w+)?|marks?|valid\w*|check\w*|grade")
+_REMARKS = re.compile(
+    r"(?i)remar[kq]|comm?ent|\bnot[ae]s?\b|(?:be|an|op)merk|hinweis|observa[cç]|osservaz|uwag"
 )
+_DAYS = r"(?:days|tage|jours|d[ií]as|giorni|dagen|dager|dagar)"
+_LENGTH = re.compile(
+    r"(?i)period|accum|acumul|(?:day|hour)s?[ _]?(?:cnt|count)|^dapr$|"
+    rf"^(?:n|nb|no|num(?:ber)?|anzahl)?[ ._]*(?:(?:of|de)[ _])?{_DAYS}$"
+)
+_PERHAPS_LENGTH = re.compile(rf"(?i){_DAYS}|hours|stunden|dura[tcçz]|dur[eé]e|dauer|span|interval|length")
+_ONE_STEP = (1, 24, 60, 1440)  # in days, hours or minutes
 
 
 def find_flags(plan: Plan, columns: list[int], values: NDArray[np.float64], is_series: bool) -> Flags:
     """Masks shaped like `values`, from the columns beside them and from marks in their own cells."""
     table, known = plan.table, np.isfinite(values)
     found: Flags = defaultdict(lambda: np.zeros(values.shape, bool))
+    spare = sorted(set(plan.spare()) - set(columns))
+    flags = [column for column in spare if _is_flag(table, column)]
+    remarks = [
+        column
+        for column in (spare if len(columns) == 1 else [])
+        if _REMARKS.search(table.columns[column]) and column not in flags
+    ]
     for position, column in enumerate(columns):
-        for flag in _flag_columns(plan, column, len(columns)):
+        for flag in _flag_columns(plan, flags, column, len(columns)) + remarks:
             index, texts = table.distinct(flag)
             shares = np.bincount(index, known[:, position], len(texts)) / max(1, known[:, position].sum())
-            meanings = np.array([_meaning(*entry, is_series) for entry in zip(texts, shares, strict=True)])
-            for meaning in set(meanings) - {""}:
+            entries = zip(_spelt_out(table.columns[flag], texts, shares), shares, strict=True)
+            meanings = np.array(
+                [_remark_meaning(*entry) if flag in remarks else _meaning(*entry) for entry in entries]
+            )
+            for meaning in set(meanings) - {"", "" if is_series else UNEXPLAINED}:
                 found[str(meaning)][:, position] |= (meanings == meaning)[index]
     if is_series and len(columns) == 1:
-        for column in (column for column in plan.spare() if counts_steps(table, column)):
-            found[ACCUMULATED][:, 0] |= table.lexicon.numbers[table.cells[:, column]] > 1
+        for column in spare:
+            if step := _one_step(table, column):
+                # A day has 25 hours when the clocks change.
+                found[ACCUMULATED][:, 0] |= table.lexicon.numbers[table.cells[:, column]] > 1.4 * step
     if (
         is_series
         and (is_marked := (table.lexicon.kinds == Kind.ANNOTATED) & (table.lexicon.numbers != 0)).any()
@@ -58,38 +90,86 @@ def find_flags(plan: Plan, columns: list[int], values: NDArray[np.float64], is_s
     return {reason: mask for reason, mask in found.items() if mask.any()}
 
 
-def counts_steps(table: Table, column: int) -> bool:
-    """A column that says over how many days or steps each value was gathered: nearly always one."""
-    if not _LENGTH.search(table.columns[column]) or table.content[column] != "numbers":
-        return False
+def describes_values(table: Table, column: int) -> bool:
+    """A column of flags or of the lengths of periods, which measures nothing itself."""
+    return _is_flag(table, column) or _one_step(table, column) > 0
+
+
+def _one_step(table: Table, column: int) -> int:
+    """The usual entry of a column that says over how long each value was gathered, and 0 for any other."""
+    is_sure = _LENGTH.search(table.columns[column])
+    if not (is_sure or _PERHAPS_LENGTH.search(table.columns[column])) or table.content[column] != "numbers":
+        return 0
     numbers = table.lexicon.numbers[table.cells[:, column]]
     given = numbers[numbers > 0]
-    is_usually_one = np.sum(given == 1) > len(given) / 2 or len(given) < _RARE * len(numbers)
-    return bool(is_usually_one and not (given % 1).any())
+    if (given % 1).any():
+        return 0
+    least = len(given) / 2 if is_sure else 0.9 * np.sum(numbers >= 0)
+    if not is_sure and len(given) < len(numbers) / 2:
+        return 0
+    usual = next((step for step in _ONE_STEP if np.sum(given == step) > least), 0)
+    return usual or int(len(given) < _RARE * len(numbers))
 
 
-def _flag_columns(plan: Plan, column: int, siblings: int) -> list[int]:
+def _is_flag(table: Table, column: int) -> bool:
+    """'QC' may be Quebec and 'error' a measurement's, so such headings count only over a few short codes."""
+    if table.roles[column] == "flag":
+        return True
+    heading = table.columns[column].replace("_", " ")
+    says = any(pattern.search(heading) for pattern in (_FAILED, _ACCUMULATED, _SOUND))
+    if (
+        not (says or _CODES.fullmatch(heading))
+        or _PERHAPS_LENGTH.search(heading)
+        or "period" in heading.lower()
+    ):
+        return False
+    texts = table.examples(column)
+    is_coded = table.content[column] == "text" or all(text.isdigit() and len(text) == 1 for text in texts)
+    return is_coded and 0 < len(texts) <= min(6, len(table) / 5) and table.roles[column] != "station"
+
+
+def _spelt_out(heading: str, texts: list[str], shares: NDArray[np.float64]) -> list[str]:
+    """Yes and no take their meaning from the heading: 'valid', 'suspect' or 'is_accumulated'."""
+    heading, answers = heading.replace("_", " "), list(map(fold, texts))
+    if not set(answers) <= _YES | _NO | {"", "na"}:
+        return texts
+    if _FAILED.search(heading) or _ACCUMULATED.search(heading):
+        words = [heading if answer in _YES else "" for answer in answers]
+    else:
+        words = ["failed" if answer in _NO and _SOUND.search(heading) else "" for answer in answers]
+    return words if 0 < shares @ np.array(list(map(bool, words))) < _MOST_MARKED else texts
+
+
+def _flag_columns(plan: Plan, flags: list[int], column: int, siblings: int) -> list[int]:
     """Those named after the column, or else next to it, or else the only one in a table of one variable."""
     table = plan.table
-    flags = [c for c, role in enumerate(table.roles) if role == "flag"]
     word = fold(without_units(table.columns[column]))
     if not flags:
         return []
     named = [c for c in flags if re.search(rf"^{word}(?!\d)|(?<!\d){word}$", fold(table.columns[c]))]
     if named or column + 1 in flags or siblings > 1:
         return named or [c for c in flags if c == column + 1]
-    others = [fold(without_units(table.columns[c])) for c in plan.measurements()]
+    others = [fold(without_units(table.columns[c])) for c in plan.measurements() if c not in flags]
     return [
         c for c in flags if not any(len(other) > 1 and other in fold(table.columns[c]) for other in others)
     ]
 
 
-def _meaning(text: str, share: float, is_series: bool) -> str:
-    if _FAILED.search(text):
+def _meaning(text: str, share: float) -> str:
+    said = _DENIED.sub("", text.replace("_", " "))
+    if _FAILED.search(said):
         return FAILED
-    if _ACCUMULATED.search(text) and share < 0.5:
+    if _ACCUMULATED.search(said) and share < 0.5:
         return ACCUMULATED
-    return UNEXPLAINED if is_series and text and share < _RARE and not _HARMLESS.fullmatch(text) else ""
+    return UNEXPLAINED if said.strip() and share < _RARE and not _HARMLESS.fullmatch(text) else ""
+
+
+def _remark_meaning(text: str, share: float) -> str:
+    """Most remarks are about the weather, and a sentence with 'error' in it may say that one was mended."""
+    meaning = _meaning(text, share)
+    if meaning == FAILED and len(text.split()) > 1:
+        return UNEXPLAINED
+    return "" if meaning == UNEXPLAINED else meaning
 
 
 class Flagged:

@@ -21,12 +21,14 @@ from condsim.reading.records.station_lists import row_labels
 from condsim.reading.records.survey import survey
 from condsim.reading.report import Report
 from condsim.reading.tables.cells import Kind
+from condsim.reading.tables.gap_codes import could_be_codes
 from condsim.reading.tables.typed import table_from_frame
 from condsim.reading.tables.vocabulary import has_coordinates, is_area, station_rank
 
 # A gauge that is moved keeps its id over a longer way than its name, which the next village may have too.
 _SAME_NAME_KM = 2
 _SAME_ID_KM = 15
+_SAME_HEIGHT = 100
 _MOST_MOVES = 50  # with more, the coordinates are a receiver's, which jitter
 _EARTH_KM = 6371
 
@@ -89,6 +91,8 @@ def tell_apart(plans: list[Plan], options: ReadOptions, report: Report) -> None:
         if twice := [heading for heading, count in headings.items() if count > 1]:
             what = f"several columns are headed {some(twice)}, and are joined. If they are two gauges, rename one."
             report.suspect(what, plan.table.name)
+    for plan in (plan for plan in plans if plan.kind == "records" and not plan.located):
+        _doubt_names(plan, report)
     if split:
         report.suspect(
             f"Gauges at different places share a label, and are kept apart: {'; '.join(split[:5])}"
@@ -112,6 +116,31 @@ def check_moves(plan: Plan, used: set[str], options: ReadOptions, report: Report
         report.suspect(
             f"listed at places far apart, so perhaps several gauges: {some(far)}.", plan.table.name
         )
+
+
+def _doubt_names(plan: Plan, report: Report) -> None:
+    """With no coordinates, a name in two districts or at two heights is all that gives namesakes away."""
+    table = plan.table
+    if len(plan.key_columns) != 1:
+        return
+    for column in plan.spare():
+        heading, is_height = table.columns[column], table.roles[column] == "elevation"
+        if not (is_height or is_area(heading)) or plan.station_columns:
+            continue
+        owner, labels = row_labels(plan)
+        cells = table.cells[:, column]
+        filled = (table.lexicon.kinds[cells] > Kind.MISSING) & ~could_be_codes(table.lexicon.numbers)[cells]
+        entries = pd.Series((table.lexicon.numbers[cells] if is_height else cells)[filled]).groupby(
+            owner[filled]
+        )
+        differs = entries.max() - entries.min() > (_SAME_HEIGHT if is_height else 0)
+        if names := [labels[n] for n in differs.index[differs] if not any(map(str.isdigit, labels[n]))]:
+            report.suspect(
+                f"{heading!r} changes within the record of {some(names)}. If several gauges share a name, "
+                "they are joined: give each its own id, or its coordinates.",
+                table.name,
+            )
+            return
 
 
 def _number_by_place(plans: list[Plan]) -> None:

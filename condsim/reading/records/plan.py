@@ -12,6 +12,8 @@ from condsim.reading.tables.gap_codes import could_be_codes
 from condsim.reading.tables.table import Table
 from condsim.reading.tables.vocabulary import fold, is_source, mentions_date
 
+_LABEL = re.compile(r"(?i)(?:id|code|key|nr|no\.?|num(?:ber)?|sensor|serial|logger|instrument|device)$")
+
 
 @dataclass(eq=False)
 class Plan:
@@ -95,7 +97,7 @@ def is_label_column(table: Table, column: int) -> bool:
     if (numbers % 1).any() or len(numbers) < 4 or could_be_codes(numbers).any():
         return False
     changes = np.diff(numbers)
-    if table.roles[column] == "station" or re.search(r"(?i)(?:id|code|key|nr|no\.?|num(?:ber)?)$", heading):
+    if table.roles[column] == "station" or _LABEL.search(heading):
         return bool(
             np.count_nonzero(changes) <= len(numbers) / 6 or (len(numbers) > 8 and (changes > 0).all())
         )

@@ -203,8 +203,10 @@ class Provided:
             read.values.units or read.variable.units for read in reads if np.isfinite(read.values.value).any()
         }
         as_written = (by_heading or is_plain) and len(units) < 2
-        names = {station: name for read in reads for station, name in read.values.known_as.items()}
-        if by_heading and not self.options.station_column and len(set(names.values())) == len(names):
+        pairs = {pair for read in reads for pair in read.values.known_as.items()}
+        names = dict(pairs)
+        is_one_to_one = len(set(names.values())) == len(pairs)
+        if (by_heading or is_plain) and is_one_to_one and not self.options.station_column:
             self._renamed |= names
         for read in reads:
             if read.values.places is not None:

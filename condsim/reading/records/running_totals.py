@@ -43,6 +43,8 @@ def undo_running_totals(spells: list[Spell], ids: list[str], report: Report) -> 
 
 def _accumulates(spell: Spell) -> bool:
     before, change = spell.values[:-1], np.diff(spell.values)
+    if spell.step.is_fine and _is_reset_daily(spell.seconds[1:] % DAY, change):
+        return True
     before, change = before[before > 0], change[before > 0]
     rises, falls = int((change > 0).sum()), change < 0
     if rises < _FEWEST_RISES:
@@ -51,6 +53,17 @@ def _accumulates(spell: Spell) -> bool:
     # A weighing gauge wavers and evaporates, but loses little of what it gained. A river loses it all.
     leaks = -change[falls & ~resets].sum() / change[change > 0].sum()
     return bool(resets.mean() < _MOST_FALLS and rises > 1.5 * resets.sum() and leaks < 0.1)
+
+
+def _is_reset_daily(clock: NDArray[np.int64], change: NDArray[np.float64]) -> bool:
+    """'Rain since 9 am' falls at that time alone, or an hour off in summer, and rises at any."""
+    falls, rises = clock[change < 0], clock[change > 0]
+    if min(len(falls), len(rises)) < _FEWEST_RISES:
+        return False
+    times, counts = np.unique(falls, return_counts=True)
+    usual = times[np.argsort(counts)[-2:]]
+    is_spread = len(np.unique(rises)) > 6 and np.isin(rises, usual).mean() < 0.3
+    return bool(is_spread and np.isin(falls, usual).mean() > 0.9)
 
 
 def _is_clear(spell: Spell) -> bool:

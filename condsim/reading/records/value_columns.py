@@ -8,7 +8,7 @@ import pandas as pd
 from condsim.core.wording import some
 from condsim.reading.options import AmbiguityError, ReadOptions
 from condsim.reading.records.across import ask_for_layout
-from condsim.reading.records.flags import counts_steps
+from condsim.reading.records.flags import describes_values
 from condsim.reading.records.matching import Matcher
 from condsim.reading.records.plan import Plan, group_rows, is_label_column, is_row_counter
 from condsim.reading.report import Report
@@ -33,7 +33,7 @@ def choose_record_values(
     candidates = [
         column
         for column in plan.measurements()
-        if not (is_bookkeeping(table.columns[column]) or counts_steps(table, column))
+        if not (is_bookkeeping(table.columns[column]) or describes_values(table, column))
     ]
     constant = _constant_by_station(plan, candidates)
     if plan.value is None and options.value_column is not None:
@@ -109,10 +109,9 @@ def _number_columns(plan: Plan) -> list[int]:
         column
         for column in plan.spare()
         if table.content[column] in ("numbers", "nothing")
-        and table.roles[column] != "flag"
         and not is_bookkeeping(table.columns[column])
         and not is_row_counter(table, column)
-        and not counts_steps(table, column)
+        and not describes_values(table, column)
         and not is_label_column(table, column)
     ]
 

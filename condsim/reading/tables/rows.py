@@ -153,9 +153,9 @@ def _encode_columns(
     lengths, columns = split
     lexicon, index = Lexicon.of(list(chain.from_iterable(column.texts for column in columns)))
     offsets = np.cumsum([0, *(len(column.texts) for column in columns)])
-    cells = np.empty((len(lengths), width), np.int32)
+    cells = np.empty((len(lengths), width), np.int32, order="F")  # they are read by column
     for position, column in enumerate(columns):
-        cells[:, position] = index[offsets[position] :][column.entries]
+        cells[:, position] = index[offsets[position] :].take(column.entries)
     return lexicon, cells, lengths, {}
 
 

@@ -4,30 +4,19 @@ Each distinct text is stored and parsed once, and the cells are indices into tha
 repeat their stations, dates and values so often that ten million rows need only thousands of parses.
 """
 
-import struct
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
-from itertools import chain
-from operator import itemgetter
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from condsim.reading.tables.cells import Kind, clean, read_cell
+from condsim.reading.tables.cells import Kind
+from condsim.reading.tables.parsed_cells import in_order_of_appearance, parse_cells
 from condsim.reading.tables.vocabulary import fold, role_of, unit_in
 
 _PROFILE_ROWS = 20_000
-# Texts are told apart by their 64-bit hashes.
-_FACTS = np.dtype([("hash", "<i8"), ("kind", "<i8"), ("number", "<f8")])
-
-
-@lru_cache(maxsize=2**16)
-def _entry(raw: str) -> tuple[str, bytes]:
-    """The files of a folder share their dates, which are then parsed, and held in memory, only once."""
-    kind, number = read_cell(text := clean(raw))
-    return text, struct.pack("<qqd", hash(text), kind, number)
 
 
 class NotATable(Exception):
@@ -43,15 +32,8 @@ class Lexicon:
     @classmethod
     def of(cls, raw: list[str]) -> tuple[Self, NDArray[np.int32]]:
         """The lexicon of cleaned texts, in which 0 is the empty cell, and the index of each raw text."""
-        entries = list(map(_entry, chain([""], raw)))
-        facts = np.frombuffer(b"".join(map(itemgetter(1), entries)), _FACTS)
-        index, distinct = pd.factorize(facts["hash"])
-        rows = np.zeros(len(distinct), np.intp)
-        rows[index] = np.arange(len(index))
-        texts = np.fromiter(map(itemgetter(0), entries), object, len(entries))
-        return cls(texts[rows], facts["kind"][rows].astype(np.int8), facts["number"][rows]), index[1:].astype(
-            np.int32
-        )
+        texts, kinds, numbers, index = parse_cells(raw)
+        return cls(texts, kinds, numbers), index
 
     def __add__(self, other: "Lexicon") -> "Lexicon":
         return Lexicon(
@@ -98,12 +80,12 @@ class Table:
 
     def distinct(self, column: int) -> tuple[NDArray[np.int32], list[str]]:
         """The column's different texts in order of appearance, and which of them each row has."""
-        index, entries = pd.factorize(self.cells[:, column])
-        return index.astype(np.int32), self.lexicon.texts[entries].tolist()
+        index, entries = in_order_of_appearance(self.cells[:, column], len(self.lexicon.texts))
+        return index, self.lexicon.texts[entries].tolist()
 
     def examples(self, column: int) -> list[str]:
         """A spread of the column's texts, without blanks."""
-        entries = pd.unique(self._sample[:, column])
+        entries = in_order_of_appearance(self._sample[:, column], len(self.lexicon.texts))[1]
         return list(self.lexicon.texts[entries[self.lexicon.kinds[entries] > Kind.MISSING][:300]])
 
     def find(self, heading: str | None) -> int | None:

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -62,3 +63,55 @@ def test_ordinary_flags_raise_no_doubt():
     reading = read({f"{FIRST}.csv": frame.to_csv(index_label="date")})
     assert_values(reading, DAILY_MAXIMA[[FIRST]])
     assert not any("flag" in remark for remark in reading.report.suspects)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"valid": (True, False)},
+        {"qc_passed": (1, 0)},
+        {"suspect": (0, 1)},
+        {"is_accumulated": ("no", "yes")},
+        {"validation": ("validé", "invalidé")},
+        {"flag": ("no error", "not valid")},
+        {"remarks": ("", "3-day total")},
+        {"Bemerkung": ("", "Summe 3 Tage")},
+        {"nb_jours": (1, 3)},
+        {"measurement_days": (1, 5)},
+        {"obs_period": (24, 72)},
+        {"duration_h": (24, 96)},
+    ],
+    ids=lambda columns: next(iter(columns)),
+)
+def test_yes_and_no_remarks_and_periods_in_hours_also_mark_a_value(columns):
+    assert_values(read(with_marked_day(**columns)), without_that_day()[[FIRST]])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"flag": ("no error", "no error")},
+        {"remarks": ("", "cumulonimbus, hail")},
+        {"obs_period": (24, 25)},
+        {"days_accumulated": ("", 1)},
+        {"valid": (0, 0)},
+    ],
+    ids=lambda columns: next(iter(columns)),
+)
+def test_marks_that_say_nothing_against_a_value_leave_it_alone(columns):
+    reading = read(with_marked_day(**columns))
+    assert reading.records["value"].max() == 222.2
+    assert "unusual flag" not in reading.report.to_text()
+
+
+@pytest.mark.parametrize("columns", [{"qc": (0, 1)}, {"Q": ("A", "S")}, {"note": ("", "error corrected")}])
+def test_an_unclear_mark_under_a_short_heading_or_in_a_remark_is_named(columns):
+    assert f"are kept: {FIRST} in 2001 (222.2)" in read(with_marked_day(**columns)).report.to_text()
+
+
+def test_rain_since_nine_in_the_morning_is_a_running_total():
+    hours, random = pd.date_range("2001-01-01", "2001-12-31 23:00", freq="h"), np.random.default_rng(1)
+    rain = pd.Series((random.gamma(0.7, 2, len(hours)) * (random.random(len(hours)) < 0.05)).round(1), hours)
+    totals = rain.groupby((hours - pd.Timedelta("10h")).date).cumsum().round(1)
+    reading = read(totals.rename("rain").to_csv(index_label="time"))
+    assert float(reading.records["value"].max()) == pytest.approx(rain.max())

@@ -155,3 +155,24 @@ def test_two_columns_with_one_heading_are_reported():
         .to_csv()
     )
     assert "several columns are headed Au" in "".join(read(text).report.suspects)
+
+
+@pytest.mark.parametrize(
+    ("heading", "early", "late", "is_doubted"),
+    [("state", "OR", "MA", True), ("altitude", 400, 1300, True), ("altitude", 400, 412, False)],
+)
+def test_without_coordinates_a_name_in_two_states_or_at_two_heights_is_doubted(
+    heading, early, late, is_doubted
+):
+    rows = (
+        f"Salem,{early if year < 2000 else late},{year},{40 + year % 7}.5\n" for year in range(1990, 2010)
+    )
+    report = read(f"name,{heading},year,rain\n" + "".join(rows)).report
+    assert ("changes within the record of Salem" in report.to_text()) == is_doubted
+
+
+@pytest.mark.parametrize("heading", ["sensor", "Serial"])
+def test_the_number_of_a_stations_instrument_is_no_station(heading):
+    rows = (f"{100 if year < 2000 else 200},{year},{40 + year % 7}.5\n" for year in range(1990, 2010))
+    records = read({"Alpha.csv": f"{heading},year,Hmax\n" + "".join(rows)}).records
+    assert list(records["station"].values) == ["Alpha"]
