@@ -17,6 +17,7 @@ import numpy as np
 
 import condsim
 from condsim.inference import warm_up
+from tests.benchmarks.real_networks import NETWORKS
 from tests.conftest import SHARED
 from tests.inference.records import simulated
 
@@ -80,6 +81,12 @@ def main():
             f"| {name} | The same by SpatialExtremes' fitmaxstab, defaults | {peer[0]:.2f} | {peer[1]:,.2f} |"
         )
     timed(name, rainfall, 5, model="extremal-t")
+    timed(name, rainfall, 5, margins="pooled")
+    if (data / "networks/us-northeast").is_dir():
+        northeast = NETWORKS["us-northeast"]()
+        for part in northeast.isel(station=slice(100)), northeast:
+            size = f"{part.sizes['station']} × {part.sizes['year']}"
+            timed(f"us-northeast, {size}", part, 1, margins="pooled")
     name, network = load(data / "us-temperature", 424, 100)
     for settings in (
         {},

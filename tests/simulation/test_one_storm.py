@@ -88,6 +88,19 @@ def test_with_bounds_alone_the_size_of_the_storm_is_drawn_too(model):
     assert_same_law(draws.field.values, kept, draws.attrs["ess"])
 
 
+def test_with_bounds_alone_a_narrow_one_does_not_hold_the_chain():
+    model, places = MODELS[0], np.vstack([XY, [[20, 20]]])
+    bounded = simulate_storm(
+        model, places, XY, [NAN] * 3, n=3000, seed=2, lower=[2, 1.5, NAN], upper=[NAN, 1.5001, 3]
+    )
+    valued = simulate_storm(
+        model, places, XY, [NAN, 1.5, NAN], n=3000, seed=3, lower=[2, NAN, NAN], upper=[NAN, NAN, 3]
+    )
+    assert bounded.attrs["converged"]
+    effective = 1 / (1 / bounded.attrs["ess"] + 1 / valued.attrs["ess"])
+    assert_same_law(bounded.field.values[:, [0, 2, 3]], valued.field.values[:, [0, 2, 3]], effective)
+
+
 def test_a_rare_or_narrow_bound_has_its_truncated_law():
     model = BrownResnick(10, 1)
     for low, high in (np.exp(40), np.inf), (2.0, 2.0001):
