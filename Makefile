@@ -7,16 +7,17 @@ HAS_CHROMIUM := test -n "$$CONDSIM_CHROMIUM" || command -v chromium || command -
 
 .PHONY: run test test-slow test-lowest lint docs benchmark browser debian-browser
 
-run: $(VENV)/installed
+run: $(VENV)/compiled
 	$(BIN)/condsim serve $(ARGS)
 
 # The kernels are compiled once, before the test processes would each compile them.
 test: $(VENV)/installed-dev browser
-	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/python scripts/compile_kernels.py
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 test-slow: $(VENV)/installed-dev browser
-	$(BIN)/pytest -m slow $(ARGS)
+	$(BIN)/python scripts/compile_kernels.py
+	$(BIN)/pytest -m slow -n 2 --dist loadgroup $(ARGS)
 
 # The oldest version of each dependency that pyproject.toml admits, in an environment of its own.
 test-lowest: $(VENV)/installed
@@ -54,6 +55,11 @@ $(BIN)/python:
 
 $(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/compiled: $(VENV)/installed
+	@echo "Compiling the simulator, which takes about a minute, once."
+	$(BIN)/python scripts/compile_kernels.py
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
