@@ -42,9 +42,12 @@ def burn_in(
         return Chains(method.name, states)
     pilot, efforts = _Pilot(executor, shared, method, states, seed), list(method.particle_counts[1:])
     goal, budget = _FIRST_SWEEPS, method.burn_in_seconds()
+    # With no particles to guard against a rare, slow mode, a cheap pilot must be long enough to meet it.
+    least_if_cheap = (2 if efforts else 16) * _FIRST_SWEEPS
     while True:
-        cost = pilot.cost(pilot.particles)
-        pilot.run_to(max(goal, 2 * _FIRST_SWEEPS) if cost < _CHEAP_SECONDS else goal)
+        if pilot.cost(pilot.particles) < _CHEAP_SECONDS:
+            goal = max(goal, least_if_cheap)
+        pilot.run_to(goal)
         later, cost = pilot.later_traces(), pilot.cost(pilot.particles)
         r_hat, time, map_r_hat, _ = agreement(later)
         greater = pilot.cost(efforts[0]) if efforts else np.inf
