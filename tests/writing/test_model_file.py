@@ -30,8 +30,24 @@ def test_opens_the_samples_of_version_1(name, reach, level):
 
 
 @pytest.mark.parametrize(
+    ("name", "reach", "levels"),
+    [
+        ("model-v2.json", 72.256, [57.71, 48.37, 68.91]),
+        ("model-v2-changing.json", 51.049, [48.07, 37.83, 61.15]),
+    ],
+)
+def test_opens_the_samples_of_version_2(name, reach, levels):
+    fit = condsim.read_model(SAMPLES / name)
+    found = condsim.return_levels(fit, SITE.assign(altitude=1.0), years=[10])
+    assert fit.model.range == pytest.approx(reach, abs=1e-3)
+    assert [found[part].item() for part in ("estimate", "lower", "upper")] == pytest.approx(levels, abs=0.01)
+    assert (fit.trend is not None) == ("changing" in name)
+
+
+@pytest.mark.parametrize(
     "settings",
     [
+        {"margins": "pooled"},
         {"margins": "trend", "nugget": True},
         {"margins": "station", "anisotropy": True},
         {"margins": "ranks", "model": "schlather", "correlation": "matern", "anisotropy": True},

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import rasterio
@@ -69,6 +71,17 @@ def test_the_files_hold_the_fields_their_labels_and_their_place(storms, tmp_path
         assert float(saved.tags(4)["depth"]) == pytest.approx(storms.depth[3].item())
     with pytest.raises(InputError, match=r"\.nc or \.tif"):
         condsim.write_design_storms(tmp_path / "storms.csv", storms)
+
+
+def test_the_file_keeps_the_layout_of_version_1(storms, tmp_path):
+    condsim.write_design_storms(tmp_path / "storms.nc", storms)
+    sample = xr.load_dataset(Path(__file__).parents[2] / "samples/design-storms-v1.nc")
+    saved = xr.load_dataset(tmp_path / "storms.nc")
+    assert (sample.field * sample.weight).sum(["x", "y"]).values == pytest.approx(sample.depth.values)
+    assert {name: saved[name].dims for name in sample.variables} == {
+        name: sample[name].dims for name in sample.variables
+    }
+    assert set(sample.attrs) <= set(saved.attrs)
 
 
 @pytest.mark.parametrize(
