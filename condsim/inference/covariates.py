@@ -45,8 +45,8 @@ def add_covariate(
     Examples:
         >>> example = condsim.load_example("colorado")
         >>> records = condsim.add_covariate(example.records, example.rasters["elevation"], "terrain")
-        >>> bool(records["terrain"].min() > 900)
-        True
+        >>> round(float(records["terrain"].max()), -2)
+        3500.0
     """
     if not isinstance(raster, xr.DataArray):
         from condsim.reading.rasters import read_raster

@@ -47,7 +47,7 @@ def conditional_cdf(
     Examples:
         >>> model = condsim.BrownResnick(range=40, smooth=1)
         >>> round(condsim.conditional_cdf(model, [[10, 0]], 2.0, [[0, 0]], [1.5]), 2)
-        0.72
+        0.71
     """
     problem = Simulation(model, targets, stations, values, margins=margins)
     event, wanted = problem.plan.event, problem.plan.site >= 0

@@ -50,7 +50,7 @@ def open_tab(server, context):
     logged = server.log.read_text()[logged_before:]
     for tab in tabs:
         tab.page.close()
-    assert not problems
+    assert not problems, "\n".join(problems)
     assert "Traceback" not in logged, logged
 
 

@@ -11,7 +11,7 @@ from tests.browser.made_up import MARKUP, daily_files, made_up_files, squares
 from tests.browser.tab import WIDTHS
 
 CONTROLS = "button:not([role=tab]), a[href], select, input, textarea, summary"
-JARGON = "(?i)quantile|monte carlo|seed|fr.chet|margins|brown|r-hat|±"
+JARGON = re.compile("quantile|monte carlo|seed|fr.chet|margins|brown|r-hat|±", re.IGNORECASE)
 
 
 def at_widths(default):

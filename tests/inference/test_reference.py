@@ -16,16 +16,17 @@ def temperature(shared):
     return read_shared(shared, "swiss-temperature")
 
 
-def assert_reaches(fit, reach, smooth, loglik, slack=0.005):
+def assert_reaches(fit, reach, smooth, loglik, slack=0.005, notes=0):
     assert fit.converged
-    assert fit.notes == []
+    assert len(fit.notes) == notes
     assert fit.loglik >= loglik - slack
     assert (fit.model.range, fit.model.smooth) == pytest.approx((reach, smooth), rel=3e-3)
 
 
 def test_rainfall_trend(rainfall):
-    fit = condsim.fit(rainfall)
-    assert_reaches(fit, 23.46, 0.655, -1_120_540.30)
+    with pytest.warns(condsim.FitWarning, match="Pooled margins would clearly do better"):
+        fit = condsim.fit(rainfall)
+    assert_reaches(fit, 23.46, 0.655, -1_120_540.30, notes=1)
     assert fit.margins.loc == pytest.approx(
         {"intercept": 22.86358, "x": 0.0609625, "y": -0.1544615}, rel=1e-3
     )

@@ -9,7 +9,7 @@ GRID = condsim.Grid(np.arange(0.0, 50, 10), np.arange(0.0, 30, 10), mask=np.aran
 
 
 def finished(minima=False):
-    margins = condsim.GEV(loc=-30 if minima else 30, scale=8, shape=0.1, units="mm", minima=minima)
+    margins = condsim.GEV(loc=-80 if minima else 30, scale=8, shape=0.1, units="mm", minima=minima)
     value = margins.return_level(50)
     model = condsim.BrownResnick(25, 1)
     simulation = condsim.Simulation(model, GRID, [[10, 10]], [value], 400, 1, margins=margins)
