@@ -21,3 +21,10 @@ def assert_shares(found, exact, draws, slack=0.0):
 def assert_uniform(values, name="values"):
     chance = stats.kstest(values, "uniform").pvalue
     assert chance > 100 * FALSE_ALARM, f"{name} are not uniform: p = {chance:.1e}"
+
+
+def assert_mean(values, exact, name="values"):
+    """Student's test of independent values, each a mean of many and so close to normal."""
+    reach = stats.t.isf(50 * FALSE_ALARM, len(values) - 1) * stats.sem(values)
+    print(f"{name}: {np.mean(values):.3f}, against {exact} ± {reach:.3f}")
+    assert abs(np.mean(values) - exact) < reach, f"{name} are not centred on {exact}"

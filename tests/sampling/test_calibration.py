@@ -9,14 +9,7 @@ from tests.sampling.calibration import SIDE_KM, assert_calibrated
 # Among many events, a few short runs rightly doubt their convergence; they count like the rest.
 pytestmark = pytest.mark.filterwarnings("ignore::condsim.ConvergenceWarning")
 MODELS = [BrownResnick(54, 1), Schlather(144, 1), ExtremalT(100, 1, 3), GeometricGaussian(80, 1, 4)]
-# With n events, a gap of 2.2/√n from uniform ranks is found: the HARD ones show only chains that stay far off.
-# That the moves keep the law at 300 stations is tested closely in partitions/test_augmented.py.
-HARD = [
-    (BrownResnick(69, 1.9), 50, 30),
-    (Schlather(128, 1.9), 50, 30),
-    (BrownResnick(69, 1.5), 300, 6),
-    (Schlather(128, 1.5), 300, 6),
-]
+DENSE, DENSE_EVENTS = [BrownResnick(69, 1.5), Schlather(128, 1.5)], 20
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
@@ -39,12 +32,35 @@ def test_draws_given_bounds_and_known_storms_are_calibrated(model, observe, repl
     assert_calibrated(model, 25, replicates, observe)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("model", "stations", "replicates"), HARD, ids=lambda x: getattr(x, "name", x))
-def test_smooth_fields_and_dense_networks_are_calibrated(model, stations, replicates):
-    r_hats = assert_calibrated(model, stations, replicates)
-    print(f"{(r_hats < 1.05).sum()} of {replicates} converged; the largest R-hat is {r_hats.max():.3f}")
+def assert_most_converged(replicates):
+    r_hats = np.array([one.r_hat for one in replicates])
+    print(f"{(r_hats < 1.05).sum()} of {len(r_hats)} converged; the largest R-hat is {r_hats.max():.3f}")
     assert np.median(r_hats) < 1.05
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", [BrownResnick(69, 1.9), Schlather(128, 1.9)], ids=lambda model: model.name)
+def test_very_smooth_fields_are_calibrated(model):
+    replicates = calibration.replicates_of(model, 50, 30)
+    calibration.assert_uniform_ranks(replicates)
+    assert_most_converged(replicates)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", DENSE, ids=lambda model: model.name)
+def test_draws_given_300_stations_are_calibrated(model):
+    replicates = calibration.replicates_of(model, 300, DENSE_EVENTS, scattered=400)
+    calibration.assert_uniform_ranks(replicates)
+    calibration.assert_centred_ranks(replicates)
+    assert_most_converged(replicates)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", DENSE, ids=lambda model: model.name)
+def test_those_events_suffice_to_find_a_stuck_chain(model):
+    replicates = calibration.replicates_of(model, 300, DENSE_EVENTS, calibration.as_one_storm, scattered=400)
+    with pytest.raises(AssertionError, match="not centred"):
+        calibration.assert_centred_ranks(replicates)
 
 
 @pytest.mark.parametrize("stations", [30, pytest.param(50, marks=pytest.mark.slow)])
