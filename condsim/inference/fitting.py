@@ -138,7 +138,7 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         {"trend": trend} if trend else {}
     )
     notes += unmodelled_change(sample) if trend is None else []
-    if distorted := distortion_remark(*sample.xy.T, sample.crs):
+    if distorted := distortion_remark(sample.xy[:, 0], sample.xy[:, 1], sample.crs):
         notes.append(distorted)
     return _assemble(likelihood, best, sandwich(likelihood, best), sample, used, notes + pair_notes)
 

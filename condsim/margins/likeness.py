@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import least_squares
 from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from condsim.core.checks import Floats
 
@@ -23,7 +23,7 @@ class Likeness(NamedTuple):
     @classmethod
     def fit(cls, xy: Floats, records: Floats) -> "Likeness":
         present = (~np.isnan(records)).astype(float)
-        ranks = rankdata(records, axis=1, nan_policy="omit")
+        ranks = pd.DataFrame(records).rank(axis=1).to_numpy()
         scores = np.nan_to_num(ndtri(ranks / (present.sum(axis=1, keepdims=True) + 1)))
         squares, distance = scores**2 @ present.T, pdist(xy)
         products, sizes, common = (

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import rankdata
 
 from condsim.core.checks import Floats
 from condsim.margins.base import Sites
@@ -58,7 +58,7 @@ class RankMargins(InterpolatedMargins):
         variates, values = [], []
         for record in records:
             distinct, first = np.unique(record, return_index=True)
-            u = -np.log(-np.log(rankdata(record)[first] / (record.size + 1)))
+            u = -np.log(-np.log(pd.Series(record).rank().to_numpy()[first] / (record.size + 1)))
             variates.append(np.expm1(shape * u) / shape)
             values.append(distinct)
         return _Curves(shape, variates, values, loc, scale)
@@ -128,7 +128,8 @@ class ByRank(Estimation):
 
 def log_frechet_ranks(maxima: np.ndarray) -> np.ndarray:
     lengths = (~np.isnan(maxima)).sum(axis=1, keepdims=True)
-    return np.ascontiguousarray(-np.log(-np.log(rankdata(maxima, axis=1, nan_policy="omit") / (lengths + 1))))
+    ranks = pd.DataFrame(maxima).rank(axis=1).to_numpy()
+    return np.ascontiguousarray(-np.log(-np.log(ranks / (lengths + 1))))
 
 
 def rank_correction(u: np.ndarray, cross: np.ndarray) -> np.ndarray:

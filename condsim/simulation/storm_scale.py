@@ -28,7 +28,7 @@ def is_amount(margins: Margins, sites: pd.DataFrame, seen: Floats | None = None)
         return False
     if margins.floor is None and seen is not None and (seen < 0).any():
         return False
-    usual, higher = margins.from_frechet(np.array([[1.0], [np.e]]), sites)
+    usual, higher = margins.from_frechet(np.exp([[0.0], [1.0]]), sites)
     near_zero = (usual > 0) & (usual < _SCALES_ABOVE_ZERO * (higher - usual))
     return margins.units.lower() in METRES or bool(near_zero.sum() > np.isfinite(usual).sum() / 2)
 

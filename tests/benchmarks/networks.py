@@ -25,6 +25,7 @@ from tests.conftest import SHARED
 from tests.sampling.calibration import SIDE_KM
 
 RELEASE = "15e4d4b"
+SHORT_SECONDS = 8
 HERE = Path(__file__).parent
 NORTHEAST, COLORADO, ZURICH = (("BrownResnick", *fit) for fit in [(15.4, 0.48), (5.1, 0.44), (38, 0.69)])
 
@@ -130,6 +131,14 @@ def measure(tree, folder, work, model, arguments, limit):
     return json.loads(done.stdout)
 
 
+def measure_both(trees, folder, task, limit):
+    """A short run is at the mercy of the machine, so each side has three turns at it and keeps its fastest."""
+    turns = []
+    while len(turns) < 3 and all(then and then["seconds"] < SHORT_SECONDS for _, then in turns):
+        turns.append((measure(trees[0], folder, *task, 0), measure(trees[1], folder, *task, limit)))
+    return [min(side, key=lambda run: run["seconds"] if run else np.inf) for side in zip(*turns, strict=True)]
+
+
 def compare(title, now, then, limit):
     """Print a row, and return the ratio of effective draws a second, or of speeds. It is a bound without `then`."""
 
@@ -177,10 +186,7 @@ def main():
         for name in options.parts or PARTS:
             limit, ratios = 60 if name in ("smooth", "absurd") and not options.full else 0, {}
             for title, *task in PARTS[name](options.full):
-                runs = (
-                    measure(checkout, folder, *task, 0),
-                    measure(options.release or folder, folder, *task, limit),
-                )
+                runs = measure_both((checkout, options.release or folder), folder, task, limit)
                 ratios.setdefault(task[1][0], []).append(compare(title, *runs, limit))
             for family, found in ratios.items():
                 if len(found) > 2:

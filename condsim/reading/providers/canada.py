@@ -41,7 +41,8 @@ class Canada(Format):
 
     @classmethod
     def recognise(cls, text: Text) -> Self | None:
-        headers = [*((station, "Longitude (x)") for station in _IDS), ("CLIMATE_IDENTIFIER", "LOCAL_DATE")]
+        headers: list[tuple[str, ...]] = [(station, "Longitude (x)") for station in _IDS]
+        headers += [("CLIMATE_IDENTIFIER", "LOCAL_DATE")]
         headers += [("Date/Time", "Year", "Month", "Day")] if text.mentions("Climate Identifier") else []
         headers += [("Date/Heure", "Mois", "Jour")] if text.mentions("Identification Climat") else []
         sheet = next(filter(None, (text.sheet(*header) for header in headers)), None)

@@ -23,9 +23,8 @@ class _Parsed(dict[str, int]):
         if (position := self._positions.get(text := clean(raw))) is None:
             position = len(self._positions)
             if position == len(self.texts):
-                self.texts, self.kinds, self.numbers = (
-                    np.tile(array, 2) for array in (self.texts, self.kinds, self.numbers)
-                )
+                self.texts, self.kinds = np.tile(self.texts, 2), np.tile(self.kinds, 2)
+                self.numbers = np.tile(self.numbers, 2)
             self.kinds[position], self.numbers[position] = read_cell(text)
             self.texts[position], self._positions[text] = text, position
         self[raw] = position

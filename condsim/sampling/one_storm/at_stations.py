@@ -38,7 +38,7 @@ class _Anchored(NamedTuple):
 def _anchored(gamma: Floats, given: Integers, lower: Floats, nu: float) -> _Anchored:
     free = np.setdiff1d(np.arange(len(lower)), given)
     law = KnownStorm(gamma, given, lower[given], nu).law_at(free)
-    factor = np.linalg.cholesky(law.covariance)
+    factor = np.asarray(np.linalg.cholesky(law.covariance), float)
     return _Anchored(
         given, free, law, factor, np.ascontiguousarray(cho_solve((factor, True), np.eye(len(free))))
     )
