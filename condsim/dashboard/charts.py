@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from bokeh import models
@@ -49,8 +50,10 @@ def units_of(margins: Any) -> str:
 
 def holoviews() -> Any:
     """The library, which takes a second to import."""
-    import holoviews.plotting.bokeh
+    import holoviews.plotting.bokeh.plot
 
+    # It would switch Bokeh's validation off for all threads, and the event loop then garbles colours that it sends.
+    vars(holoviews.plotting.bokeh.plot)["validate"] = nullcontext
     return holoviews
 
 
