@@ -32,6 +32,6 @@ nav:
   - tutorial.md
   - The dashboard: [dashboard.md, maps.md, lessons.md, classroom.md]
   - In and out: [files.md, examples.md, exports.md, command-line.md]
-  - The library: [library.md, models.md, storms.md, models.md, margins.md, fitting.md, validation.md, storms.md, api.md]
+  - The library: [library.md, models.md, margins.md, fitting.md, validation.md, storms.md, api.md]
   - Evidence: [skill.md, method.md, paper.md, performance.md]
   - development.md

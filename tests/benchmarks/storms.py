@@ -155,6 +155,19 @@ def groups_of_gauges(records, daily, stations):
     )
 
 
+def storms_by_date(records):
+    fit = condsim.fit(records, margins="ranks")
+    years = condsim.check_storm_counts(records, fit.model, fit.margins)
+    inside = years["storms_by_date"].between(years["storms_lower"], years["storms_upper"])
+    print_header("In a mean year", "By date", "Drawn")
+    print_row("Storms", *(f"{years[f'storms_{kind}'].mean():.1f}" for kind in ("by_date", "drawn")))
+    print_row(
+        "Pairs of gauges in one storm",
+        *(f"{years[f'pairs_{kind}'].mean():.0%}" for kind in ("by_date", "drawn")),
+    )
+    print(f"\nThe count by date is within the draws' 95% limits in {inside.sum()} of {len(years)} years.")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", condsim.FitWarning)
     if (SHARED / "data").is_dir():
@@ -168,3 +181,4 @@ if __name__ == "__main__":
     stations = records["station"].to_dataframe().filter(["x", "y", "elevation", "altitude"])
     hidden_gauges(records, daily, stations)
     groups_of_gauges(records, daily, stations)
+    storms_by_date(records)
