@@ -119,7 +119,7 @@ def test_examples_records_and_layers(tab):
     ("folder", "setting", "headline"),
     [
         ("norway_decimal_comma", ("fill", "Coordinate system", "EPSG:25833"), "2,586 yearly values at 232"),
-        ("dwd_annual", ("choose", "Variable", "JA_MX_RS"), "yearly values at 13 stations"),
+        ("dwd_annual", None, "924 yearly values at 13 stations"),
         ("meteoswiss_geojson", None, "Found 75 stations, without values"),
     ],
 )
