@@ -125,6 +125,8 @@ def test_the_swiss_heat_of_2003_from_the_records(tab, shared, monkeypatch):
     tab.fill("Units of the values", "°C")
     tab.see("at 15 stations, 1961–2005.* °C.* gives altitude on the maps")
     tab.accept()
+    tab.see("Model fitted to")
+    tab.choose("Event", "^2003")
     axes = [
         (f"{surface} varies with", axis)
         for surface in ("Typical size", "Spread")
@@ -136,6 +138,7 @@ def test_the_swiss_heat_of_2003_from_the_records(tab, shared, monkeypatch):
     enter(tab, {"Storm size": 260, "Smoothness": 0.52})
     simulate(tab)
     tab.screenshot("swiss-heat")
+    expect(tab.text("margins need the covariate")).to_have_count(0)
     median = quantile_maps(tab)[1]
     assert np.nanmin(median) < 20 < 35 < np.nanmax(median) < 45  # the high Alps, and the lowlands
     assert_storm_counts(tab, [4, 52, 39, 5], slack=1)
@@ -146,7 +149,7 @@ def test_a_downloaded_example_loads_in_the_background(context, shared, tmp_path)
     with running_server(tmp_path, environment={"CONDSIM_DATA": str(shared / "data")}) as server:
         tab = Tab(context, server.url).load()
         tab.click("Open")
-        tab.page.get_by_role("button", name="Zurich rainfall").click()
+        tab.page.get_by_role("button", name="Zurich summer rainfall").click()
         tab.see("^24 stations$")
         tab.page.close()
     assert not tab.problems

@@ -18,7 +18,7 @@ class Depths(View):
     def refresh(self, changed: set[str]) -> None:
         study = self.state.study
         margins = study.margins
-        known = not (is_guess(study) or margins.standard or margins.varies_by_place)
+        known = not (is_guess(study) or margins.standard or margins.varies_by_place or margins.covariates)
         for field, years in zip(self.depths, (2, 100), strict=True):
             field.value = float(f"{float(margins.return_level(years)):.6g}") if known else None
         self.units.value = "mm" if margins.standard else margins.units
