@@ -26,6 +26,7 @@ test-lowest: $(VENV)/installed
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: \
 		--requirements pyproject.toml --extra distributed
 	$(BIN)/uv pip install --quiet --python $(LOWEST) pytest hypothesis openpyxl psutil
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --no-deps --editable .
 	$(LOWEST)/bin/python -m pytest $(or $(ARGS),$(SHORT_TESTS))
 
 lint: $(VENV)/installed-dev

@@ -153,7 +153,9 @@ def _transform(x: ArrayLike, y: ArrayLike, source: Any, target: Any) -> Coordina
     east, north = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
     if source is None or target is None or parse_crs(source) == parse_crs(target):
         return east.copy(), north.copy()
-    moved = _transformer(parse_crs(source), parse_crs(target)).transform(east.ravel(), north.ravel())
+    # pyproj would take an array of one for a number, at which NumPy warns.
+    given = (axis.item() if axis.size == 1 else axis.ravel() for axis in (east, north))
+    moved = _transformer(parse_crs(source), parse_crs(target)).transform(*given)
     return np.reshape(moved[0], east.shape), np.reshape(moved[1], east.shape)
 
 

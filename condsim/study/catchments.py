@@ -37,7 +37,7 @@ def catchment_study(study: Study, name: str) -> Study:
     outline, event = repaired_outline(study.catchments[name], name), study.event
     if event.empty:
         raise InputError("There are no stations to simulate from. Add or include some.")
-    distance = pd.Series(shapely.distance(outline, shapely.points(event[["x", "y"]])), event.index)
+    distance = pd.Series(shapely.distance(outline, shapely.points(event[["x", "y"]].to_numpy())), event.index)
     check_nearby(study, name)
     near = distance.nsmallest(NEAREST_GAUGES + int((distance == 0).sum())).index
     west, south, east, north = outline.bounds
@@ -54,7 +54,7 @@ def check_nearby(study: Study, name: str) -> None:
     outline, gauges = study.catchments[name], study.stations
     if gauges.empty or outline.intersects(shapely.box(*study.bounds)):
         return
-    distance = shapely.distance(outline, shapely.points(gauges[["x", "y"]])).min()
+    distance = shapely.distance(outline, shapely.points(gauges[["x", "y"]].to_numpy())).min()
     if distance > max(shapely.box(*bounds_around(gauges)).length / 4, _FAR_KM):
         raise InputError(
             f"{name!r} lies {number(distance)} km from the nearest gauge, outside the grid. "

@@ -194,7 +194,7 @@ def _statistics_of(name: str, outline: Any, draws: xr.Dataset, threshold: float 
 
     series = {statistic: np.empty(field.sizes["draw"]) for statistic in STATISTICS}
     for start in range(0, field.sizes["draw"], step):
-        chunk = slice(start, start + step)
+        chunk = slice(start, min(start + step, field.sizes["draw"]))  # some xarrays overrun a lazy file
         values = window[chunk].values[:, rows - rows.min(), columns - columns.min()].astype(float)
         series["mean"][chunk] = values @ weights
         series["maximum"][chunk] = values.max(axis=1)

@@ -45,7 +45,11 @@ def test_flags_give_the_draws_of_the_library(shell):
         f"{EVENT} --loc 25,height=0.01 --shape 0.1 --units mm --raster dem.asc --region region.geojson "
         "-n 150 --seed 5 --workers 2"
     )
-    assert (status, out.splitlines()[-1], err.splitlines()[-1]) == (0, "Wrote draws.nc", "150 of 150 draws")
+    assert (status, out.splitlines()[-1], err.strip().splitlines()[-1]) == (
+        0,
+        "Wrote draws.nc",
+        "150 of 150 draws",
+    )
     np.testing.assert_allclose(
         xr.load_dataset("draws.nc")["field"], finished(study).draws["field"], rtol=1e-4
     )
