@@ -11,7 +11,7 @@ from typing import Any
 
 import panel as pn
 
-from condsim.dashboard import charts, steps
+from condsim.dashboard import charts, first_run, steps
 from condsim.dashboard.autosave import Autosave
 from condsim.dashboard.opening.dialog import Opener
 from condsim.dashboard.page import Page
@@ -27,6 +27,8 @@ from condsim.study.study import Study
 from condsim.writing.study_file import SUFFIX, study_to_bytes
 
 BUSY_TICK_MS, IDLE_TICK_MS = 50, 250
+# A tick holds the interpreter for a few ms, so in a class they are spaced out, or the workers would starve.
+TICK_MS_FOR_EACH_TAB = 20
 # A tab that has gone may only be reloading, so its run and its memory are kept for a moment.
 STOP_AFTER_SECONDS, FREE_AFTER_SECONDS = 5, 20
 
@@ -54,6 +56,8 @@ def warm_up() -> None:
 class App(Element):
     """`hello` is what the browser remembers: its theme and recent studies, and this tab's token and view."""
 
+    open_tabs = 0
+
     def __init__(self, page: Page, document: Any, hello: dict[str, Any], study: Study | None) -> None:
         self.page, self.document = page, document
         self.state = state = State(document=document)
@@ -80,10 +84,11 @@ class App(Element):
         state.watch(lambda _: steps.validate(state), "running")
         page.on_message = state.guard(page.deliver)
         document.on_session_destroyed(self._close)
+        App.open_tabs += 1
         if self.autosave.has(token := str(hello.get("token"))):
             self.autosave.restore(token)
         else:
-            state.resume(study or opening_study())
+            first_run.start_from(state, study or opening_study())
             opener.offer_latest()
         self._tick()
 
@@ -153,10 +158,12 @@ class App(Element):
         if away > FREE_AFTER_SECONDS:
             self.document.session_context.session.request_expiration()
         else:
-            state.jobs.soon(self._tick, BUSY_TICK_MS if state.busy else IDLE_TICK_MS)
+            pause = BUSY_TICK_MS if state.busy else IDLE_TICK_MS
+            state.jobs.soon(self._tick, max(pause, TICK_MS_FOR_EACH_TAB * App.open_tabs))
         state.guard(state.tick)()
 
     def _close(self, session_context: Any) -> None:
+        App.open_tabs -= 1
         self.autosave.close()
         self.state.close()
         self.views.clear()

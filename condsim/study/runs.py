@@ -22,6 +22,7 @@ class Run(Job):
         self.simulation, self.summary = simulation, Summary(simulation)
         self.done, self.total = 0, simulation.n
         self.seconds_left: float | None = None
+        self.shared = False  # then `close` leaves the draws to their other users
         self._store = DrawStore(*simulation.plan.shape, spill=True) if keep else None
         self._diagnostics = Diagnostics(simulation.method, 0)
         self._start(self._draw)
@@ -35,7 +36,8 @@ class Run(Job):
 
     def close(self) -> None:
         self.stop()
-        self._store, self.summary = None, Summary(self.simulation)
+        if not self.shared:
+            self._store, self.summary = None, Summary(self.simulation)
 
     def _draw(self, stop: threading.Event) -> None:
         executor = self._pool.executor(stop)
