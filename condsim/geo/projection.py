@@ -154,8 +154,8 @@ def _transform(x: ArrayLike, y: ArrayLike, source: Any, target: Any) -> Coordina
     if source is None or target is None or parse_crs(source) == parse_crs(target):
         return east.copy(), north.copy()
     # pyproj would take an array of one for a number, at which NumPy warns.
-    given = (axis.item() if axis.size == 1 else axis.ravel() for axis in (east, north))
-    moved = _transformer(parse_crs(source), parse_crs(target)).transform(*given)
+    xs, ys = (axis.item() if axis.size == 1 else axis.ravel() for axis in (east, north))
+    moved = _transformer(parse_crs(source), parse_crs(target)).transform(xs, ys)
     return np.reshape(moved[0], east.shape), np.reshape(moved[1], east.shape)
 
 
