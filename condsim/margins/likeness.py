@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import least_squares
 from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtri
 
 from condsim.core.checks import Floats
+from condsim.margins.ranks import plotting_positions
 
 _BINS = 60
 
@@ -23,8 +23,7 @@ class Likeness(NamedTuple):
     @classmethod
     def fit(cls, xy: Floats, records: Floats) -> "Likeness":
         present = (~np.isnan(records)).astype(float)
-        ranks = pd.DataFrame(records).rank(axis=1).to_numpy()
-        scores = np.nan_to_num(ndtri(ranks / (present.sum(axis=1, keepdims=True) + 1)))
+        scores = np.nan_to_num(ndtri(plotting_positions(records)))
         squares, distance = scores**2 @ present.T, pdist(xy)
         products, sizes, common = (
             squareform(table, checks=False)

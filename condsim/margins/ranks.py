@@ -58,7 +58,7 @@ class RankMargins(InterpolatedMargins):
         variates, values = [], []
         for record in records:
             distinct, first = np.unique(record, return_index=True)
-            u = -np.log(-np.log(pd.Series(record).rank().to_numpy()[first] / (record.size + 1)))
+            u = log_frechet_ranks(record[None])[0, first]
             variates.append(np.expm1(shape * u) / shape)
             values.append(distinct)
         return _Curves(shape, variates, values, loc, scale)
@@ -126,10 +126,14 @@ class ByRank(Estimation):
         return rank_correction(self.u, cross)
 
 
-def log_frechet_ranks(maxima: np.ndarray) -> np.ndarray:
+def plotting_positions(maxima: np.ndarray) -> np.ndarray:
+    """r / (n + 1) for rank r of a row's n values. Ties share their mean rank, and gaps stay gaps."""
     lengths = (~np.isnan(maxima)).sum(axis=1, keepdims=True)
-    ranks = pd.DataFrame(maxima).rank(axis=1).to_numpy()
-    return np.ascontiguousarray(-np.log(-np.log(ranks / (lengths + 1))))
+    return pd.DataFrame(maxima).rank(axis=1).to_numpy() / (lengths + 1)
+
+
+def log_frechet_ranks(maxima: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(-np.log(-np.log(plotting_positions(maxima))))
 
 
 def rank_correction(u: np.ndarray, cross: np.ndarray) -> np.ndarray:

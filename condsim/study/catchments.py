@@ -16,6 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from condsim.core.errors import DataWarning, InputError
 from condsim.core.wording import number
 from condsim.geo.grid import Grid, bounds_around
+from condsim.geo.sites import coordinates
 from condsim.simulation.simulation import Simulation, all_draws
 from condsim.study.study import Study
 from condsim.summaries.areal.totals import storm_totals
@@ -37,7 +38,7 @@ def catchment_study(study: Study, name: str) -> Study:
     outline, event = repaired_outline(study.catchments[name], name), study.event
     if event.empty:
         raise InputError("There are no stations to simulate from. Add or include some.")
-    distance = pd.Series(shapely.distance(outline, shapely.points(event[["x", "y"]].to_numpy())), event.index)
+    distance = pd.Series(shapely.distance(outline, shapely.points(coordinates(event))), event.index)
     check_nearby(study, name)
     near = distance.nsmallest(NEAREST_GAUGES + int((distance == 0).sum())).index
     west, south, east, north = outline.bounds
@@ -54,7 +55,7 @@ def check_nearby(study: Study, name: str) -> None:
     outline, gauges = study.catchments[name], study.stations
     if gauges.empty or outline.intersects(shapely.box(*study.bounds)):
         return
-    distance = shapely.distance(outline, shapely.points(gauges[["x", "y"]].to_numpy())).min()
+    distance = shapely.distance(outline, shapely.points(coordinates(gauges))).min()
     if distance > max(shapely.box(*bounds_around(gauges)).length / 4, _FAR_KM):
         raise InputError(
             f"{name!r} lies {number(distance)} km from the nearest gauge, outside the grid. "

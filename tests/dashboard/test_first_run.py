@@ -1,11 +1,7 @@
 from condsim.dashboard.first_run import start_from
 from condsim.dashboard.state import State
+from tests.dashboard.test_state import finish
 from tests.study.test_study import small_study
-
-
-def finish(state):
-    state.run.wait()
-    state.tick()
 
 
 def test_later_tabs_share_the_finished_run_and_outlive_its_tab():
