@@ -34,7 +34,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 def _routines_checksum() -> int:
     package = Path(__file__).parents[1]
     sources = [path.read_bytes() for path in sorted(package.glob("sampling/**/*.py"))]
-    shared = [source for source in sources if b"@routine" in source or b"@light_routine" in source]
+    marks = b"@routine", b"@light_routine", b"intrinsic("
+    shared = [source for source in sources if any(mark in source for mark in marks)]
     return zlib.crc32(b"".join([*shared, (package / "models" / "laws.py").read_bytes()]))
 
 

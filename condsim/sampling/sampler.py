@@ -8,6 +8,7 @@ from condsim.core.checks import Floats, Integers
 from condsim.core.errors import InputError
 from condsim.sampling.background.extremal_functions import Progress, add_background
 from condsim.sampling.background.screening import build_screen
+from condsim.sampling.background.survivors import arrange_stretches, sum_precision
 from condsim.sampling.fields.base import FieldGenerator, FieldSupply
 from condsim.sampling.fields.generators import field_generator
 from condsim.sampling.fields.layout import Layout
@@ -33,7 +34,9 @@ class Sampler:
     ) -> None:
         self.layout, self.y = layout, y
         self.generator = generator or field_generator(layout)
-        self.screen = build_screen(layout, targets, self.generator.seconds)
+        dtype = sum_precision(layout, self.generator.finest)
+        self.screen = build_screen(layout, targets, self.generator.seconds, dtype)
+        self._stretches = arrange_stretches(layout, dtype)
         self.extender = StormExtender(layout) if layout.stations else None
 
     def draw(self, labels: Integers, storms: Floats | None, rng: np.random.Generator) -> Maxima:
@@ -98,8 +101,8 @@ class Sampler:
     def _propose(
         self, maxima: Maxima, progress: Progress, fields: Floats, most: int, rng: np.random.Generator
     ) -> int:
-        gamma, nu = self.layout.gamma, self.layout.model.nu
-        return int(add_background(*maxima, progress, len(self.y), fields, self.screen, gamma, nu, most, rng))
+        plans = self.screen, self.layout.gamma, self._stretches, self.layout.model.nu
+        return int(add_background(*maxima, progress, len(self.y), fields, *plans, most, rng))
 
 
 class TooLow(InputError):

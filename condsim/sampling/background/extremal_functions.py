@@ -13,10 +13,11 @@ import numpy as np
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.background.screening import Screen, add_factor_row
+from condsim.sampling.background.survivors import WIDE, Stretches, complete_below
 from condsim.sampling.compiled import copy, kernel
 from condsim.sampling.fields.layout import Gamma, gamma_between
 from condsim.sampling.fields.triangles import row_start
-from condsim.sampling.storms.completion import complete_below, completion_weights
+from condsim.sampling.storms.completion import completion_weights
 from condsim.sampling.storms.extension import raise_maximum
 
 _MOST_LABELS = np.iinfo(np.int16).max
@@ -45,6 +46,7 @@ def add_background(
     fields: Floats,
     screen: Screen,
     gamma: Gamma,
+    stretches: Stretches,
     nu: float,
     most_proposals: int,
     rng: np.random.Generator,
@@ -58,6 +60,8 @@ def add_background(
     depth, used = neighbours.shape[1], 0
     factor, weights = np.empty(row_start(depth)), np.empty(depth + 1)
     white, away = np.empty(depth), np.empty(depth)
+    rounded, starts = np.empty(depth + 1, stretches.values.dtype), np.empty((2, depth + 1), np.int64)
+    sums = np.empty(max(stretches.points, stretches.columns) + WIDE, stretches.values.dtype)
     draw, t, proposals, arrival = cursor[0], cursor[1], cursor[2], last_arrival[0]
     while draw < len(top) and used < len(fields) and proposals < most_proposals:
         if t == len(order):
@@ -97,11 +101,13 @@ def add_background(
 
         known, storm = neighbours[t, : counts[t]], fields[used]
         used += 1
-        whole_factor = stored_factors[t] if len(known) <= stored else factor
-        constant = completion_weights(
-            site, level, scale, known, away, whole_factor, white, storm, nu, weights
-        )
-        if complete_below(storm, constant, scale, weights, known, site, gamma, ceiling):
+        if len(known) <= stored:
+            copy(factor, stored_factors[t], row_start(len(known)))
+        constant = completion_weights(site, level, scale, known, away, factor, white, storm, nu, weights)
+        for n in range(len(known) + 1):
+            other = known[n] if n < len(known) else site
+            rounded[n], starts[0, n], starts[1, n] = weights[n], stretches.starts[0, other], stretches.starts[1, other]
+        if complete_below(storm, constant, scale, rounded[: len(known) + 1], starts, site, stretches, ceiling, sums):
             storm[site] = level
             raise_maximum(top[draw], source[draw], storm, labels[draw])
             labels[draw] = min(labels[draw] + 1, _MOST_LABELS)

@@ -1,5 +1,6 @@
 """The order in which step 3 settles the targets, and the earlier sites at which it first tries each proposal."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,14 @@ from scipy.spatial import KDTree
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import kernel, light_routine
+from condsim.sampling.fields.base import Matrix
 from condsim.sampling.fields.layout import Gamma, Layout, gamma_between
-from condsim.sampling.fields.triangles import finish_row, row_start
+from condsim.sampling.fields.triangles import LEAST_VARIANCE, finish_row, row_start
+from condsim.sampling.lanes import add_product, load, store, zeros
 
 _STORED_FACTOR_BYTES = 64 * 2**20
 _BUCKET = 128
+_TOGETHER = 16
 _COARSER = 4  # each level of the order has this many times fewer points than the next
 
 
@@ -22,11 +26,11 @@ class Screen(NamedTuple):
     order: Integers
     neighbours: Integers
     counts: Integers
-    factors: Floats
+    factors: Matrix
     stored: int
 
 
-def build_screen(layout: Layout, targets: Integers, field_seconds: float) -> Screen:
+def build_screen(layout: Layout, targets: Integers, field_seconds: float, dtype: type) -> Screen:
     stations = layout.stations
     xy = layout.model.isotropic(layout.sites - layout.sites[0])
     order = targets[maximin_order(xy[targets], xy[:stations])]
@@ -36,7 +40,7 @@ def build_screen(layout: Layout, targets: Integers, field_seconds: float) -> Scr
     nearest = _nearest_earlier(xy[sequence], min(depth // 2, 32))
     ranks, count = _with_coarser(nearest, depth)
     stored = min(depth, int(np.sqrt(_STORED_FACTOR_BYTES / 4 / max(1, len(order)))))
-    factors = np.empty((len(order), stored * (stored + 1) // 2))
+    factors = np.empty((len(order), stored * (stored + 1) // 2), dtype)
     screen = Screen(order.astype(np.int32), sequence[ranks[stations:]], count[stations:], factors, stored)
     _store_factors(screen, layout.gamma, layout.model.nu)
     return screen
@@ -132,9 +136,33 @@ def add_factor_row(
 
 @kernel
 def _store_factors(screen: Screen, gamma: Gamma, nu: float) -> None:
-    away = np.empty(screen.stored)
-    for t in range(len(screen.order)):
-        anchor, neighbours = screen.order[t], screen.neighbours[t]
-        for n in range(min(screen.stored, screen.counts[t])):
-            away[n] = gamma_between(gamma.rows, gamma.table, gamma.lag, anchor, neighbours[n])
-            add_factor_row(screen.factors[t], n, anchor, neighbours, gamma, nu, away)
+    """Each step of a small factorisation waits for the one before, so several targets go side by side."""
+    (order, neighbours, counts, factors, stored), (rows, table, lag, _) = screen, gamma
+    together, away = np.zeros((row_start(stored), _TOGETHER)), np.zeros((stored, _TOGETHER))
+    inverse, nothing = np.empty((stored, _TOGETHER)), zeros(away, _TOGETHER)
+    for first in range(0, len(order), _TOGETHER):
+        width = min(_TOGETHER, len(order) - first)
+        for lane in range(width):
+            near = neighbours[first + lane]
+            for n in range(min(stored, counts[first + lane])):
+                away[n, lane] = gamma_between(rows, table, lag, order[first + lane], near[n])
+                row = together[row_start(n) :]
+                for m in range(n + 1):
+                    between = gamma_between(rows, table, lag, near[n], near[m])
+                    row[m, lane] = laws.anchored_covariance(away[n, lane], away[m, lane], between, nu)
+        for n in range(stored):
+            row = together[row_start(n) :]
+            for m in range(n + 1):
+                earlier, explained = together[row_start(m) :], nothing
+                for at in range(0, m * _TOGETHER, _TOGETHER):
+                    explained = add_product(explained, load(row, at, _TOGETHER), load(earlier, at, _TOGETHER))
+                rest = add_product(load(row, m * _TOGETHER, _TOGETHER), -1, explained)
+                if m < n:
+                    rest = add_product(nothing, load(inverse, m * _TOGETHER, _TOGETHER), rest)
+                store(row, m * _TOGETHER, rest)
+            for lane in range(_TOGETHER):
+                row[n, lane] = math.sqrt(max(row[n, lane], LEAST_VARIANCE))
+                inverse[n, lane] = 1 / row[n, lane]
+        for lane in range(width):
+            for entry in range(row_start(min(stored, counts[first + lane]))):
+                factors[first + lane, entry] = together[entry, lane]

@@ -7,20 +7,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from condsim.core.checks import Floats
+from condsim.sampling.fields.layout import Layout
 
 Matrix = NDArray[Any]
 
 
 class FieldGenerator(ABC):
-    """`seconds` is a rough cost of one field, from sizes alone; `bulk` is how many are best made at once."""
+    """`seconds` is a rough cost of one field, from sizes alone, and `finest` the variance of its finest detail.
+
+    `bulk` is how many are best made at once; up to `together` of them cost no more than one.
+    """
 
     seconds: float
+    finest: float
     bulk: int
+    together = 1
     dtype: type
 
     @abstractmethod
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Independent fields (count, sites)."""
+
+
+def finest_between(layout: Layout) -> float:
+    """The least semivariogram between two points."""
+    count = len(layout.points)
+    return float(layout.gamma.rows[:, :count][np.triu_indices(count, 1)].min(initial=np.inf))
 
 
 def precision_for(finest_variance: float, largest_variance: float) -> type:
@@ -50,7 +62,8 @@ class FieldSupply:
     def peek(self, expected: float) -> Floats:
         """At least one field, given a guess of how many more the batch needs."""
         if not len(self._stock):
-            self._stock = self._generator.draw(int(np.clip(expected, 1, self._generator.bulk)), self._rng)
+            count = int(min(max(expected, 1), self._generator.bulk))
+            self._stock = self._generator.draw(count + -count % self._generator.together, self._rng)
         return self._stock
 
     def consume(self, count: int) -> None:

@@ -15,7 +15,7 @@ from scipy.linalg import hadamard, solve_triangular
 from condsim.core.checks import Floats, Integers
 from condsim.models import Model, laws
 from condsim.sampling.compiled import kernel
-from condsim.sampling.fields.base import FieldGenerator, Matrix, precision_for, residual_factor
+from condsim.sampling.fields.base import FieldGenerator, Matrix, finest_between, precision_for, residual_factor
 from condsim.sampling.fields.layout import Lattice, Layout
 from condsim.sampling.fields.noise import white_noise
 
@@ -24,6 +24,10 @@ _PANEL = 128
 
 def mirror_count(model: Model) -> int:
     return 4 if model.ratio == 1 or model.angle % 90 == 0 else 2
+
+
+def mirrored_seconds(layout: Layout, lattice: Lattice) -> float:
+    return lattice.size * (2e-11 * (lattice.size / mirror_count(layout.model) + 2 * len(layout.points)) + 3e-9)
 
 
 class _Triangle:
@@ -49,7 +53,8 @@ class PointFields(FieldGenerator):
         level = float(np.median(to_origin)) + 1e-6
         covariance = laws.field_covariance(to_origin[:, None], to_origin, rows, level, model.nu)
         factor = np.linalg.cholesky(covariance)
-        self.dtype = precision_for(np.diag(factor).min() ** 2, np.diag(covariance).max())
+        self.finest = np.diag(factor).min() ** 2
+        self.dtype = precision_for(self.finest, np.diag(covariance).max())
         self._triangle, self._size = _Triangle(factor, self.dtype), len(factor)
         self.seconds = 1.2e-11 * self._size**2 + 4e-9 * self._size
         self.bulk = max(128, 2**17 // self._size)
@@ -98,8 +103,8 @@ class MirroredFields(FieldGenerator):
             weights.append(solve_triangular(factors[-1], toward, lower=True) if len(points) else toward)
             residual = residual - weights[-1].T @ weights[-1]
 
-        nearest = layout.gamma.rows[:, : len(points)][np.triu_indices(len(points), 1)].min(initial=np.inf)
-        self.dtype = precision_for(min(nearest, *(np.diag(factor).min() ** 2 for factor in factors)), largest)
+        self.finest = min(finest_between(layout), *(np.diag(factor).min() ** 2 for factor in factors))
+        self.dtype = precision_for(self.finest, largest)
         self._triangles = [_Triangle(factor, self.dtype) for factor in factors]
         self._weights: Matrix = np.array(weights, self.dtype)
         self._residual = residual_factor(residual, largest)
@@ -107,7 +112,7 @@ class MirroredFields(FieldGenerator):
         # Where each cell lies in (mirror, position); the added row and column are left out.
         place = np.argsort(orbits.ravel())[index[:rows, :columns].ravel()]
         self._mirror, self._position = (part.astype(np.uint32) for part in np.divmod(place, len(first)))
-        self.seconds = even.size * (1.2e-11 * (len(first) + 2 * len(points)) + 4e-9)
+        self.seconds = mirrored_seconds(layout, lattice)
         self.bulk = max(96, 2**17 // even.size)
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:

@@ -6,18 +6,23 @@ import numpy as np
 
 from condsim.core.errors import InputError
 from condsim.sampling.fields.base import FieldGenerator
-from condsim.sampling.fields.dense import MirroredFields, PointFields, mirror_count
-from condsim.sampling.fields.embedded import EmbeddedFields, candidate_tori
-from condsim.sampling.fields.layout import Layout
+from condsim.sampling.fields.cutoffs import candidate_cutoffs
+from condsim.sampling.fields.dense import MirroredFields, PointFields, mirror_count, mirrored_seconds
+from condsim.sampling.fields.embedded import MOST_STATION_WEIGHTS, EmbeddedFields, candidate_tori
+from condsim.sampling.fields.layout import Lattice, Layout
+from condsim.sampling.fields.strip import Ring, StripFields, TooFine
 
 # Sizes of one block of the mirrored covariance: up to which it beats the embedding, and fits in memory.
 _FASTER_BLOCK = 2_600
 _LARGEST_BLOCK = 6_500
+_MOST_STRIP_BYTES = 24 * 2**20
 
 
 def field_generator(layout: Layout) -> FieldGenerator:
     if not layout.lattice:
         return PointFields(layout)
+    if strip := _strip(layout, layout.lattice):
+        return strip
     block = layout.lattice.size / mirror_count(layout.model)
     if block > _FASTER_BLOCK:
         for torus in candidate_tori(layout, layout.lattice):
@@ -26,6 +31,23 @@ def field_generator(layout: Layout) -> FieldGenerator:
     if block > _LARGEST_BLOCK:
         raise _too_large(layout, "a model this smooth and far-reaching", "choose a rougher model")
     return MirroredFields(layout, layout.lattice)
+
+
+def _strip(layout: Layout, lattice: Lattice) -> StripFields | None:
+    """The shortest strip that carries the model, if it beats the other generators. It needs untilted axes."""
+    for cutoff in candidate_cutoffs(layout, lattice) if mirror_count(layout.model) == 4 else ():
+        ring, points = Ring(cutoff), len(layout.points)
+        weights = points * ring.frequencies * ring.width
+        too_large = ring.factor_bytes > _MOST_STRIP_BYTES or weights > MOST_STATION_WEIGHTS
+        if too_large or ring.seconds(points) > mirrored_seconds(layout, lattice):
+            break
+        try:
+            return StripFields(layout, ring)
+        except np.linalg.LinAlgError:
+            continue
+        except TooFine:
+            break
+    return None
 
 
 def check_size(layout: Layout) -> None:

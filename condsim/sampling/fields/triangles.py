@@ -10,7 +10,7 @@ from condsim.sampling.fields.base import Matrix
 from condsim.sampling.normal import log_normal_cdf, log_normal_pdf
 
 # Rounding can leave a conditional variance at or below zero; this floor is far under the models' jitter.
-_LEAST_VARIANCE = 1e-14
+LEAST_VARIANCE = 1e-14
 
 
 def pack(factor: Matrix) -> Floats:
@@ -44,7 +44,7 @@ def finish_row(factor: Floats, index: int) -> None:
     """Turn row `index`, filled with covariances, into the factor's next row."""
     row = factor[row_start(index) :]
     solve_lower(factor, row, index)
-    row[index] = math.sqrt(max(row[index] - dot(row, row, index), _LEAST_VARIANCE))
+    row[index] = math.sqrt(max(row[index] - dot(row, row, index), LEAST_VARIANCE))
 
 
 @kernel
@@ -63,11 +63,11 @@ def binding_order(covariance: Floats, upper: Floats, depth: int) -> tuple[Intege
     for step in range(depth):
         best, bound = -1, np.inf
         for i in range(size):
-            standard = slack[i] / math.sqrt(max(variance[i], _LEAST_VARIANCE))
+            standard = slack[i] / math.sqrt(max(variance[i], LEAST_VARIANCE))
             if not taken[i] and (best < 0 or standard < bound):
                 best, bound = i, standard
         order[step], taken[best] = best, True
-        rows[best, step] = pivot = math.sqrt(max(variance[best], _LEAST_VARIANCE))
+        rows[best, step] = pivot = math.sqrt(max(variance[best], LEAST_VARIANCE))
         expected[step] = bound if bound < -1e4 else -math.exp(log_normal_pdf(bound) - log_normal_cdf(bound))
         for i in range(size):
             if not taken[i]:

@@ -178,7 +178,7 @@ class _CellFields(FieldGenerator):
             field_generator(Layout(layout.model, np.empty((0, 2)), 0, layout.lattice)),
             cells,
         )
-        self.bulk = self._lattice.bulk
+        self.bulk, self.together = self._lattice.bulk, self._lattice.together
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         fields = self._lattice.draw(count, rng)

@@ -1,5 +1,8 @@
 """Every generator is linear in its noise, so its covariance can be had exactly, not only from samples."""
 
+from contextlib import suppress
+
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,11 +10,16 @@ from scipy import stats
 from condsim import BrownResnick, ExtremalT, GeometricGaussian, Schlather
 from condsim.sampling.fields import dense as dense_fields
 from condsim.sampling.fields import embedded as embedded_fields
+from condsim.sampling.fields import noise as noise_module
+from condsim.sampling.fields import strip as strip_fields
+from condsim.sampling.fields.cutoffs import candidate_cutoffs
 from condsim.sampling.fields.dense import MirroredFields, PointFields
 from condsim.sampling.fields.embedded import EmbeddedFields, candidate_tori
 from condsim.sampling.fields.generators import field_generator
 from condsim.sampling.fields.layout import Lattice, Layout
 from condsim.sampling.fields.noise import white_noise
+from condsim.sampling.fields.strip import Ring, StripFields
+from condsim.sampling.fields.strip_products import LANES, fields_from_noise
 from tests.tolerance import SIGMAS, assert_shares, assert_uniform
 
 MODELS = [
@@ -26,6 +34,7 @@ MODELS = [
 ]
 # Off the grid, outside it, and on one of its cells.
 STATIONS = np.array([[13.0, 27.0], [-12.0, 61.0], [30.0, 24.0]])
+LATTICE = Lattice((7, 10), (0.0, 0.0), (10.0, 8.0))
 
 
 def embedded(layout):
@@ -37,8 +46,17 @@ def embedded(layout):
     raise AssertionError("no torus carries the model")
 
 
-def build(kind, model):
-    layout = Layout(model, STATIONS, len(STATIONS), Lattice((7, 10), (0.0, 0.0), (10.0, 8.0)))
+def strip(layout):
+    for cutoff in candidate_cutoffs(layout, layout.lattice):
+        with suppress(np.linalg.LinAlgError):
+            return StripFields(layout, Ring(cutoff))
+    raise AssertionError("no strip carries the model")
+
+
+def build(kind, model, lattice=LATTICE, stations=STATIONS):
+    layout = Layout(model, stations, len(stations), lattice)
+    if kind == "strip":
+        return layout, strip(layout)
     if kind == "points":
         layout = Layout(model, np.unique(layout.sites, axis=0), 0)
         return layout, PointFields(layout)
@@ -63,7 +81,39 @@ def test_the_covariance_is_the_models(kind, model, monkeypatch):
         monkeypatch.setattr(
             module, "white_noise", lambda shape, dtype, rng: rng.standard_normal(shape, dtype)
         )
-    layout, generator = build(kind, model)
+    assert_covariance(*build(kind, model))
+
+
+@numba.njit
+def strip_from_noise(fields, points, strip, noise):
+    fields_from_noise(fields, points, strip, noise)
+
+
+def draw_one_from_unit_noise(fields, points, strip, groups, streams, rng):
+    noise = np.zeros((1, *strip.weights.shape[::2], LANES), np.float32)
+    noise[..., 0] = rng.standard_normal(noise.shape[:-1])
+    strip_from_noise(fields, points, strip, noise)
+
+
+@pytest.mark.parametrize("model", [one for one in MODELS if one.angle != 35], ids=str)
+@pytest.mark.parametrize(
+    ("lattice", "stations"),
+    [
+        (LATTICE, STATIONS),
+        (Lattice((16, 13), (40.0, 90.0), (-3.0, -7.0)), np.vstack([STATIONS, STATIONS + 2.5])),
+        (Lattice((2, 11), (0.0, 0.0), (9.0, 30.0)), STATIONS[:0]),
+    ],
+    ids=["along x", "along y and backwards", "narrow and without stations"],
+)
+def test_a_strips_covariance_is_the_models(model, lattice, stations, monkeypatch):
+    monkeypatch.setattr(strip_fields, "draw_fields", draw_one_from_unit_noise)
+    monkeypatch.setattr(strip_fields, "noise_streams", lambda rng: None)
+    monkeypatch.setattr(strip_fields, "_VALUES_AT_A_TIME", 1)
+    assert_covariance(*build("strip", model, lattice, stations))
+
+
+def assert_covariance(layout, generator):
+    model = layout.model
     generator.draw(1, counter := UnitVectors(-1))
     responses = np.vstack([generator.draw(1, UnitVectors(position)) for position in range(counter.size)])
     covariance = responses.T @ responses
@@ -74,24 +124,40 @@ def test_the_covariance_is_the_models(kind, model, monkeypatch):
         assert variance == pytest.approx(1, rel=1e-5)
 
 
-@pytest.mark.parametrize("kind", ["points", "mirrored", "embedded"])
-def test_fields_made_together_are_independent_and_normal(kind):
+@pytest.mark.parametrize("kind", ["points", "mirrored", "embedded", "strip"])
+def test_fields_made_together_are_independent_and_normal(kind, monkeypatch):
+    monkeypatch.setattr(strip_fields, "_CACHED_BYTES", 0)  # several groups at once
     _, generator = build(kind, Schlather(30, 1))
     assert generator.dtype == np.float32
-    fields = generator.draw(4000, np.random.default_rng(1))
+    fields = generator.draw(4003, np.random.default_rng(1))
     for site in 0, 1, 40:
         assert_uniform(stats.norm.cdf(fields[:, site]))
-        assert abs(np.mean(fields[1:, site] * fields[:-1, site])) < SIGMAS / np.sqrt(len(fields))
+        for lag in 1, LANES, 4 * LANES:
+            assert abs(np.mean(fields[lag:, site] * fields[:-lag, site])) < SIGMAS / np.sqrt(len(fields) - lag)
 
 
 def test_single_precision_noise_is_normal_into_its_tails():
     noise = white_noise((10_000_001,), np.float32, np.random.default_rng(1))
     levels = np.array([-4.5, -3, -1, -0.01, 0, 0.5, 2, 4, 5])
     assert_shares([(noise < level).mean() for level in levels], stats.norm.cdf(levels), len(noise))
-    # The two values that one pair of uniforms makes lie 2¹⁵ apart.
-    first, second = noise[: -(2**15)].astype(float), noise[2**15 :]
-    assert abs(np.mean(first * second)) < SIGMAS / np.sqrt(len(first))
-    assert abs(np.mean((first**2 - 1) * (second**2 - 1))) < 2 * SIGMAS / np.sqrt(len(first))
+    # The two halves of one word, one generator's next word, and the two values of one pair of uniforms
+    for lag in 1, 2 * noise_module._STREAMS, noise_module._PAIRS:
+        first, second = noise[:-lag].astype(float), noise[lag:]
+        assert abs(np.mean(first * second)) < SIGMAS / np.sqrt(len(first))
+        assert abs(np.mean((first**2 - 1) * (second**2 - 1))) < 2 * SIGMAS / np.sqrt(len(first))
+
+
+def test_single_precision_noise_is_box_and_mullers_from_numpys_sfc64():
+    streams = noise_module.noise_streams(np.random.default_rng(1)).reshape(4, -1)
+    noise, words = white_noise((2000, 2, noise_module._PAIRS), np.float32, np.random.default_rng(1)), []
+    for state in streams.T:
+        generator = np.random.SFC64()
+        generator.state = generator.state | {"state": {"state": state}}
+        words.append(generator.random_raw(noise.size // 2 // streams.shape[1]))
+    first, second = np.transpose(words).copy().view(np.int32).reshape(noise.shape).swapaxes(0, 1)
+    uniform, angle = (first & (2**31 - 1) | 1).astype(np.float32) / 2.0**31, second * (np.pi / 2**32)
+    exact = np.sqrt(-2 * np.log(uniform, dtype=float)) * [-np.sign(first) * np.cos(angle), np.sin(angle)]
+    assert np.abs(noise.swapaxes(0, 1) - exact)[:, uniform > 2**-20].max() < 2e-6
 
 
 def test_fine_detail_gets_double_precision_and_large_grids_no_dense_matrix():
@@ -101,5 +167,6 @@ def test_fine_detail_gets_double_precision_and_large_grids_no_dense_matrix():
         )
 
     assert chosen(Schlather(300, 2), 20).dtype == np.float64
-    assert isinstance(chosen(BrownResnick(38, 0.69), 50), MirroredFields)
-    assert isinstance(chosen(BrownResnick(38, 0.69), 110), EmbeddedFields)
+    for cells, tilted in (50, MirroredFields), (110, EmbeddedFields):
+        assert isinstance(chosen(BrownResnick(38, 0.69), cells), StripFields)
+        assert isinstance(chosen(BrownResnick(38, 0.69, ratio=2, angle=30), cells), tilted)
