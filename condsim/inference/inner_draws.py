@@ -16,8 +16,8 @@ def inner_draws(simulation: Simulation, stop: Event | None) -> tuple[np.ndarray,
     """The draws as (draw, target) and whether the chains settled, which the caller reports once for all."""
     with open_executor(1, None) as executor:
         executor.stop = stop or executor.stop
-        batches, diagnostics = zip(*simulation.plan.stream(executor), strict=True)
-    return np.concatenate([batch.field for batch in batches]), diagnostics[-1].converged
+        batches, diagnostics = zip(*simulation.plan.stream(executor, map_only=True), strict=True)
+    return np.concatenate([batch.field for batch in batches]), diagnostics[-1].map_is_usable
 
 
 def run_in_order(

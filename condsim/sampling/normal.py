@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from condsim.core.checks import Floats
 from condsim.sampling.compiled import light_routine
@@ -21,7 +21,12 @@ def _pieces(function: Callable[[Floats], Floats], start: int, end: int) -> Float
     return np.ascontiguousarray(np.linalg.solve(np.vander(nodes, increasing=True), values).T, float)
 
 
+# `normal_cdf` and `normal_hazard` hold from here up, to a billionth of their values; past 9 they are as good as 1 and 0.
+LEAST_TABULATED = -8.0
+_LAST = 17 - 1e-9
+_CDF = _pieces(ndtr, -8, 9)
 _LOG_CDF = _pieces(log_ndtr, -8, 9)
+_HAZARD = _pieces(lambda u: np.exp(-u * u / 2 - _LOG_SQRT_2PI) / ndtr(u), -8, 9)
 _QUANTILE = _pieces(lambda root: ndtri_exp(-(root**2) / 2), 1, 13)
 
 
@@ -34,11 +39,30 @@ def _evaluate(c: Floats, past_start: float) -> float:
 
 
 @light_routine
+def _place(u: float) -> float:
+    """Where u lies in the tables; NaN stays inside them too."""
+    past_start = u - LEAST_TABULATED if u > LEAST_TABULATED else 0.0
+    return past_start if past_start < _LAST else _LAST
+
+
+@light_routine
+def normal_cdf(u: float) -> float:
+    return _evaluate(_CDF, _place(u))
+
+
+@light_routine
+def normal_hazard(u: float) -> float:
+    """Density / cdf."""
+    return _evaluate(_HAZARD, _place(u))
+
+
+@light_routine
 def log_normal_cdf(u: float) -> float:
-    if u > 8.3:
-        return 0.0
-    if u > -8.0:
-        return _evaluate(_LOG_CDF, u + 8.0)
+    return _evaluate(_LOG_CDF, _place(u)) if u > LEAST_TABULATED else _log_far_tail(u)
+
+
+@light_routine
+def _log_far_tail(u: float) -> float:
     if u > -35.0:
         return math.log(0.5 * math.erfc(-u * math.sqrt(0.5)))
     r = 1.0 / (u * u)

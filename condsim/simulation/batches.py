@@ -78,15 +78,9 @@ class PartitionStream:
             guarded, _build_method, model, event.xy, event.y, event.conditions, probes, method
         )
 
-    def burn_in(self, draws: int) -> Chains:
-        return burn_in(
-            self._executor,
-            self._method,
-            self._executor.result(self._method),
-            self._seed,
-            draws,
-            self._targets,
-        )
+    def burn_in(self, draws: int, map_only: bool = False) -> Chains:
+        method = self._executor.result(self._method)
+        return burn_in(self._executor, self._method, method, self._seed, draws, self._targets, map_only)
 
     def trial(self) -> Segment:
         """One draw from a chain that has hardly begun, which shows roughly what a draw will cost."""

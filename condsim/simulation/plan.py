@@ -61,8 +61,9 @@ class Plan:
         return wanted
 
     def stream(
-        self, executor: Executor, folder: str | os.PathLike[str] | None = None
+        self, executor: Executor, folder: str | os.PathLike[str] | None = None, map_only: bool = False
     ) -> Iterator[tuple[Batch, Diagnostics]]:
+        """`map_only` is for a caller that reads nothing but the fields, and the last diagnostics."""
         size = int(np.clip(_VALUES_IN_A_BATCH // len(self.layout.sites), 2, 256))
         sizes = batch_sizes(self.n, size, even=folder is None or not has_format_1(folder))
         checkpoint = Checkpoint(folder, *self.fingerprints(sizes)) if folder is not None else None
@@ -83,11 +84,11 @@ class Plan:
             if self.event.z.min(initial=1.0) < _SUSPECT_Z:
                 executor.wait(drawer)
                 self._result(executor, executor.submit(_check_pace, drawer, partitions.trial(), max(sizes)))
-            chains = partitions.burn_in(self.n)
+            chains = partitions.burn_in(self.n, map_only)
             if checkpoint:
                 checkpoint.save_chains(chains)
 
-        monitor, resumed = Monitor(chains, self.n), 0
+        monitor, resumed = Monitor(chains, self.n, live=not map_only), 0
         for batch in checkpoint.batches() if checkpoint else ():
             chains.states[batch.number % CHAINS], resumed = batch.state, batch.number + 1
             yield batch, monitor.add(batch.number, batch.labels, batch.traces)

@@ -118,7 +118,7 @@ class StormPlan(Plan):
         return super().attributes() | {"one_storm": 1}
 
     def stream(
-        self, executor: Executor, folder: str | os.PathLike[str] | None = None
+        self, executor: Executor, folder: str | os.PathLike[str] | None = None, map_only: bool = False
     ) -> Iterator[tuple[Batch, Diagnostics]]:
         sizes = batch_sizes(self.n, int(np.clip(_VALUES_IN_A_BATCH // len(self.layout.sites), 2, 256)))
         checkpoint = Checkpoint(folder, *self.fingerprints(sizes)) if folder is not None else None

@@ -14,7 +14,7 @@ from condsim.sampling.fields.base import Matrix
 from condsim.sampling.fields.layout import Layout
 from condsim.sampling.lanes import add_product, load, store, zeros
 
-WIDE, _NARROW = 56, 24
+WIDE = 8 + 16 + 32  # as many sums as the registers hold
 
 
 class Stretches(NamedTuple):
@@ -88,16 +88,16 @@ def complete_below(
 def _sum_stretches(sums: Matrix, length: int, values: Matrix, shift: int, starts: Integers, weights: Matrix) -> None:
     """sums[i] = Σ weights[n] · values[shift + starts[n] + i]."""
     for first in range(0, length, WIDE):
-        if length - first > _NARROW:
-            wide = zeros(values, WIDE)
-            for n in range(len(weights)):
-                wide = add_product(wide, weights[n], load(values, shift + first + starts[n], WIDE))
-            store(sums, first, wide)
-        else:
-            narrow = zeros(values, _NARROW)
-            for n in range(len(weights)):
-                narrow = add_product(narrow, weights[n], load(values, shift + first + starts[n], _NARROW))
-            store(sums, first, narrow)
+        a, b, c = zeros(values, 8), zeros(values, 16), zeros(values, 32)
+        for n in range(len(weights)):
+            at = shift + first + starts[n]
+            a = add_product(a, weights[n], load(values, at, 8))
+            b = add_product(b, weights[n], load(values, at + 8, 16))
+            if length - first > 24:
+                c = add_product(c, weights[n], load(values, at + 24, 32))
+        store(sums, first, a)
+        store(sums, first + 8, b)
+        store(sums, first + 24, c)
 
 
 @light_routine

@@ -44,8 +44,7 @@ def fill_noise(noise: Matrix, streams: Integers, rng: np.random.Generator) -> No
     words, spare = np.empty(_PAIRS, np.uint64), np.empty(2 * _PAIRS, np.float32)
     bits = words.view(np.int32)
     for start in range(0, len(noise), 2 * _PAIRS):
-        for first in range(0, _PAIRS, _STREAMS):
-            _advance(streams, words[first:])
+        _advance(streams, words)
         whole = start + 2 * _PAIRS <= len(noise)
         values = noise[start:] if whole else spare
         if _transform(bits, values) < 2 ** (31 - _TAIL_BITS):
@@ -58,10 +57,11 @@ def fill_noise(noise: Matrix, streams: Integers, rng: np.random.Generator) -> No
 def _advance(state: Integers, words: Integers) -> None:
     for i in range(_STREAMS):
         a, b, c, count = state[i], state[_STREAMS + i], state[2 * _STREAMS + i], state[3 * _STREAMS + i]
-        words[i] = word = a + b + count
-        state[i], state[_STREAMS + i] = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
-        state[2 * _STREAMS + i] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
-        state[3 * _STREAMS + i] = count + np.uint64(1)
+        for step in range(_PAIRS // _STREAMS):
+            words[step * _STREAMS + i] = word = a + b + count
+            a, b, count = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), count + np.uint64(1)
+            c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + word
+        state[i], state[_STREAMS + i], state[2 * _STREAMS + i], state[3 * _STREAMS + i] = a, b, c, count
 
 
 @light_routine

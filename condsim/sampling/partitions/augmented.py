@@ -85,7 +85,8 @@ class Augmented(PartitionMethod):
         stations, storms = len(self.y), working_storms(state.labels, state.storms)
         labels, particles = np.empty((count, stations), np.int16), empty_particles(state.particles, stations)
         # Planning takes seconds for a large network, so a chain without particles gets stand-ins.
-        stand_in = Crossing(np.arange(stations), self._law, self._births, self._law.y, self.conditions.known)
+        unused = self._law, self._births, self._law.y, self.conditions.known, np.empty((0, 0, 0))
+        stand_in = Crossing(np.arange(stations), *unused)
         planned = self._crossings if state.particles else (stand_in,) * CROSSINGS
         # The kernel writes the values of bounded stations into the laws, which other chains share.
         y = state.storms.max(axis=0)

@@ -8,14 +8,14 @@ from condsim.core.checks import Floats, Integers
 from condsim.parallel.executors import Executor
 from condsim.sampling.partitions.chains import CHAINS, Chains
 from condsim.sampling.partitions.conditions import UNKNOWN
-from condsim.sampling.partitions.diagnostics import agreement, partition_traces, worst_diagnostics
+from condsim.sampling.partitions.diagnostics import MIXED_R_HAT, R_HAT_LIMIT, agreement, partition_traces, worst_diagnostics
 from condsim.sampling.partitions.method import ChainState, PartitionMethod
 from condsim.sampling.randomness import Stream, stream
 
 _FIRST_SWEEPS = 48
 # (R-hat, effective sweeps) of chains that have shown their convergence, and of those that have left their starts.
 _SETTLED = 1.03, 128
-_MIXED = 1.2, 28
+_MIXED = MIXED_R_HAT, 28
 # If this many draws follow, they can supply the proof, by spanning so many effective sweeps.
 _MANY_DRAWS, _PROOF = 64, 300
 # Past this autocorrelation time, more particles pay for themselves.
@@ -30,11 +30,12 @@ _TARGET_SECONDS = 3e-7
 
 
 def burn_in(
-    executor: Executor, shared: object, method: PartitionMethod, seed: int, draws: int, targets: int
+    executor: Executor, shared: object, method: PartitionMethod, seed: int, draws: int, targets: int, map_only: bool = False
 ) -> Chains:
     """Lengthen the chains until their later parts agree, or the budget is spent; add particles if they are slow.
 
-    `shared` is the executor's handle on `method`.
+    `shared` is the executor's handle on `method`. With `map_only` nobody will read the partitions, so once those have
+    mixed, the draws are thinned for the map, which forgets far sooner.
     """
     starts = starting_labels(method.gamma, method.conditions.known, stream(seed, Stream.START))
     states = [method.start(labels) for labels in starts]
@@ -43,13 +44,13 @@ def burn_in(
     pilot, efforts = _Pilot(executor, shared, method, states, seed), list(method.particle_counts[1:])
     goal, budget = _FIRST_SWEEPS, method.burn_in_seconds()
     # With no particles to guard against a rare, slow mode, a cheap pilot must be long enough to meet it.
-    least_if_cheap = (2 if efforts else 16) * _FIRST_SWEEPS
+    least_if_cheap = (16 if not efforts else 1 if map_only else 2) * _FIRST_SWEEPS
     while True:
         if pilot.cost(pilot.particles) < _CHEAP_SECONDS:
             goal = max(goal, least_if_cheap)
         pilot.run_to(goal)
         later, cost = pilot.later_traces(), pilot.cost(pilot.particles)
-        r_hat, time, map_r_hat, _ = agreement(later)
+        r_hat, time, map_r_hat, map_time = agreement(later)
         greater = pilot.cost(efforts[0]) if efforts else np.inf
         slow = worst_diagnostics([trace[:2] for trace in later])[1] > max(_SLOW_SWEEPS, 3 * greater / cost)
         # A short pilot can miss a rare, slow mode; where particles are cheap, they guard against it.
@@ -62,14 +63,18 @@ def burn_in(
         settled = r_hat < _SETTLED[0] and effective > _SETTLED[1]
         # Events that need particles can hide rare modes, so their pilot is cut short only where it is dear.
         dear = cost * time > (_DRAW_SECONDS / 2 if pilot.particles else _CHEAP_SECONDS)
-        mixed = dear and draws >= _MANY_DRAWS and r_hat < _MIXED[0] and effective > _MIXED[1]
-        if settled or mixed or pilot.spent > budget:
+        left_starts = draws >= _MANY_DRAWS and r_hat < _MIXED[0] and effective > _MIXED[1]
+        for_map = map_only and map_r_hat < R_HAT_LIMIT and (settled or (left_starts and not pilot.particles))
+        mixed = dear and left_starts and not for_map
+        if settled or mixed or for_map or pilot.spent > budget:
             break
         goal = pilot.length + pilot.length // 2
 
+    time = map_time if for_map else time
     # One autocorrelation time leaves a correlation near 0.14 between draws; two leave 0.02.
     fields = _TARGET_SECONDS * pilot.storms * targets
-    thin = max(round(time), min(math.ceil(2 * time), int(max(_CHEAP_SECONDS, fields / 5) / cost)))
+    spare = 0.0 if for_map else max(_CHEAP_SECONDS, fields / 5)
+    thin = max(round(time), min(math.ceil(2 * time), int(spare / cost)))
     thin = min(thin, int(max(_DRAW_SECONDS, fields) / cost))
     if mixed and not settled:
         proof = min((_PROOF - effective) * time, CHAINS * (budget - pilot.spent) / cost)

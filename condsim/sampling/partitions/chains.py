@@ -63,10 +63,10 @@ class Chains:
 
 
 class Monitor:
-    """Follows the chains' diagnostics as the batches of `total` draws arrive."""
+    """Follows the chains' diagnostics as the batches of `total` draws arrive; if not `live`, only at the end."""
 
-    def __init__(self, chains: Chains, total: int) -> None:
-        self._chains, self._total = chains, total
+    def __init__(self, chains: Chains, total: int, live: bool = True) -> None:
+        self._chains, self._total, self._live = chains, total, live
         self._traces = [[trace] for trace in chains.pilot]
         self._sweeps = [[trace] for trace in chains.unproven]
         self._draws, self._latest = 0, Diagnostics(chains.name, 0)
@@ -82,7 +82,7 @@ class Monitor:
             if self._sweeps:
                 self._sweeps[chain].append(drawn if traces is None else traces)
             # Recomputing at geometric intervals keeps the total cost linear in the number of draws.
-            if self._draws >= min(self._total, 1.5 * self._latest.draws):
+            if self._draws >= self._total or (self._live and self._draws >= 1.5 * self._latest.draws):
                 self._latest = self._judge()
         return self._latest._replace(draws=self._draws)
 

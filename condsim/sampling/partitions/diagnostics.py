@@ -14,7 +14,10 @@ from scipy.special import ndtri
 from condsim.core.checks import Floats, Integers
 
 R_HAT_LIMIT = 1.05
+MIXED_R_HAT = 1.2  # of chains that have left their starts
 FIRST_OF_THE_MAP = 4
+_ALL_DRAWS = -2, -1
+_VALUES_AT_A_TIME = 2**15
 
 
 def partition_traces(labels: Integers) -> Floats:
@@ -28,49 +31,55 @@ def partition_traces(labels: Integers) -> Floats:
     return np.array([(sizes > 0).sum(axis=1), (sizes**2).sum(axis=1) / max(stations, 1) ** 2])
 
 
-def split_diagnostics(chains: Floats) -> tuple[float, float]:
-    """Rank-normalised split R-hat, and the bulk autocorrelation time, of traces (chain, draw).
+def split_diagnostics(chains: Floats) -> tuple[Floats, Floats]:
+    """Rank-normalised split R-hat, and the bulk autocorrelation time, of traces (..., chain, draw).
 
     As in Vehtari et al. (2021), R-hat is the larger of that of the values and of their distances from the median.
     """
-    length = chains.shape[1] // 2
-    halves = np.vstack([chains[:, :length], chains[:, -length:]])
-    if np.ptp(halves) == 0:
-        return 1.0, 1.0
-    bulk, tails = _normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))
-    return max(_r_hat(bulk), _r_hat(tails)), _autocorrelation_time(bulk)
+    length = chains.shape[-1] // 2
+    halves = np.concatenate([chains[..., :length], chains[..., -length:]], axis=-2)
+    bulk = _normal_scores(halves)
+    tails = _normal_scores(np.abs(halves - np.median(halves, axis=_ALL_DRAWS, keepdims=True)))
+    with np.errstate(invalid="ignore"):  # a statistic that never changes counts as converged
+        return np.maximum(_r_hat(bulk), _r_hat(tails)), _autocorrelation_time(bulk)
 
 
 def _normal_scores(values: Floats) -> Floats:
-    _, place, ties = np.unique(values.ravel(), return_inverse=True, return_counts=True)
-    ranks = ties.cumsum() - (ties - 1) / 2
-    return ndtri((ranks - 3 / 8) / (values.size + 1 / 4))[place].reshape(values.shape)
+    """Ties share their mean rank."""
+    rows = values.reshape(-1, values.shape[-2] * values.shape[-1])
+    doubled = np.empty(rows.shape, int)
+    for row, ranks in zip(rows, doubled, strict=True):
+        ordered = row[order := row.argsort()]
+        ranks[order] = ordered.searchsorted(ordered) + ordered.searchsorted(ordered, "right") + 1
+    return ndtri((doubled / 2 - 3 / 8) / (rows.shape[1] + 1 / 4)).reshape(values.shape)
 
 
-def _r_hat(halves: Floats) -> float:
-    within = halves.var(axis=1, ddof=1).mean()
-    pooled = halves.var(axis=1).mean() + halves.mean(axis=1).var(ddof=1)
-    return float(np.sqrt(pooled / max(within, 1e-6 * pooled))) if np.ptp(halves) else 1.0
+def _r_hat(halves: Floats) -> Floats:
+    within = halves.var(axis=-1, ddof=1).mean(axis=-1)
+    pooled = within * (1 - 1 / halves.shape[-1]) + halves.mean(axis=-1).var(axis=-1, ddof=1)
+    return np.where(np.ptp(halves, axis=_ALL_DRAWS), np.sqrt(pooled / np.maximum(within, 1e-6 * pooled)), 1.0)
 
 
-def _autocorrelation_time(halves: Floats) -> float:
-    length = halves.shape[1]
-    spectrum = np.fft.rfft(halves - halves.mean(axis=1, keepdims=True), 2 * length)
-    covariance = np.fft.irfft(np.abs(spectrum) ** 2)[:, :length].mean(axis=0) / length
-    within = covariance[0] * length / (length - 1)
-    pooled = covariance[0] + halves.mean(axis=1).var(ddof=1)
+def _autocorrelation_time(halves: Floats) -> Floats:
+    length, means = halves.shape[-1], halves.mean(axis=-1, keepdims=True)
+    power = np.abs(np.fft.rfft(halves - means, 2 * length)) ** 2
+    covariance = np.fft.irfft(power.mean(axis=-2))[..., :length] / length
+    within = covariance[..., :1] * length / (length - 1)
+    pooled = covariance[..., :1] + means.var(axis=-2, ddof=1)
     correlation = 1 - (within - covariance) / pooled
-    correlation[0] = 1
+    correlation[..., 0] = 1
     # Geyer's initial monotone sequence
-    pairs = np.minimum.accumulate(correlation[: length // 2 * 2].reshape(-1, 2).sum(axis=1))
-    return max(1.0, float(2 * pairs[pairs > 0].sum() - 1))
+    pairs = np.minimum.accumulate(correlation[..., : length - 1 : 2] + correlation[..., 1::2], axis=-1)
+    return np.where(np.ptp(halves, axis=_ALL_DRAWS), np.maximum(2 * pairs.sum(axis=-1, where=pairs > 0) - 1, 1), 1.0)
 
 
 def worst_diagnostics(traces: Sequence[Floats]) -> tuple[float, float]:
     """The largest R-hat and autocorrelation time over the statistics in each chain's traces (statistic, draw)."""
     length = min(trace.shape[1] for trace in traces)
     stacked = np.stack([trace[:, -length:] for trace in traces], axis=1)
-    r_hat, time = np.max([split_diagnostics(statistic) for statistic in stacked], axis=0)
+    together = max(1, _VALUES_AT_A_TIME // stacked[0].size)
+    found = [split_diagnostics(stacked[first : first + together]) for first in range(0, len(stacked), together)]
+    r_hat, time = np.hstack(found).max(axis=1)
     return max(1.0, float(r_hat)), float(time)
 
 
@@ -100,6 +109,11 @@ class Diagnostics(NamedTuple):
     @property
     def map_converged(self) -> bool:
         return self.map_r_hat < R_HAT_LIMIT
+
+    @property
+    def map_is_usable(self) -> bool:
+        """A map at a few targets can agree by luck, so the partitions must at least have mixed."""
+        return self.map_converged and self.r_hat < MIXED_R_HAT
 
     @property
     def ess(self) -> float:

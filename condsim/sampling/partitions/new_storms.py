@@ -17,7 +17,8 @@ from condsim.sampling.partitions.chain_storms import draw_station_field
 from condsim.sampling.storms.completion import completion_weights
 from condsim.sampling.storms.station_laws import StationLaws
 
-_DEPTH = 48
+# Up to _WHOLE other stations, drawing them all below the event is cheaper than completing a field.
+_DEPTH, _WHOLE = 48, 72
 _CANDIDATES = 3 * _DEPTH
 
 
@@ -37,7 +38,7 @@ class Births(NamedTuple):
 
 def plan_births(law: StationLaws, span: Integers) -> Births:
     y, gamma, nu = law.y, law.gamma, law.nu
-    depth = np.minimum(span - 1, _DEPTH)
+    depth = np.where(span - 1 <= _WHOLE, span - 1, _DEPTH)
     width = depth.max()
     binding, factors = np.zeros((len(y), width), np.int32), np.zeros((len(y), width * (width + 1) // 2))
     for station in range(len(y)):
@@ -83,6 +84,10 @@ def propose_birth(
         if log_weight <= threshold:
             return -np.inf, scale
         white[n] = normal_below(bound, rng)
+        storm[binding[n]] = law.y[binding[n]] - scale * row[n] * (bound - white[n])
+    if depth == span - 1:
+        storm[i] = level
+        return log_weight, scale
 
     draw_station_field(law, span, rng, storm)
     constant = completion_weights(i, level, scale, binding, gamma, factor, white, storm, law.nu, weights)

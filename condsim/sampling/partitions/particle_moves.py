@@ -13,14 +13,17 @@ import numpy as np
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import dot, kernel, light_routine, routine
-from condsim.sampling.fields.triangles import row_start
+from condsim.sampling.lanes import add_product, load, store
 from condsim.sampling.normal import log_normal_cdf, log_normal_pdf, normal_below
 from condsim.sampling.partitions.chain_storms import Storms
 from condsim.sampling.partitions.conditions import UNKNOWN, bar_storms
 from condsim.sampling.partitions.new_storms import Births, birth_weight, plan_births, propose_birth
 from condsim.sampling.partitions.particles import (
+    AHEAD,
     MOST_STORMS,
     Particles,
+    look_ahead,
+    mean_weights,
     resample,
     spread_at,
     unwhiten,
@@ -40,6 +43,7 @@ class Crossing(NamedTuple):
     births: Births
     rates: Floats
     known: Integers
+    means: Floats
 
 
 def plan_crossings(gamma: Floats, y: Floats, nu: float, known: Integers) -> tuple[Crossing, ...]:
@@ -52,7 +56,7 @@ def plan_crossings(gamma: Floats, y: Floats, nu: float, known: Integers) -> tupl
         births = plan_births(law, np.arange(1, len(y) + 1))
         # The rates only guide the proposals, so a fixed stream does no harm.
         rates = _birth_rates(law, births, np.random.default_rng(0))
-        crossings.append(Crossing(order, law, births, rates, known[order]))
+        crossings.append(Crossing(order, law, births, rates, known[order], mean_weights(law)))
     return tuple(crossings)
 
 
@@ -79,27 +83,26 @@ def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: 
     # States with more storms are neither left nor proposed, which keeps the move exact.
     if storms.present[0] > MOST_STORMS:
         return
-    (order, law, births, rates, known), (white, square, owner, count, log_weight) = crossing, particles
+    (order, law, births, rates, known, means), (white, ahead, square, owner, count, log_weight) = crossing, particles
     stations = len(order)
     for i in range(stations):  # the values of bounded stations have moved
         law.y[i] = storms.values[storms.owner[order[i]], order[i]]
     current = _set_first_particle(storms, order, law, particles)
     for p in range(len(count)):
-        white[0, p, 0], square[p, 0], owner[p, 0], count[p], log_weight[p] = (
-            law.y[0],
-            law.y[0] ** 2,
-            0,
-            1,
-            0.0,
-        )
+        white[0, p, 0], square[p, 0] = law.y[0], law.y[0] ** 2
+        owner[p, 0], count[p], log_weight[p] = 0, 1, 0.0
 
     storm, scratch, barred = np.empty(stations), np.empty((2, stations)), np.empty(stations, np.bool_)
     options, origin = np.empty((len(count), square.shape[1], 3)), np.empty(len(count), np.int64)
     for i in range(1, stations):
+        block = means[i // AHEAD]
+        for p in range(len(count) if i == 1 or i % AHEAD == 0 else 0):
+            for j in range(count[p]):
+                look_ahead(white[j, p], i, block, ahead[j, p])
         # A step's weight is known before its outcome, so copies of a good particle each get an outcome of their own.
         _weigh_step(particles, i, law, rates[i], known, rng, options, barred)
         resample(particles, i, rng, origin)
-        _take_step(particles, i, options, origin, rng)
+        _take_step(particles, i, block[i], options, origin, rng)
         for p in range(len(count)):
             if owner[p, i] < count[p]:
                 continue
@@ -114,6 +117,7 @@ def redraw_state(storms: Storms, crossing: Crossing, particles: Particles, rng: 
                 weight = propose_birth(storm, i, -np.inf, law, births, rng, scratch[0], scratch[1])[0]
                 whiten(storm, i + 1, law, born)
             square[p, count[p]] = dot(born, born, i + 1)
+            look_ahead(born, i + 1, block, ahead[count[p], p])
             log_weight[p] += weight - rates[i]
             count[p] += 1
 
@@ -164,8 +168,9 @@ def _weigh_step(
     A storm takes the station with odds density / cdf, a new storm with odds exp(rate), and the particle's weight
     gains Π cdf · Σ odds. An extremal-t storm's cdf is taken given a scale, drawn for this step alone.
     """
-    white, square, owner, count, log_weight = particles
-    nu, spread, start = law.nu, spread_at(i, law), row_start(i - 1) - 1
+    white, ahead, square, owner, count, log_weight = particles
+    nu, spread = law.nu, spread_at(i, law)
+    room = law.y[i] - laws.storm_mean(0.0, law.gamma[0, i], nu)
     power = (nu + i + 1) / 2
     student_constant = math.lgamma(power) - math.lgamma(power - 0.5) - 0.5 * math.log(math.pi)
     open_odds = rate + math.log(spread)  # densities are those of the whitened value
@@ -176,10 +181,7 @@ def _weigh_step(
         )
         peak = birth_odds
         for j in range(count[p]):
-            mean = laws.storm_mean(white[j, p, 0], law.gamma[0, i], nu)
-            for n in range(1, i):
-                mean += law.storm_factor[np.uint64(start + n)] * white[j, p, np.uint64(n)]
-            gap, scale = (law.y[i] - mean) / spread, 1.0
+            gap, scale = (room - ahead[j, p, i % AHEAD]) / spread, 1.0
             if laws.is_student(nu):
                 # Where particle 0's storm stayed below the station, its value there bears on its scale.
                 seen = 1 if p == 0 and j != owner[0, i] else 0
@@ -206,10 +208,10 @@ def _weigh_step(
 
 @light_routine
 def _take_step(
-    particles: Particles, i: int, options: Floats, origin: Integers, rng: np.random.Generator
+    particles: Particles, i: int, weights: Floats, options: Floats, origin: Integers, rng: np.random.Generator
 ) -> None:
     """Carry every particle's storms on to station i, and choose which hits it; count[p] stands for a new one."""
-    white, square, owner, count, _ = particles
+    white, ahead, square, owner, count, _ = particles
     for p in range(len(count)):
         pick, taker = (rng.random(), count[p]) if p else (-1.0, owner[0, i])
         for j in range(count[p]):
@@ -220,4 +222,5 @@ def _take_step(
                 white[j, p, i] = scale * normal_below(gap / scale, rng)
             pick -= chance
             square[p, j] += white[j, p, i] ** 2
+            store(ahead[j, p], 0, add_product(load(ahead[j, p], 0, AHEAD), white[j, p, i], load(weights, 0, AHEAD)))
         owner[p, i] = taker

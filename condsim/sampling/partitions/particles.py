@@ -1,7 +1,7 @@
 """Particles: candidate states of the augmented chain, built one station at a time.
 
 A storm is kept as its value at station 0 followed by its whitened deviation at the others, so that its law at
-the next station costs one dot product.
+the next station is one dot product. Those are taken for AHEAD stations at once, which reads the storm far less often.
 """
 
 import math
@@ -13,19 +13,21 @@ from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import copy, dot, light_routine, routine
 from condsim.sampling.fields.triangles import row_start
+from condsim.sampling.lanes import add_product, load, store, zeros
 from condsim.sampling.storms.station_laws import StationLaws
 
-MOST_STORMS = 256
+MOST_STORMS, AHEAD = 256, 16
 _RESAMPLING_SHARE = 0.7
 
 
 class Particles(NamedTuple):
     """Particle p has storms[p] storms, white[j, p], with quadratic forms square[p, j].
 
-    Its storm owner[p, i] hits station i.
+    Its storm owner[p, i] hits station i. ahead[j, p] are the storm's means at the current block of stations, so far.
     """
 
     white: Floats
+    ahead: Floats
     square: Floats
     owner: Integers
     storms: Integers
@@ -36,11 +38,33 @@ def empty_particles(size: int, stations: int) -> Particles:
     storms = min(stations, MOST_STORMS)
     return Particles(
         np.empty((storms, size, stations)),  # storms first, so that the unused ones take no memory
+        np.empty((storms, size, AHEAD)),
         np.empty((size, storms)),
         np.empty((size, stations), np.int16),
         np.zeros(size, np.int64),
         np.zeros(size),
     )
+
+
+def mean_weights(law: StationLaws) -> Floats:
+    """(block, n, station of the block): what white[n] adds to a storm's mean at a station."""
+    stations = len(law.y)
+    weights = np.zeros((stations + -stations % AHEAD, stations))
+    weights[1:stations, 1:][np.tri(stations - 1, dtype=bool)] = law.storm_factor
+    weights[:stations, 0] = 1 - laws.anchor_decay(law.nu) * law.gamma[0]
+    return weights.reshape(-1, AHEAD, stations).swapaxes(1, 2).copy()
+
+
+@light_routine
+def look_ahead(white: Floats, count: int, weights: Floats, ahead: Floats) -> None:
+    """Sum a block's `weights` over the first `count` whitened values."""
+    even = odd = zeros(ahead, AHEAD)
+    for n in range(count // 2):
+        even = add_product(even, white[2 * n], load(weights, 2 * n * AHEAD, AHEAD))
+        odd = add_product(odd, white[2 * n + 1], load(weights, (2 * n + 1) * AHEAD, AHEAD))
+    if count % 2:
+        even = add_product(even, white[count - 1], load(weights, (count - 1) * AHEAD, AHEAD))
+    store(ahead, 0, add_product(even, 1, odd))
 
 
 @light_routine
@@ -76,7 +100,7 @@ def resample(particles: Particles, span: int, rng: np.random.Generator, origin: 
 
     Particle p becomes a copy of origin[p].
     """
-    white, square, owner, count, log_weight = particles
+    white, ahead, square, owner, count, log_weight = particles
     size, peak = len(count), -np.inf
     weight, offspring, order = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
     for p in range(size):
@@ -113,3 +137,4 @@ def resample(particles: Particles, span: int, rng: np.random.Generator, origin: 
             for j in range(count[p]):
                 square[free, j] = square[p, j]
                 copy(white[j, free], white[j, p], span)
+                copy(ahead[j, free], ahead[j, p], AHEAD)

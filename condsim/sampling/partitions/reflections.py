@@ -11,7 +11,7 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.sampling.compiled import light_routine, routine
-from condsim.sampling.normal import log_normal_cdf, log_normal_pdf, normal_quantile
+from condsim.sampling.normal import LEAST_TABULATED, log_normal_cdf, normal_cdf, normal_hazard, normal_quantile
 from condsim.sampling.partitions.chain_storms import BLOCK, Storms, find_pulls
 from condsim.sampling.partitions.conditions import UNKNOWN
 from condsim.sampling.storms.station_laws import StationLaws
@@ -75,12 +75,13 @@ def _compete(rivals: Integers, count: int, holder: int, chosen: Integers, scale:
     total, time, winner = 0.0, np.inf, 0
     for m in range(count + (holder >= 0)):
         n = rivals[m] if m < count else holder
-        log_mass = log_normal_cdf(work[bound, n])
-        work[mass, n] = math.exp(log_mass)
-        work[hazard, n] = math.exp(log_normal_pdf(work[bound, n]) - log_mass) / scale[chosen[n]]
+        work[mass, n] = normal_cdf(work[bound, n])
+        work[hazard, n] = normal_hazard(work[bound, n]) / scale[chosen[n]]
         if m < count:
             total += work[hazard, n]
-            work[run, n] = -math.log(max(1.0 - math.exp(log_normal_cdf(work[before, n]) - log_mass), 1e-300))
+            value = work[before, n]
+            below = normal_cdf(value) if value > LEAST_TABULATED else math.exp(log_normal_cdf(value))
+            work[run, n] = -math.log(max(1.0 - below / work[mass, n], 1e-300))
             if work[run, n] < time * work[hazard, n]:
                 time, winner = work[run, n] / work[hazard, n], m
     taker, quantile, chance, total_after = rivals[winner], 1.0 - math.exp(-time * total), 0.0, total
