@@ -98,12 +98,16 @@ class PartitionStream:
             )
 
         numbers = range(first, len(sizes))
-        tasks = deque(submit(number, chains.states[number % CHAINS]) for number in numbers[:CHAINS])
+        waiting = deque((number, chains.states[number % CHAINS]) for number in numbers[:CHAINS])
+        # No segment is queued ahead of the first fields.
+        tasks = deque(submit(*waiting.popleft()) for _ in range(min(len(waiting), max(1, self._executor.width))))
         for number in numbers:
             segment = self._executor.result(tasks.popleft())
             yield segment  # first, so that its fields are ahead of its chain's next segment in the queue
             if number + CHAINS < len(sizes):
-                tasks.append(submit(number + CHAINS, segment.state))
+                waiting.append((number + CHAINS, segment.state))
+            while waiting:
+                tasks.append(submit(*waiting.popleft()))
 
 
 def draw_partitions(

@@ -100,8 +100,8 @@ class Plan:
             rng = stream(self.seed, Stream.FIELDS, number)
             tasks.append(executor.submit(_draw, drawer, number, first, segment, rng))
             first += sizes[number]
-            # The first map is awaited before the chains' first long segments.
-            most = 0 if first == self.n else CHAINS - 1 if number < CHAINS else 2 * executor.width
+            # The first map is awaited as soon as the workers have more to do.
+            most = 0 if first == self.n else 1 if number == 1 else 2 * executor.width
             while tasks and (tasks[0].done() or len(tasks) > most):
                 batch = self._result(executor, tasks.popleft())
                 if checkpoint:

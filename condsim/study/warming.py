@@ -26,6 +26,9 @@ def warm_up() -> None:
     """Compile the kernels, or load them from their cache, so that the first real run starts at once."""
     grid = Grid(np.arange(21.0), np.arange(21.0))
     draws = simulate(BrownResnick(10, 1), grid, [[0.5, 0.5], [9.5, 3.5]], [1.0, 2.0], n=4, seed=0, workers=1)
+    # A larger grid takes a strip, and a smooth model double precision.
+    simulate(BrownResnick(10, 1), Grid(np.arange(40.0), np.arange(40.0)), n=1, seed=0, workers=1)
+    simulate(BrownResnick(10, 1.99), grid, n=1, seed=0, workers=1)
     histograms = Histograms(np.sort(draws["field"].to_numpy()[:, 0], axis=0))
     histograms.exceedance(histograms.quantiles(np.array([0.5]))[0])
     simulate_storm(BrownResnick(10, 1), [5.0], [0.0, 9.0], [1.0, 0.0], n=1, seed=0, workers=1)

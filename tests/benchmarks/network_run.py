@@ -46,9 +46,8 @@ def validate(model, records, years):
 def main(path):
     warnings.simplefilter("ignore")
     work, (family, *parameters), arguments, limit = pickle.loads(Path(path).read_bytes())
-    draw(
-        condsim.BrownResnick(10, 1), 21, np.array([[0.5, 0.5], [9.5, 3.5]]), [1.0, 2.0], 4
-    )  # loads the kernels
+    for smooth, cells in (1, 21), (1, 30), (1.99, 21):  # loads the kernels
+        draw(condsim.BrownResnick(10, smooth), cells, np.array([[0.5, 0.5], [9.5, 8.5]]), [1.0, 2.0], 4)
     signal.alarm(limit)  # ends the process
     start = time.perf_counter()
     found = globals()[work](getattr(condsim, family)(*parameters), *arguments)

@@ -56,7 +56,7 @@ def add_background(
     Each field that is used is overwritten by its storm.
     """
     (cursor, last_arrival, ceiling, labels), (rows, table, lag, _) = progress, gamma
-    order, neighbours, counts, stored_factors, stored = screen
+    order, neighbours, counts, stored_away, stored_factors, stored = screen
     depth, used = neighbours.shape[1], 0
     factor, weights = np.empty(row_start(depth)), np.empty(depth + 1)
     white, away = np.empty(depth), np.empty(depth)
@@ -82,12 +82,13 @@ def add_background(
         scale, survives = laws.draw_scale(level * level, 1, nu, rng), True
         for n in range(counts[t]):
             neighbour, start = neighbours[t, n], row_start(n)
-            away[n] = gamma_between(rows, table, lag, site, neighbour)
             white[n], deviation = rng.standard_normal(), 0.0
             if n < stored:
+                away[n] = stored_away[t, n]
                 for m in range(n + 1):
                     deviation += stored_factors[t, np.uint64(start + m)] * white[m]
             else:
+                away[n] = gamma_between(rows, table, lag, site, neighbour)
                 if n == stored:
                     copy(factor, stored_factors[t], start)
                 add_factor_row(factor, n, site, neighbours[t], gamma, nu, away)

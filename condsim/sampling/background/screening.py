@@ -21,11 +21,15 @@ _COARSER = 4  # each level of the order has this many times fewer points than th
 
 
 class Screen(NamedTuple):
-    """For the target order[t]: its first counts[t] `neighbours`, and their packed factor's first `stored` rows."""
+    """For the target order[t]: its first counts[t] `neighbours`.
+
+    Of the first `stored` of those, `away` is their semivariogram to it, and `factors` their packed factor.
+    """
 
     order: Integers
     neighbours: Integers
     counts: Integers
+    away: Matrix
     factors: Matrix
     stored: int
 
@@ -36,12 +40,13 @@ def build_screen(layout: Layout, targets: Integers, field_seconds: float, dtype:
     order = targets[maximin_order(xy[targets], xy[:stations])]
     sequence = np.concatenate([np.arange(stations), order]).astype(np.int32)
     # Screening to depth q costs q³ and saves whole fields, so the depth grows with a field's cost.
-    depth = int(np.clip(1800 * field_seconds ** (1 / 3), 12, 192))
+    depth = int(np.clip(2000 * field_seconds ** (1 / 3), 12, 192))
     nearest = _nearest_earlier(xy[sequence], min(depth // 2, 32))
     ranks, count = _with_coarser(nearest, depth)
     stored = min(depth, int(np.sqrt(_STORED_FACTOR_BYTES / 4 / max(1, len(order)))))
     factors = np.empty((len(order), stored * (stored + 1) // 2), dtype)
-    screen = Screen(order.astype(np.int32), sequence[ranks[stations:]], count[stations:], factors, stored)
+    away = np.empty((len(order), stored), dtype)
+    screen = Screen(order.astype(np.int32), sequence[ranks[stations:]], count[stations:], away, factors, stored)
     _store_factors(screen, layout.gamma, layout.model.nu)
     return screen
 
@@ -137,7 +142,7 @@ def add_factor_row(
 @kernel
 def _store_factors(screen: Screen, gamma: Gamma, nu: float) -> None:
     """Each step of a small factorisation waits for the one before, so several targets go side by side."""
-    (order, neighbours, counts, factors, stored), (rows, table, lag, _) = screen, gamma
+    (order, neighbours, counts, stored_away, factors, stored), (rows, table, lag, _) = screen, gamma
     together, away = np.zeros((row_start(stored), _TOGETHER)), np.zeros((stored, _TOGETHER))
     inverse, nothing = np.empty((stored, _TOGETHER)), zeros(away, _TOGETHER)
     for first in range(0, len(order), _TOGETHER):
@@ -146,7 +151,7 @@ def _store_factors(screen: Screen, gamma: Gamma, nu: float) -> None:
             near = neighbours[first + lane]
             for n in range(min(stored, counts[first + lane])):
                 away[n, lane] = gamma_between(rows, table, lag, order[first + lane], near[n])
-                row = together[row_start(n) :]
+                stored_away[first + lane, n], row = away[n, lane], together[row_start(n) :]
                 for m in range(n + 1):
                     between = gamma_between(rows, table, lag, near[n], near[m])
                     row[m, lane] = laws.anchored_covariance(away[n, lane], away[m, lane], between, nu)

@@ -29,11 +29,13 @@ class Stretches(NamedTuple):
 def sum_precision(layout: Layout, finest_variance: float) -> type:
     """Single precision, where the sum's rounding is under a thousandth of the finest detail.
 
-    A term's weight is about one over that detail's standard deviation, so this asks more than the fields do.
+    The largest weight is about one over the standard deviation between the two closest sites, so this asks more than
+    the fields do.
     """
     rows, table, *_ = layout.gamma
-    finest = min(finest_variance, rows.min(initial=np.inf, where=rows > 0))
-    return np.float32 if finest > 1e-3 * max(rows.max(initial=0.0), table.max()) else np.float64
+    closest = rows.min(initial=finest_variance, where=rows > 0)
+    largest = max(rows.max(initial=0.0), table.max())
+    return np.float32 if np.sqrt(closest * finest_variance) > 1e-3 * largest else np.float64
 
 
 def arrange_stretches(layout: Layout, dtype: type) -> Stretches:

@@ -25,10 +25,11 @@ from condsim.sampling.partitions.station_moves import sweep_stations
 from condsim.sampling.partitions.storm_moves import redraw_storm
 from condsim.sampling.storms.station_laws import StationLaws, station_laws
 
-_JOINT_REDRAW_CHANCE = 0.2
+# A joint redraw costs the cube of a storm's size, and in a large network the reflections do most of its work.
+_JOINT_REDRAW_CHANCE, _JOINT_REDRAW_STATIONS = 0.2, 150
 _VISITS_WITH_PARTICLES = 2
 # A large network has many small storms, which come and go fast enough if fewer stations try a birth.
-_MOST_BIRTHS = 400
+_MOST_BIRTHS = 300
 
 
 class Augmented(PartitionMethod):
@@ -124,6 +125,7 @@ def _run(
     """Fill `labels` and `traces`, and return the storms of every draw, or of the last alone."""
     draws, stations = labels.shape
     kept, used = np.empty((4, stations)), 0
+    joint_chance = _JOINT_REDRAW_CHANCE * min(1.0, _JOINT_REDRAW_STATIONS / stations)
     for draw in range(draws):
         for sweep in range(draw * thin, (draw + 1) * thin):
             if len(particles.storms):
@@ -135,7 +137,7 @@ def _run(
                 reflect_storms(storms, law, conditions.known, least, reflections)
                 redraw_levels(storms, law, births, conditions, rng)
                 for storm in range(storms.present[0]):
-                    if 1 < storms.size[storm] < stations and rng.random() < _JOINT_REDRAW_CHANCE:
+                    if 1 < storms.size[storm] < stations and rng.random() < joint_chance:
                         redraw_storm(storms, storm, law, rng)
             trace_storms(storms, law.y, probes, rng, traces[sweep])
         used = used if keep_all else 0

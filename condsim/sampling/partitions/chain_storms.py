@@ -7,6 +7,7 @@ import numpy as np
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import copy, dot, light_routine
+from condsim.sampling.fields.base import Matrix
 from condsim.sampling.fields.triangles import row_start
 from condsim.sampling.storms.station_laws import StationLaws
 
@@ -59,7 +60,7 @@ def drop_storm(storms: Storms, storm: int) -> None:
 
 @light_routine
 def find_pulls(
-    values: Floats, chosen: Integers, count: int, precision: Floats, first: int, pull: Floats
+    values: Matrix, chosen: Integers, count: int, precision: Matrix, first: int, pull: Floats
 ) -> None:
     """pull[b, n] = precision[first + b] · values[chosen[n]] for a BLOCK of stations.
 
@@ -69,7 +70,7 @@ def find_pulls(
     second, third, fourth = min(first + 1, last), min(first + 2, last), min(first + 3, last)
     for n in range(0, count, 2):
         one, two = chosen[n], chosen[n + 1]
-        a = b = c = d = e = f = g = h = 0.0
+        a = b = c = d = e = f = g = h = precision.dtype.type(0)
         for s in range(last + 1):
             a += precision[first, s] * values[one, s]
             b += precision[second, s] * values[one, s]

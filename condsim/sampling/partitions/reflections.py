@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from condsim.core.checks import Floats, Integers
-from condsim.sampling.compiled import light_routine, routine
+from condsim.sampling.compiled import add_multiple, copy, light_routine, routine
 from condsim.sampling.normal import LEAST_TABULATED, log_normal_cdf, normal_cdf, normal_hazard, normal_quantile
 from condsim.sampling.partitions.chain_storms import BLOCK, Storms, find_pulls
 from condsim.sampling.partitions.conditions import UNKNOWN
@@ -30,15 +30,21 @@ def reflect_storms(storms: Storms, law: StationLaws, known: Integers, least: int
         if size[storm] >= least:
             chosen[count] = storm
             count += 1
-    pull, work = np.empty((BLOCK, count + 1)), np.empty((6, count))
+    pull, work = np.empty((BLOCK, count + 1)), np.empty((7, count))
     bound, before, after = work[0], work[1], work[2]
+    rounded, in_order, inverse_scale = np.zeros((count + 1, stations), np.float32), np.arange(count + 1), work[6]
+    for n in range(count):
+        copy(rounded[n], values[chosen[n]], stations)
+        inverse_scale[n] = 1.0 / scale[chosen[n]]
     for step in range(sweeps * stations if count else 0):
         i = step % stations
-        if i % BLOCK == 0:
+        if i % BLOCK == 0 and len(law.rounded):
+            find_pulls(rounded, in_order, count, law.rounded, i, pull)
+        elif i % BLOCK == 0:
             find_pulls(values, chosen, count, law.precision, i, pull)
-        y, root, holder, competing = law.y[i], math.sqrt(law.precision[i, i]), -1, 0
+        y, spread, holder, competing = law.y[i], 1.0 / math.sqrt(law.precision[i, i]), -1, 0
         for n in range(count):
-            storm, unit = chosen[n], 1.0 / (root * scale[chosen[n]])
+            storm, unit = chosen[n], spread * inverse_scale[n]
             before[n] = (pull[i % BLOCK, n] - law.linear[i]) * unit
             bound[n] = before[n] + (y - values[storm, i]) * law.precision[i, i] * unit
             after[n] = -before[n] if -before[n] < bound[n] and storm != owner[i] else before[n]
@@ -55,10 +61,11 @@ def reflect_storms(storms: Storms, law: StationLaws, known: Integers, least: int
                 owner[i] = chosen[taker]
                 size[owner[i]] += 1
         for n in range(count):
-            storm, change = chosen[n], (after[n] - before[n]) * scale[chosen[n]] / root
-            values[storm, i] = y if storm == owner[i] else min(values[storm, i] + change, y)
-            for later in range(1, min(BLOCK - i % BLOCK, stations - i)):
-                pull[i % BLOCK + later, n] += law.precision[i, i + later] * change
+            storm = chosen[n]
+            after[n] = change = (after[n] - before[n]) * scale[storm] * spread
+            rounded[n, i] = values[storm, i] = y if storm == owner[i] else min(values[storm, i] + change, y)
+        for later in range(1, min(BLOCK - i % BLOCK, stations - i)):
+            add_multiple(pull[i % BLOCK + later], law.precision[i, i + later], after, count)
 
 
 @light_routine

@@ -6,6 +6,7 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
+from condsim.sampling.fields.base import Matrix
 from condsim.sampling.fields.triangles import pack
 
 
@@ -13,7 +14,7 @@ class StationLaws(NamedTuple):
     """A storm f with scale s has the log intensity −f'·precision·f / (2s²) + linear'·f, up to a constant.
 
     `field_factor` is the packed factor of the Gaussian field at the stations, and `storm_factor` that of a
-    storm anchored at station 0.
+    storm anchored at station 0. `rounded` is the precision in single precision, or empty where that would not do.
     """
 
     y: Floats
@@ -23,6 +24,7 @@ class StationLaws(NamedTuple):
     linear: Floats
     field_factor: Floats
     storm_factor: Floats
+    rounded: Matrix
 
 
 def anchored_at(gamma: Floats, anchor: int, nu: float) -> tuple[Integers, Floats]:
@@ -42,13 +44,17 @@ def station_laws(gamma: Floats, y: Floats, nu: float) -> StationLaws:
     precision[0, 0] += decay
     linear = -(1 - decay) * (np.eye(count)[0] + gamma[0, others] @ solved)
     field = laws.field_covariance(gamma[0, :, None], gamma[0], gamma, gamma[0].mean() or 1.0, nu)
+    precision = (precision + precision.T) / 2
+    # In standard deviations, rounding moves a storm's mean by about 10⁻⁷ of its largest value; a thousandth is allowed.
+    largest = (5 + gamma.max() + (1 - decay) * np.abs(y).max()) * np.sqrt(np.diag(precision).max())
 
     return StationLaws(
         y=np.array(y),
         nu=nu,
         gamma=np.array(gamma, order="C"),
-        precision=(precision + precision.T) / 2,
+        precision=precision,
         linear=linear,
         field_factor=pack(np.linalg.cholesky(field)),
         storm_factor=pack(np.linalg.cholesky(covariance)),
+        rounded=precision[: count if largest < 2000 else 0].astype(np.float32),
     )
