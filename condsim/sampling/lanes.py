@@ -1,7 +1,8 @@
 """A fixed number of floats that a kernel holds in the processor's vector registers.
 
 Numba vectorises a loop over an array, but keeps the running sums of an outer loop in memory. `Lanes` keep them in
-registers, on any processor, if their count is a power of two. Indices count the elements of a contiguous array, and are not checked.
+registers, on any processor, if their count is a power of two. Indices count the elements of a contiguous array,
+and are not checked.
 """
 
 from typing import Any

@@ -12,6 +12,8 @@ from condsim.sampling.compiled import light_routine
 _LOG_SQRT_2PI = 0.5 * math.log(2 * math.pi)
 # Each try of the samplers below succeeds with probability over 0.3, so that all fail has probability under 1e-39.
 _TRIES = 256
+# If one of several bounds is under this, the hazards past the tables' end are nothing beside its own.
+_NEAR = 4.0
 
 
 def _pieces(function: Callable[[Floats], Floats], start: int, end: int) -> Floats:
@@ -21,7 +23,7 @@ def _pieces(function: Callable[[Floats], Floats], start: int, end: int) -> Float
     return np.ascontiguousarray(np.linalg.solve(np.vander(nodes, increasing=True), values).T, float)
 
 
-# `normal_cdf` and `normal_hazard` hold from here up, to a billionth of their values; past 9 they are as good as 1 and 0.
+# `normal_cdf` and `normal_hazard` hold from here up, to a billionth; past 9 they are as good as 1 and 0.
 LEAST_TABULATED = -8.0
 _LAST = 17 - 1e-9
 _CDF = _pieces(ndtr, -8, 9)
@@ -32,8 +34,8 @@ _QUANTILE = _pieces(lambda root: ndtri_exp(-(root**2) / 2), 1, 13)
 
 @light_routine
 def _evaluate(c: Floats, past_start: float) -> float:
-    piece = np.uint64(16.0 * past_start)
-    t = 16.0 * past_start - piece
+    whole = int(16.0 * past_start)
+    piece, t = np.uint64(whole), 16.0 * past_start - whole
     high = c[piece, 3] + t * (c[piece, 4] + t * (c[piece, 5] + t * c[piece, 6]))
     return c[piece, 0] + t * (c[piece, 1] + t * (c[piece, 2] + t * high))
 
@@ -72,6 +74,28 @@ def _log_far_tail(u: float) -> float:
 @light_routine
 def log_normal_pdf(u: float) -> float:
     return -0.5 * u * u - _LOG_SQRT_2PI
+
+
+@light_routine
+def to_hazards(values: Floats, scale: Floats, count: int) -> tuple[float, float]:
+    """Turn standardised bounds into the hazards of laws with these scales; an infinite bound has none.
+
+    They come in a unit that keeps them finite. Returns its logarithm, and their sum.
+    """
+    least, total = np.inf, 0.0
+    for j in range(count):
+        least = min(least, values[j])
+    if LEAST_TABULATED < least < _NEAR:
+        for j in range(count):
+            values[j] = normal_hazard(values[j]) / scale[j] if values[j] < np.inf else 0.0
+            total += values[j]
+        return 0.0, total
+    log_unit = log_normal_pdf(least) - log_normal_cdf(least)
+    for j in range(count):
+        log_hazard = log_normal_pdf(values[j]) - log_normal_cdf(values[j])
+        values[j] = math.exp(log_hazard - log_unit) / scale[j] if log_hazard > log_unit - 40.0 else 0.0
+        total += values[j]
+    return log_unit, total
 
 
 @light_routine

@@ -100,7 +100,9 @@ class PartitionStream:
         numbers = range(first, len(sizes))
         waiting = deque((number, chains.states[number % CHAINS]) for number in numbers[:CHAINS])
         # No segment is queued ahead of the first fields.
-        tasks = deque(submit(*waiting.popleft()) for _ in range(min(len(waiting), max(1, self._executor.width))))
+        tasks = deque(
+            submit(*waiting.popleft()) for _ in range(min(len(waiting), max(1, self._executor.width)))
+        )
         for number in numbers:
             segment = self._executor.result(tasks.popleft())
             yield segment  # first, so that its fields are ahead of its chain's next segment in the queue

@@ -40,13 +40,15 @@ def build_screen(layout: Layout, targets: Integers, field_seconds: float, dtype:
     order = targets[maximin_order(xy[targets], xy[:stations])]
     sequence = np.concatenate([np.arange(stations), order]).astype(np.int32)
     # Screening to depth q costs q³ and saves whole fields, so the depth grows with a field's cost.
-    depth = int(np.clip(2000 * field_seconds ** (1 / 3), 12, 192))
+    depth = int(np.clip(1800 * field_seconds ** (1 / 3), 12, 192))
     nearest = _nearest_earlier(xy[sequence], min(depth // 2, 32))
     ranks, count = _with_coarser(nearest, depth)
     stored = min(depth, int(np.sqrt(_STORED_FACTOR_BYTES / 4 / max(1, len(order)))))
-    factors = np.empty((len(order), stored * (stored + 1) // 2), dtype)
-    away = np.empty((len(order), stored), dtype)
-    screen = Screen(order.astype(np.int32), sequence[ranks[stations:]], count[stations:], away, factors, stored)
+    factors: Matrix = np.empty((len(order), stored * (stored + 1) // 2), dtype)
+    away: Matrix = np.empty((len(order), stored), dtype)
+    screen = Screen(
+        order.astype(np.int32), sequence[ranks[stations:]], count[stations:], away, factors, stored
+    )
     _store_factors(screen, layout.gamma, layout.model.nu)
     return screen
 

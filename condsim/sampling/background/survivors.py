@@ -18,7 +18,10 @@ WIDE = 8 + 16 + 32  # as many sums as the registers hold
 
 
 class Stretches(NamedTuple):
-    """γ from site s to the points is values[starts[0, s]:], and to row r of the lattice values[starts[1, s] + 2·columns·r:]."""
+    """γ from site s to the points begins at values[starts[0, s]].
+
+    To row r of the lattice, it begins at values[starts[1, s] + 2·columns·r].
+    """
 
     values: Matrix
     starts: Integers
@@ -71,8 +74,8 @@ def complete_below(
 ) -> bool:
     """Turn the field into the storm, and say whether it stays below the ceiling.
 
-    `weights` and `starts` are those of the known sites. The lattice is done row by row outwards from the anchor, so that
-    a failure shows early. `sums` has room for a row or the points, and WIDE more.
+    `weights` and `starts` are those of the known sites. The lattice is done row by row outwards from the anchor, so
+    that a failure shows early. `sums` has room for a row or the points, and WIDE more.
     """
     values, _, points, columns = stretches
     lattice_rows, own_row = (len(storm) - points) // columns, max(anchor - points, 0) // columns
@@ -87,7 +90,9 @@ def complete_below(
 
 
 @light_routine
-def _sum_stretches(sums: Matrix, length: int, values: Matrix, shift: int, starts: Integers, weights: Matrix) -> None:
+def _sum_stretches(
+    sums: Matrix, length: int, values: Matrix, shift: int, starts: Integers, weights: Matrix
+) -> None:
     """sums[i] = Σ weights[n] · values[shift + starts[n] + i]."""
     for first in range(0, length, WIDE):
         a, b, c = zeros(values, 8), zeros(values, 16), zeros(values, 32)
@@ -103,7 +108,9 @@ def _sum_stretches(sums: Matrix, length: int, values: Matrix, shift: int, starts
 
 
 @light_routine
-def _passes(storm: Floats, first: int, count: int, constant: float, scale: float, sums: Matrix, ceiling: Floats) -> bool:
+def _passes(
+    storm: Floats, first: int, count: int, constant: float, scale: float, sums: Matrix, ceiling: Floats
+) -> bool:
     """Finish the storm at `count` sites, and say whether it passes the ceiling there."""
     above = False
     for i in range(count):

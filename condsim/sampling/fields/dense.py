@@ -15,7 +15,13 @@ from scipy.linalg import hadamard, solve_triangular
 from condsim.core.checks import Floats, Integers
 from condsim.models import Model, laws
 from condsim.sampling.compiled import kernel
-from condsim.sampling.fields.base import FieldGenerator, Matrix, finest_between, precision_for, residual_factor
+from condsim.sampling.fields.base import (
+    FieldGenerator,
+    Matrix,
+    finest_between,
+    precision_for,
+    residual_factor,
+)
 from condsim.sampling.fields.layout import Lattice, Layout
 from condsim.sampling.fields.noise import white_noise
 
@@ -27,7 +33,9 @@ def mirror_count(model: Model) -> int:
 
 
 def mirrored_seconds(layout: Layout, lattice: Lattice) -> float:
-    return lattice.size * (2e-11 * (lattice.size / mirror_count(layout.model) + 2 * len(layout.points)) + 3e-9)
+    return lattice.size * (
+        2e-11 * (lattice.size / mirror_count(layout.model) + 2 * len(layout.points)) + 3e-9
+    )
 
 
 class _Triangle:

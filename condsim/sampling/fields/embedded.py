@@ -11,7 +11,13 @@ import numpy as np
 from scipy import fft
 
 from condsim.core.checks import Floats
-from condsim.sampling.fields.base import FieldGenerator, Matrix, finest_between, precision_for, residual_factor
+from condsim.sampling.fields.base import (
+    FieldGenerator,
+    Matrix,
+    finest_between,
+    precision_for,
+    residual_factor,
+)
 from condsim.sampling.fields.cutoffs import Cutoff, candidate_cutoffs
 from condsim.sampling.fields.layout import Lattice, Layout, lag_lengths
 from condsim.sampling.fields.noise import white_noise
@@ -75,7 +81,9 @@ class EmbeddedFields(FieldGenerator):
             residual -= part @ part.T
         self._residual = residual_factor(residual, variance)
 
-        self._plane = torus.cutoff.slope * layout.model.isotropic(layout.sites - self._lattice.corner).T.copy()
+        self._plane = (
+            torus.cutoff.slope * layout.model.isotropic(layout.sites - self._lattice.corner).T.copy()
+        )
         self.seconds = size * (6e-9 + 4e-11 * len(points))
         self.bulk = int(np.clip(2**22 // size, 4, 32))
 

@@ -66,7 +66,7 @@ def _advance(state: Integers, words: Integers) -> None:
 
 @light_routine
 def _transform(bits: Integers, values: Matrix) -> int:
-    """The first half of the bits gives radii and signs, the second angles on a half circle. Returns the least uniform."""
+    """Half of the bits give radii and signs, and half angles on a half circle. Returns the least uniform."""
     least, one = np.int32(2**31 - 1), np.float32(1)
     for i in range(_PAIRS):
         uniform = _uniform(bits[i])

@@ -9,7 +9,13 @@ import numpy as np
 from scipy.linalg import lapack
 
 from condsim.core.checks import Floats, Integers
-from condsim.sampling.fields.base import FieldGenerator, Matrix, finest_between, precision_for, residual_factor
+from condsim.sampling.fields.base import (
+    FieldGenerator,
+    Matrix,
+    finest_between,
+    precision_for,
+    residual_factor,
+)
 from condsim.sampling.fields.cutoffs import Cutoff
 from condsim.sampling.fields.layout import Layout
 from condsim.sampling.fields.noise import noise_streams
@@ -47,21 +53,21 @@ class Ring:
         lattice = self.cutoff.lattice
         return ((points - lattice.corner) / lattice.step)[:, self._order] - (self.halves - 0.5)
 
-    def waves(self, along: Floats) -> Floats:
+    def waves(self, along: Matrix) -> Floats:
         """(cosine or sine, position, frequency)."""
         phase = 2 * np.pi / self.period * along[:, None] * np.arange(self.frequencies)
         return np.array([np.cos(phase), np.sin(phase)])
 
-    def analysis(self, along: Floats) -> Floats:
+    def analysis(self, along: Matrix) -> Floats:
         """(cosine or sine, frequency, position): from values at these positions, all round the ring, to amplitudes."""
         return self.waves(along).swapaxes(1, 2) * (2 - np.eye(self.frequencies, 1)) / self.period
 
-    def covariance(self, along: Floats, across: Floats) -> Floats:
-        """At these lags. Of the two ways round the ring, the longer counts only if it is within K's support."""
+    def covariance(self, along: Matrix, across: Matrix) -> Floats:
+        """At these lags, both ways round the ring."""
         ahead = along % self.period
         lags = np.minimum(ahead, self.period - ahead), np.maximum(ahead, self.period - ahead)
-        squares = ((lag * self.spacing[0]) ** 2 + (across * self.spacing[1]) ** 2 for lag in lags)
-        return self.cutoff.level + sum(self.cutoff.covariance(np.sqrt(square)) for square in squares)
+        near, far = (np.sqrt((lag * self.spacing[0]) ** 2 + (across * self.spacing[1]) ** 2) for lag in lags)
+        return self.cutoff.covariance(near) + self.cutoff.covariance(far) + self.cutoff.level
 
     def factors(self) -> Floats:
         """(frequency, parity, row, column). Raises LinAlgError if this ring cannot carry the model."""

@@ -18,11 +18,11 @@ LANES, PANEL = 16, 5
 
 
 class Strip(NamedTuple):
-    """Each frequency's noise is four blocks, (cosine, sine) × (even, odd) across the strip, and one value for the plane.
+    """Each frequency's noise is four blocks, (cosine, sine) × (even, odd) across the strip, and one spare value.
 
     factors[frequency, parity] holds a triangle's panels from the last up; waves[cosine or sine] are those along the
-    strip; weights[frequency] are the stations'. `along` and `across` are the plane's rise from the middle, and
-    cells[across, along] are the four sites at that distance from it.
+    strip; weights[frequency] are the stations'. The first two spare values are the plane's slopes, and `along` and
+    `across` its rise from the middle. cells[across, along] are the four sites at that distance from the middle.
     """
 
     factors: Matrix
@@ -68,7 +68,9 @@ def fields_from_noise(fields: Floats, points: int, strip: Strip, noise: Matrix) 
             for part in range(4):
                 factor, start = strip.factors[j, part % 2], 0
                 for end in range(half, 0, -PANEL):  # from the last rows up, which works in place
-                    _multiply(block, part * half + end - PANEL, False, factor, start, end, block, part * half, 1)
+                    _multiply(
+                        block, part * half + end - PANEL, False, factor, start, end, block, part * half, 1
+                    )
                     start += end
     parts, on_lattice = np.empty((4, PANEL, LANES), np.float32), np.empty((cells + 1, LANES), np.float32)
     for group in range(groups):
@@ -89,23 +91,38 @@ def _add_waves(on_lattice: Matrix, strip: Strip, amplitudes: Matrix, parts: Matr
         for panel in range(strip.waves.shape[1]):
             for part in range(4):
                 waves = strip.waves[part // 2, panel]
-                _multiply(parts, part * PANEL, False, waves, 0, frequencies, amplitudes, part * half + i, width)
+                _multiply(
+                    parts, part * PANEL, False, waves, 0, frequencies, amplitudes, part * half + i, width
+                )
             for row in range(PANEL):
                 x = panel * PANEL + row
                 level, twist = load(parts, row * LANES, LANES), load(parts, (3 * PANEL + row) * LANES, LANES)
                 across = add_product(load(parts, (PANEL + row) * LANES, LANES), strip.across[i], plane_across)
-                along = add_product(load(parts, (2 * PANEL + row) * LANES, LANES), strip.along[x], plane_along)
+                along = add_product(
+                    load(parts, (2 * PANEL + row) * LANES, LANES), strip.along[x], plane_along
+                )
                 for side in range(2):
-                    even, odd = add_product(level, 1 - 2 * side, across), add_product(along, 1 - 2 * side, twist)
+                    even, odd = (
+                        add_product(level, 1 - 2 * side, across),
+                        add_product(along, 1 - 2 * side, twist),
+                    )
                     store(on_lattice, strip.cells[i, x, side] * LANES, add_product(even, 1, odd))
                     store(on_lattice, strip.cells[i, x, 2 + side] * LANES, add_product(even, -1, odd))
 
 
 @light_routine
 def _multiply(
-    out: Matrix, row: int, adding: bool, panel: Matrix, column: int, count: int, source: Matrix, first: int, step: int
+    out: Matrix,
+    row: int,
+    adding: bool,
+    panel: Matrix,
+    column: int,
+    count: int,
+    source: Matrix,
+    first: int,
+    step: int,
 ) -> None:
-    """PANEL rows of `out` from `row` on: `count` columns of a panel times the rows first, first + step, ... of `source`."""
+    """PANEL rows of `out` from `row` on: `count` columns of a panel times every `step`th row of `source`."""
     a = b = c = d = e = zeros(out, LANES)
     at, weights = row * LANES, panel[column:]
     if adding:

@@ -8,7 +8,13 @@ from condsim.core.checks import Floats, Integers
 from condsim.parallel.executors import Executor
 from condsim.sampling.partitions.chains import CHAINS, Chains
 from condsim.sampling.partitions.conditions import UNKNOWN
-from condsim.sampling.partitions.diagnostics import MIXED_R_HAT, R_HAT_LIMIT, agreement, partition_traces, worst_diagnostics
+from condsim.sampling.partitions.diagnostics import (
+    MIXED_R_HAT,
+    R_HAT_LIMIT,
+    agreement,
+    partition_traces,
+    worst_diagnostics,
+)
 from condsim.sampling.partitions.method import ChainState, PartitionMethod
 from condsim.sampling.randomness import Stream, stream
 
@@ -30,7 +36,13 @@ _TARGET_SECONDS = 3e-7
 
 
 def burn_in(
-    executor: Executor, shared: object, method: PartitionMethod, seed: int, draws: int, targets: int, map_only: bool = False
+    executor: Executor,
+    shared: object,
+    method: PartitionMethod,
+    seed: int,
+    draws: int,
+    targets: int,
+    map_only: bool = False,
 ) -> Chains:
     """Lengthen the chains until their later parts agree, or the budget is spent; add particles if they are slow.
 

@@ -70,7 +70,9 @@ def _autocorrelation_time(halves: Floats) -> Floats:
     correlation[..., 0] = 1
     # Geyer's initial monotone sequence
     pairs = np.minimum.accumulate(correlation[..., : length - 1 : 2] + correlation[..., 1::2], axis=-1)
-    return np.where(np.ptp(halves, axis=_ALL_DRAWS), np.maximum(2 * pairs.sum(axis=-1, where=pairs > 0) - 1, 1), 1.0)
+    return np.where(
+        np.ptp(halves, axis=_ALL_DRAWS), np.maximum(2 * pairs.sum(axis=-1, where=pairs > 0) - 1, 1), 1.0
+    )
 
 
 def worst_diagnostics(traces: Sequence[Floats]) -> tuple[float, float]:
@@ -78,7 +80,9 @@ def worst_diagnostics(traces: Sequence[Floats]) -> tuple[float, float]:
     length = min(trace.shape[1] for trace in traces)
     stacked = np.stack([trace[:, -length:] for trace in traces], axis=1)
     together = max(1, _VALUES_AT_A_TIME // stacked[0].size)
-    found = [split_diagnostics(stacked[first : first + together]) for first in range(0, len(stacked), together)]
+    found = [
+        split_diagnostics(stacked[first : first + together]) for first in range(0, len(stacked), together)
+    ]
     r_hat, time = np.hstack(found).max(axis=1)
     return max(1.0, float(r_hat)), float(time)
 

@@ -21,14 +21,14 @@ _RESAMPLING_SHARE = 0.7
 
 
 class Particles(NamedTuple):
-    """Particle p has storms[p] storms, white[j, p], with quadratic forms square[p, j].
+    """Particle p has storms[p] storms, white[j, p], which are Gaussian with scales scale[j, p].
 
     Its storm owner[p, i] hits station i. ahead[j, p] are the storm's means at the current block of stations, so far.
     """
 
     white: Floats
     ahead: Floats
-    square: Floats
+    scale: Floats
     owner: Integers
     storms: Integers
     log_weight: Floats
@@ -39,7 +39,7 @@ def empty_particles(size: int, stations: int) -> Particles:
     return Particles(
         np.empty((storms, size, stations)),  # storms first, so that the unused ones take no memory
         np.empty((storms, size, AHEAD)),
-        np.empty((size, storms)),
+        np.ones((storms, size)),
         np.empty((size, stations), np.int16),
         np.zeros(size, np.int64),
         np.zeros(size),
@@ -100,7 +100,7 @@ def resample(particles: Particles, span: int, rng: np.random.Generator, origin: 
 
     Particle p becomes a copy of origin[p].
     """
-    white, ahead, square, owner, count, log_weight = particles
+    white, ahead, scale, owner, count, log_weight = particles
     size, peak = len(count), -np.inf
     weight, offspring, order = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
     for p in range(size):
@@ -135,6 +135,6 @@ def resample(particles: Particles, span: int, rng: np.random.Generator, origin: 
             offspring[free], count[free], origin[free] = 1, count[p], p
             copy(owner[free], owner[p], span)
             for j in range(count[p]):
-                square[free, j] = square[p, j]
+                scale[j, free] = scale[j, p]
                 copy(white[j, free], white[j, p], span)
                 copy(ahead[j, free], ahead[j, p], AHEAD)

@@ -11,7 +11,13 @@ import numpy as np
 
 from condsim.core.checks import Floats, Integers
 from condsim.sampling.compiled import add_multiple, copy, light_routine, routine
-from condsim.sampling.normal import LEAST_TABULATED, log_normal_cdf, normal_cdf, normal_hazard, normal_quantile
+from condsim.sampling.normal import (
+    LEAST_TABULATED,
+    log_normal_cdf,
+    normal_cdf,
+    normal_hazard,
+    normal_quantile,
+)
 from condsim.sampling.partitions.chain_storms import BLOCK, Storms, find_pulls
 from condsim.sampling.partitions.conditions import UNKNOWN
 from condsim.sampling.storms.station_laws import StationLaws
@@ -32,7 +38,11 @@ def reflect_storms(storms: Storms, law: StationLaws, known: Integers, least: int
             count += 1
     pull, work = np.empty((BLOCK, count + 1)), np.empty((7, count))
     bound, before, after = work[0], work[1], work[2]
-    rounded, in_order, inverse_scale = np.zeros((count + 1, stations), np.float32), np.arange(count + 1), work[6]
+    rounded, in_order, inverse_scale = (
+        np.zeros((count + 1, stations), np.float32),
+        np.arange(count + 1),
+        work[6],
+    )
     for n in range(count):
         copy(rounded[n], values[chosen[n]], stations)
         inverse_scale[n] = 1.0 / scale[chosen[n]]

@@ -4,16 +4,13 @@ import math
 
 import numpy as np
 
-from condsim.core.checks import Floats, Integers
-from condsim.sampling.compiled import light_routine, routine
-from condsim.sampling.normal import LEAST_TABULATED, log_normal_cdf, log_normal_pdf, normal_below, normal_hazard
+from condsim.core.checks import Integers
+from condsim.sampling.compiled import routine
+from condsim.sampling.normal import normal_below, to_hazards
 from condsim.sampling.partitions.chain_storms import BLOCK, Storms, find_pulls, give_station
 from condsim.sampling.partitions.conditions import UNKNOWN, bar_storms
 from condsim.sampling.partitions.new_storms import Births, birth_weight, propose_birth
 from condsim.sampling.storms.station_laws import StationLaws
-
-# If some storm's bound is under this, the hazards past the tables' end are nothing beside its own.
-_NEAR = 4.0
 
 
 @routine
@@ -45,7 +42,7 @@ def sweep_stations(
         for j in range(existing):
             bound[j] = ((y - values[j, i]) * root + (pull[i - first, j] - law.linear[i]) / root) / scale[j]
             hazard[j] = np.inf if j == lone or (labelled and barred[j]) else bound[j]
-        log_unit, total = _to_hazards(hazard, scale, existing)
+        log_unit, total = to_hazards(hazard, scale, existing)
 
         taker = lone
         if open_to_births and rng.random() < birth_chance:
@@ -79,22 +76,3 @@ def sweep_stations(
         if taker != owner[i]:
             first = -BLOCK if taker == existing or lone >= 0 else first  # the storms are numbered anew
             give_station(storms, i, taker)
-
-
-@light_routine
-def _to_hazards(values: Floats, scale: Floats, count: int) -> tuple[float, float]:
-    """Turn standardised bounds into hazards, in a unit that keeps them finite. Returns its logarithm, and their sum."""
-    least, total = np.inf, 0.0
-    for j in range(count):
-        least = min(least, values[j])
-    if LEAST_TABULATED < least < _NEAR:
-        for j in range(count):
-            values[j] = normal_hazard(values[j]) / scale[j] if values[j] < np.inf else 0.0
-            total += values[j]
-        return 0.0, total
-    log_unit = log_normal_pdf(least) - log_normal_cdf(least)
-    for j in range(count):
-        log_hazard = log_normal_pdf(values[j]) - log_normal_cdf(values[j])
-        values[j] = math.exp(log_hazard - log_unit) / scale[j] if log_hazard > log_unit - 40.0 else 0.0
-        total += values[j]
-    return log_unit, total

@@ -8,8 +8,6 @@ a fresh field X, its deviation anywhere is G⁰(s) + Σ α_n C(s, n). Since C is
 so one table of γ serves every storm.
 """
 
-import numpy as np
-
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import light_routine

@@ -14,11 +14,20 @@ AXIS = np.linspace(0, 140, 22)
 
 
 @pytest.fixture(
-    params=[("dense", 3000), ("embedded", 600), pytest.param(("embedded", 4000), marks=pytest.mark.slow)],
+    params=[
+        ("strip", 3000),
+        ("dense", 3000),
+        ("embedded", 600),
+        pytest.param(("embedded", 4000), marks=pytest.mark.slow),
+    ],
     ids=str,
 )
 def n(request, monkeypatch):
     """Selects a generator, and gives the number of draws to make with it."""
+    if request.param[0] == "strip":
+        monkeypatch.setattr(generators, "mirrored_seconds", lambda *_: np.inf)
+    else:
+        monkeypatch.setattr(generators, "_MOST_STRIP_BYTES", 0)
     if request.param[0] == "embedded":
         monkeypatch.setattr(generators, "_FASTER_BLOCK", 0)
         # As on a huge grid, most of each screen's factor is then computed when it is needed.

@@ -133,7 +133,9 @@ def test_fields_made_together_are_independent_and_normal(kind, monkeypatch):
     for site in 0, 1, 40:
         assert_uniform(stats.norm.cdf(fields[:, site]))
         for lag in 1, LANES, 4 * LANES:
-            assert abs(np.mean(fields[lag:, site] * fields[:-lag, site])) < SIGMAS / np.sqrt(len(fields) - lag)
+            assert abs(np.mean(fields[lag:, site] * fields[:-lag, site])) < SIGMAS / np.sqrt(
+                len(fields) - lag
+            )
 
 
 def test_single_precision_noise_is_normal_into_its_tails():
