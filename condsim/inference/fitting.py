@@ -14,7 +14,6 @@ from scipy.spatial import KDTree
 from condsim.core.checks import finite_number
 from condsim.core.errors import ConvergenceWarning, InputError
 from condsim.core.optimiser import Optimum, difference_step
-from condsim.geo.projection import distortion_remark
 from condsim.inference.dependence import Dependence
 from condsim.inference.likelihood import PairwiseLikelihood
 from condsim.inference.notes import estimate_notes, size_notes
@@ -27,6 +26,7 @@ from condsim.margins.covariates import AXES
 from condsim.margins.estimation import SURFACES, Estimation, check_covariates, estimation_class
 from condsim.margins.sample import Sample, as_sample
 from condsim.models.base import DEFAULT_CORRELATION, Model, model_class
+from condsim.simulation.checks import distorted_distances
 
 Covariates = Sequence[str] | None
 
@@ -138,7 +138,7 @@ def fit_sample(sample: Sample, settings: Mapping[str, Any], stop: Event | None =
         {"trend": trend} if trend else {}
     )
     notes += unmodelled_change(sample) if trend is None else []
-    if distorted := distortion_remark(sample.xy[:, 0], sample.xy[:, 1], sample.crs):
+    if distorted := distorted_distances(sample.crs, None, sample.sites):
         notes.append(distorted)
     return _assemble(likelihood, best, sandwich(likelihood, best), sample, used, notes + pair_notes)
 

@@ -1,6 +1,7 @@
 """Real and dense networks beside the first release: `python -m tests.benchmarks.networks [--full] [PART ...]`.
 
-By default each part has few events, and the first release is stopped after a minute on smooth or absurd ones.
+By default each part has few events, and the first release is stopped after a minute on smooth or absurd ones;
+`--full` has every event, and `--limit` sets those seconds.
 """
 
 import argparse
@@ -164,7 +165,8 @@ def compare(title, now, then, limit):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    parser.add_argument("--full", action="store_true", help="every event, and no run is stopped")
+    parser.add_argument("--full", action="store_true", help="every event")
+    parser.add_argument("--limit", type=int, default=60, help="seconds, or 0 for no limit")
     parser.add_argument("--release", type=Path, help="a folder where it is unpacked already")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
@@ -184,7 +186,7 @@ def main():
             "Run", "Seconds", "First batch, s", "Effective draws", "R-hat", "Converged", "Peak MB", "Ratio"
         )
         for name in options.parts or PARTS:
-            limit, ratios = 60 if name in ("smooth", "absurd") and not options.full else 0, {}
+            limit, ratios = options.limit if name in ("smooth", "absurd") else 0, {}
             for title, *task in PARTS[name](options.full):
                 runs = measure_both((checkout, options.release or folder), folder, task, limit)
                 ratios.setdefault(task[1][0], []).append(compare(title, *runs, limit))

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import condsim
-from condsim.sampling.fields.dense import MirroredFields
+from condsim.sampling.fields.strip import StripFields
 from condsim.sampling.partitions.augmented import Augmented
 from condsim.sampling.sampler import Sampler
 from tests.benchmarks.measuring import in_fresh_process, print_header, print_row
@@ -26,7 +26,7 @@ STEPS = {
     "step 1": (Augmented, "advance"),
     "step 2": (Sampler, "station_storms"),
     "step 3": (Sampler, "add_background"),
-    "fields": (MirroredFields, "draw"),
+    "fields": (StripFields, "draw"),
 }
 
 
