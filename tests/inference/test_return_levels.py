@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import condsim
 from condsim.margins.pooled import Pooling, pooled_margins
@@ -23,7 +24,13 @@ def test_other_margins_give_what_limits_they_can(fits):
     levels = condsim.return_levels(fits["trend"], sites := scatter(3), 10, level=0.68)
     drawn = np.array([margins.return_level(10, sites) for _, margins in fits["trend"].draws(sites, 400)])
     half = (levels.upper - levels.lower).values[0] / 2
-    assert half == pytest.approx(drawn.std(axis=0), rel=SIGMAS / np.sqrt(2 * 400))
+    # The limits are Student's, with the fewest degrees of freedom among the margins' coefficients.
+    freedom = min(
+        value for name, value in fits["trend"].error_freedom.items() if name not in ("range", "smooth")
+    )
+    assert half == pytest.approx(
+        stats.t.ppf(0.84, freedom) * drawn.std(axis=0), rel=SIGMAS / np.sqrt(2 * 400)
+    )
     with pytest.warns(condsim.DataWarning, match="no limits"):
         assert np.isnan(condsim.return_levels(fits["ranks"], sites).upper).all()
 

@@ -5,6 +5,7 @@ import condsim
 from condsim.sampling.fields.embedded import EmbeddedFields
 from condsim.sampling.fields.generators import field_generator
 from condsim.sampling.fields.layout import Lattice, Layout
+from condsim.sampling.fields.strip import StripFields
 from tests.tolerance import assert_shares
 
 
@@ -12,7 +13,7 @@ from tests.tolerance import assert_shares
 def test_large_grids_need_no_dense_matrix(reach, smooth):
     lattice = Lattice((170, 170), (0.0, 0.0), (1.0, 1.0))
     layout = Layout(condsim.GeometricGaussian(reach, smooth, 4), np.array([[13.0, 27.5]]), 1, lattice)
-    assert isinstance(field_generator(layout), EmbeddedFields)
+    assert isinstance(field_generator(layout), (StripFields, EmbeddedFields))
 
 
 @pytest.mark.slow

@@ -21,7 +21,8 @@ from condsim.sampling.fields.layout import Layout
 from condsim.sampling.fields.noise import noise_streams
 from condsim.sampling.fields.strip_products import LANES, PANEL, Strip, as_panels, draw_fields
 
-_CACHED_BYTES = 8 * 2**20
+# Many stations' weights come from main memory, so more fields share a pass over them.
+_STATIONS_FOR_A_GROUP, _MOST_GROUPS = 64, 4
 _VALUES_AT_A_TIME = 2**16
 
 
@@ -128,7 +129,8 @@ class StripFields(FieldGenerator):
             (rise[1] * across).astype(np.float32),
             cells,
         )
-        self._sites, self._groups = len(layout.sites), 1 if weights.nbytes < _CACHED_BYTES else 4
+        self._sites = len(layout.sites)
+        self._groups = min(max(1, len(layout.points) // _STATIONS_FOR_A_GROUP), _MOST_GROUPS)
         self.seconds = ring.seconds(len(layout.points))
         self.bulk = LANES * max(self._groups, 2**13 // self._sites)
 

@@ -126,13 +126,13 @@ def assert_covariance(layout, generator):
 
 @pytest.mark.parametrize("kind", ["points", "mirrored", "embedded", "strip"])
 def test_fields_made_together_are_independent_and_normal(kind, monkeypatch):
-    monkeypatch.setattr(strip_fields, "_CACHED_BYTES", 0)  # several groups at once
+    monkeypatch.setattr(strip_fields, "_STATIONS_FOR_A_GROUP", 1)  # several groups at once
     _, generator = build(kind, Schlather(30, 1))
     assert generator.dtype == np.float32
     fields = generator.draw(4003, np.random.default_rng(1))
     for site in 0, 1, 40:
         assert_uniform(stats.norm.cdf(fields[:, site]))
-        for lag in 1, LANES, 4 * LANES:
+        for lag in 1, LANES, len(STATIONS) * LANES:
             assert abs(np.mean(fields[lag:, site] * fields[:-lag, site])) < SIGMAS / np.sqrt(
                 len(fields) - lag
             )
