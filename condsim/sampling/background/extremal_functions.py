@@ -105,16 +105,12 @@ def add_background(
         if len(known) <= stored:
             copy(factor, stored_factors[t], row_start(len(known)))
         constant = completion_weights(site, level, scale, known, away, factor, white, storm, nu, weights)
-        for n in range(len(known) + 1):
+        terms = rounded[: len(known) + 1]
+        for n in range(len(terms)):
             other = known[n] if n < len(known) else site
-            rounded[n], starts[0, n], starts[1, n] = (
-                weights[n],
-                stretches.starts[0, other],
-                stretches.starts[1, other],
-            )
-        if complete_below(
-            storm, constant, scale, rounded[: len(known) + 1], starts, site, stretches, ceiling, sums
-        ):
+            starts[0, n], starts[1, n] = stretches.starts[0, other], stretches.starts[1, other]
+            terms[n] = weights[n] / scale
+        if complete_below(storm, constant, scale, terms, starts, site, stretches, ceiling, sums):
             storm[site] = level
             raise_maximum(top[draw], source[draw], storm, labels[draw])
             labels[draw] = min(labels[draw] + 1, _MOST_LABELS)

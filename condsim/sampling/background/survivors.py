@@ -74,8 +74,9 @@ def complete_below(
 ) -> bool:
     """Turn the field into the storm, and say whether it stays below the ceiling.
 
-    `weights` and `starts` are those of the known sites. The lattice is done row by row outwards from the anchor, so
-    that a failure shows early. `sums` has room for a row or the points, and WIDE more.
+    `weights` and `starts` are those of the known sites. The weights are in units of the scale, which can lie outside
+    single precision's range. The lattice is done row by row outwards from the anchor, so that a failure shows early.
+    `sums` has room for a row or the points, and WIDE more.
     """
     values, _, points, columns = stretches
     lattice_rows, own_row = (len(storm) - points) // columns, max(anchor - points, 0) // columns
@@ -115,6 +116,6 @@ def _passes(
     above = False
     for i in range(count):
         site = np.uint64(first + i)  # unsigned indices need no wrap-around test, so the loop vectorises
-        storm[site] = value = constant + scale * storm[site] + sums[i]
+        storm[site] = value = constant + scale * (storm[site] + sums[i])
         above |= value > ceiling[site]
     return above

@@ -26,21 +26,22 @@ class Births(NamedTuple):
     """A storm born at station i covers the first span[i] stations.
 
     Of those, the first depth[i] of binding[i] constrain it most; gamma[i] is their semivariogram to i, and
-    factor[i] their packed factor.
+    factors[start[i]:] their packed factor.
     """
 
     span: Integers
     depth: Integers
     binding: Integers
     gamma: Floats
-    factor: Floats
+    factors: Floats
+    start: Integers
 
 
 def plan_births(law: StationLaws, span: Integers) -> Births:
     y, gamma, nu = law.y, law.gamma, law.nu
     depth = np.where(span - 1 <= _WHOLE, span - 1, _DEPTH)
-    width = depth.max()
-    binding, factors = np.zeros((len(y), width), np.int32), np.zeros((len(y), width * (width + 1) // 2))
+    start = np.append(0, np.cumsum(depth * (depth + 1) // 2))
+    binding, factors = np.zeros((len(y), depth.max()), np.int32), np.empty(start[-1])
     for station in range(len(y)):
         others = np.flatnonzero(np.arange(span[station]) != station)
         away = gamma[station, others]
@@ -50,9 +51,9 @@ def plan_births(law: StationLaws, span: Integers) -> Births:
         others, away = others[tightest], away[tightest]
         covariance = laws.anchored_covariance(away[:, None], away, gamma[others[:, None], others], nu)
         order, factor, _ = binding_order(covariance, slack[tightest], int(depth[station]))
-        packed = pack(factor)
-        binding[station, : len(order)], factors[station, : len(packed)] = others[order], packed
-    return Births(span, depth, binding, np.take_along_axis(gamma, binding, axis=1), factors)
+        binding[station, : len(order)] = others[order]
+        factors[start[station] : start[station + 1]] = pack(factor)
+    return Births(span, depth, binding, np.take_along_axis(gamma, binding, axis=1), factors, start)
 
 
 @light_routine
@@ -71,7 +72,7 @@ def propose_birth(
     The weight only falls, so the proposal is given up, with weight zero, once it is under `threshold`.
     """
     level, span, depth = law.y[i], births.span[i], births.depth[i]
-    binding, gamma, factor = births.binding[i, :depth], births.gamma[i], births.factor[i]
+    binding, gamma, factor = births.binding[i, :depth], births.gamma[i], births.factors[births.start[i] :]
     log_weight = laws.log_single_intensity(level, law.nu)
     if log_weight <= threshold:
         return -np.inf, 1.0
@@ -106,7 +107,7 @@ def birth_weight(
     storm: Floats, scale: float, i: int, law: StationLaws, births: Births, white: Floats
 ) -> float:
     """The log weight that `propose_birth` would have given this storm."""
-    binding, gamma, factor = births.binding[i], births.gamma[i], births.factor[i]
+    binding, gamma, factor = births.binding[i], births.gamma[i], births.factors[births.start[i] :]
     log_weight = laws.log_single_intensity(law.y[i], law.nu)
     for n in range(births.depth[i]):
         row = factor[row_start(n) :]

@@ -45,8 +45,6 @@ def station_laws(gamma: Floats, y: Floats, nu: float) -> StationLaws:
     linear = -(1 - decay) * (np.eye(count)[0] + gamma[0, others] @ solved)
     field = laws.field_covariance(gamma[0, :, None], gamma[0], gamma, gamma[0].mean() or 1.0, nu)
     precision = (precision + precision.T) / 2
-    # In standard deviations, rounding moves a storm's mean by about 10⁻⁷ of its largest value; a thousandth is allowed.
-    largest = (5 + gamma.max() + (1 - decay) * np.abs(y).max()) * np.sqrt(np.diag(precision).max())
 
     return StationLaws(
         y=np.array(y),
@@ -56,5 +54,13 @@ def station_laws(gamma: Floats, y: Floats, nu: float) -> StationLaws:
         linear=linear,
         field_factor=pack(np.linalg.cholesky(field)),
         storm_factor=pack(np.linalg.cholesky(covariance)),
-        rounded=precision[: count if largest < 2000 else 0].astype(np.float32),
+        rounded=precision[: count if _may_round(gamma, y, nu, precision) else 0].astype(np.float32),
     )
+
+
+def _may_round(gamma: Floats, y: Floats, nu: float, precision: Floats) -> bool:
+    """Single precision moves a storm's mean by about 10⁻⁷ of its largest value, and needs the values in its range."""
+    if laws.is_student(nu) and not (nu >= 1 and np.abs(y).min() > 1e-15 and np.abs(y).max() < 1e15):
+        return False
+    largest = 5 + gamma.max() + (0 if laws.is_student(nu) else np.abs(y).max())
+    return bool(1e-7 * largest * np.sqrt(np.diag(precision).max()) < 2e-4)

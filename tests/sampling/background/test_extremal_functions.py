@@ -69,6 +69,19 @@ def test_cells_of_a_masked_grid_follow_the_conditional_cdf(case, n):
             assert_shares((values <= level).mean(), exact, draws.attrs["ess"], INTEGRATION_ERROR)
 
 
+@pytest.mark.parametrize("size", [1.0, 1e5])
+def test_storms_beyond_single_precisions_range_keep_their_law(size):
+    """With so few degrees of freedom, the working scale is z¹⁰."""
+    model, stations = ExtremalT(80, 1, 0.1), [[23.0, 31.0], [50.0, 44.0], [100.0, 90.0]]
+    values = size * np.array([2.0, 2.1, 1.9])
+    draws = condsim.simulate(model, Grid(AXIS, AXIS), stations, values, n=1500, seed=1)
+    for row, column in (5, 5), (21, 0):
+        for level in 0.5, 1.9 * size, 2.2 * size:
+            exact = condsim.conditional_cdf(model, [[AXIS[column], AXIS[row]]], level, stations, values)
+            found = (draws.field.values[:, row, column] <= level).mean()
+            assert_shares(found, exact, draws.attrs["ess"], INTEGRATION_ERROR)
+
+
 def test_far_from_the_stations_brown_resnick_forgets_them_and_schlather_does_not():
     def share_below_median(model):
         field = condsim.simulate(model, [1e4], [0.0, 10.0], [80.0, 120.0], n=4000, seed=1).field

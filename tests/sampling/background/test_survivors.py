@@ -12,7 +12,7 @@ def complete(*arguments):
     return complete_below(*arguments)
 
 
-@pytest.mark.parametrize(("dtype", "error"), [(np.float32, 1e-5), (np.float64, 1e-12)])
+@pytest.mark.parametrize(("dtype", "error"), [(np.float32, 2e-5), (np.float64, 1e-12)])
 @pytest.mark.parametrize(("points", "shape"), [(0, (3, 25)), (5, (7, 2)), (60, (4, 81)), (90, None)])
 def test_a_completed_storm_is_the_sum_at_every_site_and_is_checked_there(points, shape, dtype, error):
     rng, model = np.random.default_rng(1), BrownResnick(25, 0.7, ratio=2, angle=30)
@@ -21,7 +21,7 @@ def test_a_completed_storm_is_the_sum_at_every_site_and_is_checked_there(points,
     stretches, count = arrange_stretches(layout, dtype), len(layout.sites)
     known, weights = rng.choice(count, 12, replace=False), rng.standard_normal(12).astype(dtype)
     field = rng.standard_normal(count)
-    exact = 0.3 + 2 * field + weights @ model.gamma_between(layout.sites[known], layout.sites)
+    exact = 0.3 + 2 * (field + weights @ model.gamma_between(layout.sites[known], layout.sites))
 
     def below(ceiling):
         storm, starts, sums = field.copy(), stretches.starts.take(known, 1), np.empty(count + WIDE, dtype)
