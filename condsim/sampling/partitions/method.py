@@ -56,7 +56,7 @@ class PartitionMethod(ABC):
 
     def burn_in_seconds(self) -> float:
         """One chain's budget, in those seconds."""
-        return 40.0
+        return 60.0
 
     @abstractmethod
     def advance(
