@@ -63,6 +63,36 @@ def _store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     return types.none(array, index, lanes), build
 
 
+def _store_columns(_: Any, array: Any, index: Any, stride: Any, lanes: Any) -> Any:
+    """Take single-precision lanes as four rows, and store column c at index + c · stride in an array of doubles."""
+    if array.layout != "C" or (array.dtype, lanes.dtype, stride) != (
+        types.float64,
+        types.float32,
+        types.intp,
+    ):
+        return None
+    columns, column = lanes.count // 4, Lanes(array.dtype, 4)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def pick(values: Any, places: Any) -> Any:
+            mask = ir.Constant(ir.VectorType(cgutils.int32_t, len(places)), list(places))
+            return builder.shuffle_vector(values, values, mask)
+
+        first, doubles = (
+            _address(context, builder, signature, arguments, column),
+            context.get_value_type(column),
+        )
+        start = builder.bitcast(first, doubles.element.as_pointer())
+        turned = pick(arguments[3], [row * columns + c for c in range(columns) for row in range(4)])
+        for c in range(columns):
+            at = builder.gep(start, [builder.mul(arguments[2], context.get_constant(types.intp, c))])
+            values = builder.fpext(pick(turned, range(4 * c, 4 * c + 4)), doubles)
+            builder.store(values, builder.bitcast(at, doubles.as_pointer()), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, index, stride, lanes), build
+
+
 def _add_product(_: Any, total: Any, weight: Any, lanes: Any) -> Any:
     """total + weight · lanes, where the weight is one number, or lanes too."""
 
@@ -81,4 +111,5 @@ def _add_product(_: Any, total: Any, weight: Any, lanes: Any) -> Any:
 zeros: Any = intrinsic(prefer_literal=True)(_zeros)
 load: Any = intrinsic(prefer_literal=True)(_load)
 store: Any = intrinsic(_store)
+store_columns: Any = intrinsic(_store_columns)
 add_product: Any = intrinsic(_add_product)

@@ -23,8 +23,8 @@ def _pieces(function: Callable[[Floats], Floats], start: int, end: int) -> Float
     return np.ascontiguousarray(np.linalg.solve(np.vander(nodes, increasing=True), values).T, float)
 
 
-# `normal_cdf` and `normal_hazard` hold from here up, to a billionth; past 9 they are as good as 1 and 0.
-LEAST_TABULATED = -8.0
+# `normal_cdf` and `normal_hazard` hold from here up, to a billionth; past FAR they are as good as 1 and 0.
+LEAST_TABULATED, FAR = -8.0, 9.0
 _LAST = 17 - 1e-9
 _CDF = _pieces(ndtr, -8, 9)
 _LOG_CDF = _pieces(log_ndtr, -8, 9)
@@ -87,7 +87,7 @@ def to_hazards(values: Floats, scale: Floats, count: int) -> tuple[float, float]
         least = min(least, values[j])
     if LEAST_TABULATED < least < _NEAR:
         for j in range(count):
-            values[j] = normal_hazard(values[j]) / scale[j] if values[j] < np.inf else 0.0
+            values[j] = normal_hazard(values[j]) / scale[j] if values[j] < FAR else 0.0
             total += values[j]
         return 0.0, total
     log_unit = log_normal_pdf(least) - log_normal_cdf(least)

@@ -8,10 +8,11 @@ from condsim.core.checks import Floats, Integers
 from condsim.core.errors import InputError
 from condsim.sampling.background.extremal_functions import Progress, add_background
 from condsim.sampling.background.screening import build_screen
-from condsim.sampling.background.survivors import arrange_stretches, sum_precision
+from condsim.sampling.background.survivors import arrange_stretches
 from condsim.sampling.fields.base import FieldGenerator, FieldSupply
 from condsim.sampling.fields.generators import field_generator
 from condsim.sampling.fields.layout import Layout
+from condsim.sampling.precision import sum_precision
 from condsim.sampling.storms.extension import StormExtender, raise_maxima
 
 # A batch makes about one proposal for each target and draw, times 1/z where the event is low.

@@ -10,10 +10,11 @@ from tests.tolerance import assert_shares
 
 
 @pytest.mark.parametrize(("reach", "smooth"), [(5, 1.8), (40, 1), (40, 1.5), (2000, 1), (2000, 1.7)])
-def test_large_grids_need_no_dense_matrix(reach, smooth):
+@pytest.mark.parametrize("tilt", [{}, {"ratio": 1.2, "angle": 30}], ids=["upright", "tilted"])
+def test_large_grids_need_no_dense_matrix(reach, smooth, tilt):
     lattice = Lattice((170, 170), (0.0, 0.0), (1.0, 1.0))
-    layout = Layout(condsim.GeometricGaussian(reach, smooth, 4), np.array([[13.0, 27.5]]), 1, lattice)
-    assert isinstance(field_generator(layout), (StripFields, EmbeddedFields))
+    layout = Layout(condsim.GeometricGaussian(reach, smooth, 4, **tilt), np.array([[13.0, 27.5]]), 1, lattice)
+    assert isinstance(field_generator(layout), EmbeddedFields if tilt else (StripFields, EmbeddedFields))
 
 
 @pytest.mark.slow

@@ -55,7 +55,7 @@ def add_background(
 
     Each field that is used is overwritten by its storm.
     """
-    (cursor, last_arrival, ceiling, labels), (rows, table, lag, _) = progress, gamma
+    (cursor, last_arrival, ceiling, labels), (rows, table, lag) = progress, gamma
     order, neighbours, counts, stored_away, stored_factors, stored = screen
     depth, used = neighbours.shape[1], 0
     factor, weights = np.empty(row_start(depth)), np.empty(depth + 1)

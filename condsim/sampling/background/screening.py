@@ -40,15 +40,13 @@ def build_screen(layout: Layout, targets: Integers, field_seconds: float, dtype:
     order = targets[maximin_order(xy[targets], xy[:stations])]
     sequence = np.concatenate([np.arange(stations), order]).astype(np.int32)
     # Screening to depth q costs q³ and saves whole fields, so the depth grows with a field's cost.
-    depth = int(np.clip(1800 * field_seconds ** (1 / 3), 12, 192))
+    depth = int(np.clip(1800 * field_seconds ** (1 / 3), 12, 160))
     nearest = _nearest_earlier(xy[sequence], min(depth // 2, 32))
-    ranks, count = _with_coarser(nearest, depth)
+    neighbours, count = _with_coarser(nearest, sequence, depth)
     stored = min(depth, int(np.sqrt(_STORED_FACTOR_BYTES / 4 / max(1, len(order)))))
     factors: Matrix = np.empty((len(order), stored * (stored + 1) // 2), dtype)
     away: Matrix = np.empty((len(order), stored), dtype)
-    screen = Screen(
-        order.astype(np.int32), sequence[ranks[stations:]], count[stations:], away, factors, stored
-    )
+    screen = Screen(order.astype(np.int32), neighbours[stations:], count[stations:], away, factors, stored)
     _store_factors(screen, layout.gamma, layout.model.nu)
     return screen
 
@@ -101,8 +99,8 @@ def _nearest_earlier(xy: Floats, count: int) -> Integers:
 
 
 @kernel
-def _with_coarser(nearest: Integers, depth: int) -> tuple[Integers, Integers]:
-    """Each point's nearest earlier points, then those of a nearby point of a coarser level, and so on up.
+def _with_coarser(nearest: Integers, sites: Integers, depth: int) -> tuple[Integers, Integers]:
+    """As `sites`: each point's nearest earlier points, then those of a nearby point of a coarser level, and so on up.
 
     A proposal that survives next door mostly fails far away, where a few coarse sites stand for many fine ones.
     """
@@ -119,7 +117,7 @@ def _with_coarser(nearest: Integers, depth: int) -> tuple[Integers, Integers]:
             for n in range(width):
                 other = nearest[centre, n]
                 if other >= 0 and seen[other] != point and found < quota:
-                    neighbours[point, found], seen[other] = other, point
+                    neighbours[point, found], seen[other] = sites[other], point
                     found += 1
                 if other >= 0 and parent * _COARSER > centre:
                     parent = min(parent, other)
@@ -133,7 +131,7 @@ def add_factor_row(
     factor: Floats, n: int, anchor: int, neighbours: Integers, gamma: Gamma, nu: float, away: Floats
 ) -> None:
     """Row n of the neighbours' factor. away[:n + 1] holds their semivariogram to the anchor."""
-    rows, table, lag, _ = gamma
+    rows, table, lag = gamma
     start = row_start(n)
     for m in range(n + 1):
         between = gamma_between(rows, table, lag, neighbours[n], neighbours[m])
@@ -144,7 +142,7 @@ def add_factor_row(
 @kernel
 def _store_factors(screen: Screen, gamma: Gamma, nu: float) -> None:
     """Each step of a small factorisation waits for the one before, so several targets go side by side."""
-    (order, neighbours, counts, stored_away, factors, stored), (rows, table, lag, _) = screen, gamma
+    (order, neighbours, counts, stored_away, factors, stored), (rows, table, lag) = screen, gamma
     together, away = np.zeros((row_start(stored), _TOGETHER)), np.zeros((stored, _TOGETHER))
     inverse, nothing = np.empty((stored, _TOGETHER)), zeros(away, _TOGETHER)
     for first in range(0, len(order), _TOGETHER):

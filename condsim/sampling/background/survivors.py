@@ -29,18 +29,6 @@ class Stretches(NamedTuple):
     columns: int
 
 
-def sum_precision(layout: Layout, finest_variance: float) -> type:
-    """Single precision, where the sum's rounding is under a thousandth of the finest detail.
-
-    The largest weight is about one over the standard deviation between the two closest sites, so this asks more than
-    the fields do.
-    """
-    rows, table, *_ = layout.gamma
-    closest = rows.min(initial=finest_variance, where=rows > 0)
-    largest = max(rows.max(initial=0.0), table.max())
-    return np.float32 if np.sqrt(closest * finest_variance) > 1e-3 * largest else np.float64
-
-
 def arrange_stretches(layout: Layout, dtype: type) -> Stretches:
     gamma, (points, sites) = layout.gamma, layout.gamma.rows.shape
     rows, columns = layout.lattice.shape if layout.lattice else (0, 1)

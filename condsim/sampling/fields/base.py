@@ -35,11 +35,6 @@ def finest_between(layout: Layout) -> float:
     return float(layout.gamma.rows[:, :count][np.triu_indices(count, 1)].min(initial=np.inf))
 
 
-def precision_for(finest_variance: float, largest_variance: float) -> type:
-    """Single precision, where its rounding is under a thousandth of the field's finest detail."""
-    return np.float32 if finest_variance > 1e-6 * largest_variance else np.float64
-
-
 def residual_factor(covariance: Floats, scale: float) -> Floats:
     """F with F'F = covariance, which is singular where a station sits on a cell.
 

@@ -15,15 +15,10 @@ from scipy.linalg import hadamard, solve_triangular
 from condsim.core.checks import Floats, Integers
 from condsim.models import Model, laws
 from condsim.sampling.compiled import kernel
-from condsim.sampling.fields.base import (
-    FieldGenerator,
-    Matrix,
-    finest_between,
-    precision_for,
-    residual_factor,
-)
+from condsim.sampling.fields.base import FieldGenerator, Matrix, finest_between, residual_factor
 from condsim.sampling.fields.layout import Lattice, Layout
 from condsim.sampling.fields.noise import white_noise
+from condsim.sampling.precision import field_precision
 
 _PANEL = 128
 
@@ -62,7 +57,7 @@ class PointFields(FieldGenerator):
         covariance = laws.field_covariance(to_origin[:, None], to_origin, rows, level, model.nu)
         factor = np.linalg.cholesky(covariance)
         self.finest = np.diag(factor).min() ** 2
-        self.dtype = precision_for(self.finest, np.diag(covariance).max())
+        self.dtype = field_precision(self.finest, np.diag(covariance).max())
         self._triangle, self._size = _Triangle(factor, self.dtype), len(factor)
         self.seconds = 1.2e-11 * self._size**2 + 4e-9 * self._size
         self.bulk = max(128, 2**17 // self._size)
@@ -112,7 +107,7 @@ class MirroredFields(FieldGenerator):
             residual = residual - weights[-1].T @ weights[-1]
 
         self.finest = min(finest_between(layout), *(np.diag(factor).min() ** 2 for factor in factors))
-        self.dtype = precision_for(self.finest, largest)
+        self.dtype = field_precision(self.finest, largest)
         self._triangles = [_Triangle(factor, self.dtype) for factor in factors]
         self._weights: Matrix = np.array(weights, self.dtype)
         self._residual = residual_factor(residual, largest)

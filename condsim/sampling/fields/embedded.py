@@ -11,16 +11,11 @@ import numpy as np
 from scipy import fft
 
 from condsim.core.checks import Floats
-from condsim.sampling.fields.base import (
-    FieldGenerator,
-    Matrix,
-    finest_between,
-    precision_for,
-    residual_factor,
-)
+from condsim.sampling.fields.base import FieldGenerator, Matrix, finest_between, residual_factor
 from condsim.sampling.fields.cutoffs import Cutoff, candidate_cutoffs
 from condsim.sampling.fields.layout import Lattice, Layout, lag_lengths
 from condsim.sampling.fields.noise import white_noise
+from condsim.sampling.precision import field_precision
 
 _MOST_TORUS_CELLS = 24 * 10**6
 MOST_STATION_WEIGHTS = 6 * 10**8
@@ -69,7 +64,7 @@ class EmbeddedFields(FieldGenerator):
         amplitude = np.sqrt(np.where(resolved, spectrum, 0.0) / size)
 
         self.finest = min(1 / np.mean(1 / np.maximum(spectrum, rounding)), finest_between(layout))
-        self.dtype = precision_for(self.finest, variance)
+        self.dtype = field_precision(self.finest, variance)
         self._amplitude: Matrix = amplitude.astype(self.dtype)
         self._weights: Matrix = np.empty((len(points), size), self.dtype)
         inverse = np.divide(1, size * amplitude, out=np.zeros_like(amplitude), where=resolved)

@@ -10,7 +10,8 @@ from condsim.sampling.fields.cutoffs import candidate_cutoffs
 from condsim.sampling.fields.dense import MirroredFields, PointFields, mirror_count, mirrored_seconds
 from condsim.sampling.fields.embedded import MOST_STATION_WEIGHTS, EmbeddedFields, candidate_tori
 from condsim.sampling.fields.layout import Lattice, Layout
-from condsim.sampling.fields.strip import Ring, StripFields, TooFine
+from condsim.sampling.fields.ring import Ring
+from condsim.sampling.fields.strip import StripFields, TooFine
 
 # Sizes of one block of the mirrored covariance: up to which it beats the embedding, and fits in memory.
 _FASTER_BLOCK = 2_600
@@ -37,8 +38,7 @@ def _strip(layout: Layout, lattice: Lattice) -> StripFields | None:
     """The shortest strip that carries the model, if it beats the other generators. It needs untilted axes."""
     for cutoff in candidate_cutoffs(layout, lattice) if mirror_count(layout.model) == 4 else ():
         ring, points = Ring(cutoff), len(layout.points)
-        weights = points * ring.frequencies * ring.width
-        too_large = ring.factor_bytes > _MOST_STRIP_BYTES or weights > MOST_STATION_WEIGHTS
+        too_large = ring.factor_bytes > _MOST_STRIP_BYTES or ring.weight_count(points) > MOST_STATION_WEIGHTS
         if too_large or ring.seconds(points) > mirrored_seconds(layout, lattice):
             break
         try:

@@ -49,7 +49,6 @@ class Gamma(NamedTuple):
     rows: Floats
     table: Floats
     lag: Integers
-    columns: int
 
 
 @light_routine
@@ -75,7 +74,7 @@ class Layout:
         rows = self.model.gamma_between(self.points, self.sites)
         lag = np.zeros(len(self.sites), np.int32)
         if not self.lattice:
-            return Gamma(rows, np.zeros(1), lag, 1)
+            return Gamma(rows, np.zeros(1), lag)
         row, column = np.indices(self.lattice.shape).reshape(2, -1)
         lag[len(self.points) :] = row * (2 * self.lattice.shape[1] - 1) + column
-        return Gamma(rows, self.lattice.lag_table(self.model).ravel(), lag, self.lattice.shape[1])
+        return Gamma(rows, self.lattice.lag_table(self.model).ravel(), lag)

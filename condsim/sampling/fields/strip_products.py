@@ -1,7 +1,7 @@
 """The products that turn a strip's noise into fields, for LANES fields at once.
 
-Its matrices are so small that BLAS would spend as long on arranging them as on multiplying. They are stored once as
-panels of PANEL rows, column by column, and the fields lie in the vector registers' lanes.
+Its many small matrices are arranged once, which BLAS would do at every call: as panels of PANEL rows, column by column.
+The fields lie in the vector registers' lanes.
 """
 
 from typing import NamedTuple
@@ -12,22 +12,26 @@ from condsim.core.checks import Floats, Integers
 from condsim.sampling.compiled import kernel, light_routine, routine
 from condsim.sampling.fields.base import Matrix
 from condsim.sampling.fields.noise import fill_noise
-from condsim.sampling.lanes import add_product, load, store, zeros
+from condsim.sampling.lanes import add_product, load, store, store_columns, zeros
 
 LANES, PANEL = 16, 5
+_FOUR_SITES = 4 * LANES
 
 
 class Strip(NamedTuple):
     """Each frequency's noise is four blocks, (cosine, sine) × (even, odd) across the strip, and one spare value.
 
     factors[frequency, parity] holds a triangle's panels from the last up; waves[cosine or sine] are those along the
-    strip; weights[frequency] are the stations'. The first two spare values are the plane's slopes, and `along` and
-    `across` its rise from the middle. cells[across, along] are the four sites at that distance from the middle.
+    strip; weights[block] are the stations', on a frequency's noise or, if `from_cells`, on a block of cells. The first
+    two spare values are the plane's slopes, and `along` and `across` its rise from the middle. cells[across, along] are
+    the four sites at that distance from the middle.
     """
 
+    width: int
     factors: Matrix
     waves: Matrix
     weights: Matrix
+    from_cells: bool
     along: Matrix
     across: Matrix
     cells: Integers
@@ -45,11 +49,10 @@ def as_panels(matrix: Floats) -> Matrix:
 def draw_fields(
     fields: Floats, points: int, strip: Strip, groups: int, streams: Integers, rng: np.random.Generator
 ) -> None:
-    """So many `groups` of LANES fields share one pass over the stations' weights."""
-    frequencies, _, width, _ = strip.weights.shape
-    noise = np.empty((groups, frequencies, width, LANES), np.float32)
+    """The fields come in whole groups of LANES, and so many `groups` share one pass over the stations' weights."""
+    noise = np.empty((groups, len(strip.factors), strip.width, LANES), np.float32)
     for first in range(0, len(fields), groups * LANES):
-        needed = noise[: -(-(len(fields) - first) // LANES)]
+        needed = noise[: (len(fields) - first) // LANES]
         fill_noise(needed.reshape(-1), streams, rng)
         fields_from_noise(fields[first:], points, strip, needed)
 
@@ -57,14 +60,14 @@ def draw_fields(
 @routine
 def fields_from_noise(fields: Floats, points: int, strip: Strip, noise: Matrix) -> None:
     """Overwrites the noise."""
-    groups, frequencies, width, _ = noise.shape
-    half, panels, cells = width // 4, strip.weights.shape[1], fields.shape[1] - points
+    (groups, frequencies, width, _), (blocks, panels, depth, _) = noise.shape, strip.weights.shape
+    half, cells = width // 4, fields.shape[1] - points
     at_points = np.zeros((groups, panels * PANEL, LANES), np.float32)
     for j in range(frequencies):
         for group in range(groups):
-            block, sums = noise[group, j], at_points[group]
-            for panel in range(panels):
-                _multiply(sums, panel * PANEL, True, strip.weights[j, panel], 0, width, block, 0, 1)
+            block = noise[group, j]
+            if not strip.from_cells:
+                _add_weighted(at_points[group], strip.weights[j], block)
             for part in range(4):
                 factor, start = strip.factors[j, part % 2], 0
                 for end in range(half, 0, -PANEL):  # from the last rows up, which works in place
@@ -72,11 +75,24 @@ def fields_from_noise(fields: Floats, points: int, strip: Strip, noise: Matrix) 
                         block, part * half + end - PANEL, False, factor, start, end, block, part * half, 1
                     )
                     start += end
-    parts, on_lattice = np.empty((4, PANEL, LANES), np.float32), np.empty((cells + 1, LANES), np.float32)
+
+    room = blocks * depth if strip.from_cells else strip.cells.size + 1
+    parts, on_lattice = np.empty((4, PANEL, LANES), np.float32), np.empty((groups, room, LANES), np.float32)
     for group in range(groups):
-        _add_waves(on_lattice, strip, noise[group], parts)
+        on_lattice[group, cells:] = 0.0  # no weight cancels a NaN
+        _add_waves(on_lattice[group], strip, noise[group], parts)
+        _unpack(fields[group * LANES :], points, on_lattice[group], cells)
+    for j in range(blocks if strip.from_cells else 0):
+        for group in range(groups):
+            _add_weighted(at_points[group], strip.weights[j], on_lattice[group, j * depth :])
+    for group in range(groups):
         _unpack(fields[group * LANES :], 0, at_points[group], points)
-        _unpack(fields[group * LANES :], points, on_lattice, cells)
+
+
+@light_routine
+def _add_weighted(sums: Matrix, weights: Matrix, source: Matrix) -> None:
+    for panel in range(len(weights)):
+        _multiply(sums, panel * PANEL, True, weights[panel], 0, weights.shape[1], source, 0, 1)
 
 
 @light_routine
@@ -144,9 +160,8 @@ def _multiply(
 
 @light_routine
 def _unpack(fields: Floats, start: int, packed: Matrix, count: int) -> None:
-    for first in range(0, count, 256):  # at a time, so that they stay in the cache
-        part = packed[first:]
-        for lane in range(min(LANES, len(fields))):
-            field = fields[lane, start + first :]
-            for site in range(min(256, count - first)):
-                field[site] = part[site, lane]
+    for site in range(0, count - 3, 4):
+        store_columns(fields, start + site, fields.shape[1], load(packed, site * LANES, _FOUR_SITES))
+    for site in range(count - count % 4, count):
+        for lane in range(LANES):
+            fields[lane, start + site] = packed[site, lane]

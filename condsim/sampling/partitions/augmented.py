@@ -84,7 +84,8 @@ class Augmented(PartitionMethod):
     ) -> Segment:
         assert state.storms is not None
         stations, storms = len(self.y), working_storms(state.labels, state.storms)
-        labels, particles = np.empty((count, stations), np.int16), empty_particles(state.particles, stations)
+        labels = np.empty((count, stations), np.int16)
+        particles = empty_particles(state.particles, stations, rng)
         # Planning takes seconds for a large network, so a chain without particles gets stand-ins.
         unused = self._law, self._births, self._law.y, self.conditions.known, np.empty((0, 0, 0))
         stand_in = Crossing(np.arange(stations), *unused)

@@ -53,9 +53,8 @@ def burn_in(
     states = [method.start(labels) for labels in starts]
     if method.independent:
         return Chains(method.name, states)
-    map_only &= (
-        not method.conditions.bounded
-    )  # the map is slow beside a bounded station, where no probe may lie
+    # The map is slow beside a bounded station, where no probe may lie.
+    map_only &= not method.conditions.bounded
     pilot, efforts = _Pilot(executor, shared, method, states, seed), list(method.particle_counts[1:])
     goal, budget = _FIRST_SWEEPS, method.burn_in_seconds()
     # With no particles to guard against a rare, slow mode, a cheap pilot must be long enough to meet it.

@@ -8,10 +8,10 @@ import numpy as np
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import dot, light_routine
-from condsim.sampling.lanes import add_product, load, store
-from condsim.sampling.normal import log_normal_cdf, normal_below, to_hazards
+from condsim.sampling.fields.base import Matrix
+from condsim.sampling.normal import FAR, log_normal_cdf, normal_below, to_hazards
 from condsim.sampling.partitions.conditions import UNKNOWN, bar_storms
-from condsim.sampling.partitions.particles import AHEAD, Particles, spread_at
+from condsim.sampling.partitions.particles import AHEAD, Particles, look_further, offset_at, spread_at
 from condsim.sampling.storms.station_laws import StationLaws
 
 LOOSE_SCALES = 2 * AHEAD
@@ -57,8 +57,8 @@ def weigh_step(
     A storm takes the station with odds density / cdf, a new storm with odds exp(rate), and the particle's weight
     gains Π cdf · Σ odds.
     """
-    (_, ahead, scale, owner, count, log_weight), first = particles, 0
-    room, spread = law.y[i] - laws.storm_mean(0.0, law.gamma[0, i], law.nu), spread_at(i, law)
+    (_, ahead, scale, owner, count, log_weight, _), first = particles, 0
+    room, spread = law.y[i] - offset_at(i, law), spread_at(i, law)
     open_odds = rate + math.log(spread)  # densities are those of the whitened value
     labelled = known[i] != UNKNOWN
     for p in range(len(count)):
@@ -68,7 +68,8 @@ def weigh_step(
         for j in range(count[p]):
             bound[j], scales[j] = (room - ahead[j, p, i % AHEAD]) / (spread * scale[j, p]), scale[j, p]
             chance[j] = np.inf if labelled and barred[j] else bound[j]
-            below += log_normal_cdf(bound[j])
+            if not bound[j] > FAR:
+                below += log_normal_cdf(bound[j])
         log_unit, hazard = to_hazards(chance, scales, count[p])
         excess = open_odds - log_unit if is_open else -np.inf
         smaller = math.exp(-abs(excess))
@@ -86,11 +87,14 @@ def take_step(
     weights: Floats,
     options: Options,
     origin: Integers,
+    noise: Matrix,
     rng: np.random.Generator,
 ) -> None:
-    """Carry every particle's storms on to station i, and choose which hits it; count[p] stands for a new one."""
-    white, ahead, _, owner, count, _ = particles
-    step = load(weights, 0, AHEAD)
+    """Carry every particle's storms on to station i, and choose which hits it; count[p] stands for a new one.
+
+    `noise` has a standard normal value for each storm, which is its first try at staying below the event.
+    """
+    (white, ahead, _, owner, count, _, _), used = particles, 0
     for p in range(len(count)):
         pick, taker = (rng.random(), count[p]) if p else (-1.0, owner[0, i])
         first = options.first[origin[p]]
@@ -98,8 +102,11 @@ def take_step(
         for j in range(count[p]):
             if 0 <= pick < chance[j]:
                 taker, value = j, scale[j] * bound[j]
+            elif p:
+                free = noise[used + j]
+                value = scale[j] * (free if free < bound[j] else normal_below(bound[j], rng))
             else:
-                value = scale[j] * normal_below(bound[j], rng) if p else white[j, 0, i]
+                value = white[j, 0, i]
             pick, white[j, p, i] = pick - chance[j], value
-            store(ahead[j, p], 0, add_product(load(ahead[j, p], 0, AHEAD), value, step))
-        owner[p, i] = taker
+            look_further(value, i, weights, ahead[j, p])
+        owner[p, i], used = taker, used + count[p]

@@ -12,6 +12,7 @@ import numpy as np
 from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.compiled import copy, dot, light_routine, routine
+from condsim.sampling.fields.noise import noise_streams
 from condsim.sampling.fields.triangles import row_start
 from condsim.sampling.lanes import add_product, load, store, zeros
 from condsim.sampling.storms.station_laws import StationLaws
@@ -24,6 +25,7 @@ class Particles(NamedTuple):
     """Particle p has storms[p] storms, white[j, p], which are Gaussian with scales scale[j, p].
 
     Its storm owner[p, i] hits station i. ahead[j, p] are the storm's means at the current block of stations, so far.
+    `streams` make their noise.
     """
 
     white: Floats
@@ -32,9 +34,10 @@ class Particles(NamedTuple):
     owner: Integers
     storms: Integers
     log_weight: Floats
+    streams: Integers
 
 
-def empty_particles(size: int, stations: int) -> Particles:
+def empty_particles(size: int, stations: int, rng: np.random.Generator) -> Particles:
     storms = min(stations, MOST_STORMS)
     return Particles(
         np.empty((storms, size, stations)),  # storms first, so that the unused ones take no memory
@@ -43,6 +46,7 @@ def empty_particles(size: int, stations: int) -> Particles:
         np.empty((size, stations), np.int16),
         np.zeros(size, np.int64),
         np.zeros(size),
+        noise_streams(rng) if size else np.empty(0, np.uint64),
     )
 
 
@@ -53,6 +57,24 @@ def mean_weights(law: StationLaws) -> Floats:
     weights[1:stations, 1:][np.tri(stations - 1, dtype=bool)] = law.storm_factor
     weights[:stations, 0] = 1 - laws.anchor_decay(law.nu) * law.gamma[0]
     return weights.reshape(-1, AHEAD, stations).swapaxes(1, 2).copy()
+
+
+@light_routine
+def opens_block(i: int) -> bool:
+    return i == 1 or i % AHEAD == 0
+
+
+@light_routine
+def look_ahead_twice(
+    one: Floats, two: Floats, count: int, weights: Floats, first: Floats, second: Floats
+) -> None:
+    """`look_ahead` for two storms, which reads the weights half as often."""
+    a = b = zeros(first, AHEAD)
+    for n in range(count):
+        row = load(weights, n * AHEAD, AHEAD)
+        a, b = add_product(a, one[n], row), add_product(b, two[n], row)
+    store(first, 0, a)
+    store(second, 0, b)
 
 
 @light_routine
@@ -68,30 +90,41 @@ def look_ahead(white: Floats, count: int, weights: Floats, ahead: Floats) -> Non
 
 
 @light_routine
-def mean_at(white: Floats, i: int, law: StationLaws) -> float:
-    """A storm's mean at station i ≥ 1, given the stations before it."""
-    row = law.storm_factor[row_start(i - 1) :]
-    return laws.storm_mean(white[0], law.gamma[0, i], law.nu) + dot(row, white[1:], i - 1)
+def look_further(white: float, i: int, weights: Floats, ahead: Floats) -> None:
+    """Take in the whitened value at station i."""
+    store(ahead, 0, add_product(load(ahead, 0, AHEAD), white, load(weights, i * AHEAD, AHEAD)))
+
+
+@light_routine
+def offset_at(i: int, law: StationLaws) -> float:
+    """What a storm's mean at station i ≥ 1 has beside the sum ahead."""
+    return laws.storm_mean(0.0, law.gamma[0, i], law.nu)
 
 
 @light_routine
 def spread_at(i: int, law: StationLaws) -> float:
-    """Its standard deviation there, at scale 1."""
+    """A storm's standard deviation there, given the stations before it, at scale 1."""
     return law.storm_factor[row_start(i) - 1]
 
 
 @light_routine
-def whiten(storm: Floats, span: int, law: StationLaws, white: Floats) -> None:
+def whiten(storm: Floats, span: int, law: StationLaws, means: Floats, white: Floats, ahead: Floats) -> None:
+    """The first `span` values. Leaves `ahead` as it stands after them."""
     white[0] = storm[0]
     for i in range(1, span):
-        white[i] = (storm[i] - mean_at(white, i, law)) / spread_at(i, law)
+        if opens_block(i):
+            look_ahead(white, i, means[i // AHEAD], ahead)
+        white[i] = (storm[i] - offset_at(i, law) - ahead[i % AHEAD]) * (1.0 / spread_at(i, law))
+        look_further(white[i], i, means[i // AHEAD], ahead)
 
 
 @light_routine
-def unwhiten(white: Floats, law: StationLaws, storm: Floats) -> None:
+def unwhiten(white: Floats, law: StationLaws, means: Floats, storm: Floats, ahead: Floats) -> None:
     storm[0] = white[0]
     for i in range(1, len(storm)):
-        storm[i] = min(mean_at(white, i, law) + spread_at(i, law) * white[i], law.y[i])
+        if opens_block(i):
+            look_ahead(white, min(i - i % AHEAD + AHEAD, len(storm)), means[i // AHEAD], ahead)
+        storm[i] = min(offset_at(i, law) + ahead[i % AHEAD], law.y[i])
 
 
 @routine
@@ -100,7 +133,7 @@ def resample(particles: Particles, span: int, rng: np.random.Generator, origin: 
 
     Particle p becomes a copy of origin[p].
     """
-    white, ahead, scale, owner, count, log_weight = particles
+    white, ahead, scale, owner, count, log_weight, _ = particles
     size, peak = len(count), -np.inf
     weight, offspring, order = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
     for p in range(size):

@@ -73,7 +73,6 @@ def raise_maxima(top: Floats, source: Integers, storms: Floats, draws: Integers,
 @light_routine
 def raise_maximum(top: Floats, source: Integers, storm: Floats, label: int) -> None:
     for site in range(len(storm)):
-        source[site] += np.int16(label - source[site]) * (
-            storm[site] > top[site]
-        )  # a choice would not vectorise
+        # A choice would not vectorise.
+        source[site] += np.int16(label - source[site]) * (storm[site] > top[site])
         top[site] = max(top[site], storm[site])

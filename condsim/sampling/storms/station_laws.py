@@ -8,6 +8,7 @@ from condsim.core.checks import Floats, Integers
 from condsim.models import laws
 from condsim.sampling.fields.base import Matrix
 from condsim.sampling.fields.triangles import pack
+from condsim.sampling.precision import may_round_means
 
 
 class StationLaws(NamedTuple):
@@ -54,13 +55,5 @@ def station_laws(gamma: Floats, y: Floats, nu: float) -> StationLaws:
         linear=linear,
         field_factor=pack(np.linalg.cholesky(field)),
         storm_factor=pack(np.linalg.cholesky(covariance)),
-        rounded=precision[: count if _may_round(gamma, y, nu, precision) else 0].astype(np.float32),
+        rounded=precision[: count if may_round_means(gamma, y, nu, precision) else 0].astype(np.float32),
     )
-
-
-def _may_round(gamma: Floats, y: Floats, nu: float, precision: Floats) -> bool:
-    """Single precision moves a storm's mean by about 10⁻⁷ of its largest value, and needs the values in its range."""
-    if laws.is_student(nu) and not (nu >= 1 and np.abs(y).min() > 1e-15 and np.abs(y).max() < 1e15):
-        return False
-    largest = 5 + gamma.max() + (0 if laws.is_student(nu) else np.abs(y).max())
-    return bool(1e-7 * largest * np.sqrt(np.diag(precision).max()) < 2e-4)

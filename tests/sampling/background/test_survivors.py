@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 
 from condsim import BrownResnick
-from condsim.sampling.background.survivors import WIDE, arrange_stretches, complete_below, sum_precision
+from condsim.sampling.background.survivors import WIDE, arrange_stretches, complete_below
 from condsim.sampling.fields.layout import Lattice, Layout
+from condsim.sampling.precision import sum_precision
 
 
 @numba.njit

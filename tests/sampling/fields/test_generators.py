@@ -12,13 +12,15 @@ from condsim.sampling.fields import dense as dense_fields
 from condsim.sampling.fields import embedded as embedded_fields
 from condsim.sampling.fields import noise as noise_module
 from condsim.sampling.fields import strip as strip_fields
+from condsim.sampling.fields import strip_stations
 from condsim.sampling.fields.cutoffs import candidate_cutoffs
 from condsim.sampling.fields.dense import MirroredFields, PointFields
 from condsim.sampling.fields.embedded import EmbeddedFields, candidate_tori
 from condsim.sampling.fields.generators import field_generator
 from condsim.sampling.fields.layout import Lattice, Layout
 from condsim.sampling.fields.noise import white_noise
-from condsim.sampling.fields.strip import Ring, StripFields
+from condsim.sampling.fields.ring import Ring
+from condsim.sampling.fields.strip import StripFields
 from condsim.sampling.fields.strip_products import LANES, fields_from_noise
 from tests.tolerance import SIGMAS, assert_shares, assert_uniform
 
@@ -90,7 +92,7 @@ def strip_from_noise(fields, points, strip, noise):
 
 
 def draw_one_from_unit_noise(fields, points, strip, groups, streams, rng):
-    noise = np.zeros((1, *strip.weights.shape[::2], LANES), np.float32)
+    noise = np.zeros((1, len(strip.factors), strip.width, LANES), np.float32)
     noise[..., 0] = rng.standard_normal(noise.shape[:-1])
     strip_from_noise(fields, points, strip, noise)
 
@@ -105,10 +107,12 @@ def draw_one_from_unit_noise(fields, points, strip, groups, streams, rng):
     ],
     ids=["along x", "along y and backwards", "narrow and without stations"],
 )
-def test_a_strips_covariance_is_the_models(model, lattice, stations, monkeypatch):
+@pytest.mark.parametrize("from_cells", [False, True], ids=["from the noise", "from the cells"])
+def test_a_strips_covariance_is_the_models(model, lattice, stations, from_cells, monkeypatch):
+    monkeypatch.setattr(Ring, "kriges_from_cells", lambda ring, points: from_cells and points > 0)
     monkeypatch.setattr(strip_fields, "draw_fields", draw_one_from_unit_noise)
     monkeypatch.setattr(strip_fields, "noise_streams", lambda rng: None)
-    monkeypatch.setattr(strip_fields, "_VALUES_AT_A_TIME", 1)
+    monkeypatch.setattr(strip_stations, "_VALUES_AT_A_TIME", 1)
     assert_covariance(*build("strip", model, lattice, stations))
 
 
@@ -124,12 +128,15 @@ def assert_covariance(layout, generator):
         assert variance == pytest.approx(1, rel=1e-5)
 
 
-@pytest.mark.parametrize("kind", ["points", "mirrored", "embedded", "strip"])
+@pytest.mark.parametrize("kind", ["points", "mirrored", "embedded", "strip", "strip from cells"])
 def test_fields_made_together_are_independent_and_normal(kind, monkeypatch):
+    monkeypatch.setattr(Ring, "kriges_from_cells", lambda ring, points: kind.endswith("cells"))
     monkeypatch.setattr(strip_fields, "_STATIONS_FOR_A_GROUP", 1)  # several groups at once
-    _, generator = build(kind, Schlather(30, 1))
+    _, generator = build(kind.split()[0], Schlather(30, 1))
     assert generator.dtype == np.float32
     fields = generator.draw(4003, np.random.default_rng(1))
+    if kind != "points":
+        assert fields[:, 2] == pytest.approx(fields[:, 3 + 33], abs=1e-3)  # the station on a cell
     for site in 0, 1, 40:
         assert_uniform(stats.norm.cdf(fields[:, site]))
         for lag in 1, LANES, len(STATIONS) * LANES:
