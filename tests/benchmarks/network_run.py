@@ -14,13 +14,13 @@ import numpy as np
 import condsim
 
 
-def draw(model, targets, xy, z, draws, workers=2):
+def draw(model, targets, xy, z, draws, seed=1):
     if isinstance(targets, int):
         targets = condsim.Grid(*np.linspace(xy.min(axis=0), xy.max(axis=0), targets).T)
     elif isinstance(targets, tuple):
         targets = condsim.Grid(*targets)
     start, first = time.perf_counter(), None
-    for batch in condsim.Simulation(model, targets, xy, z, draws, 1).batches(workers):
+    for batch in condsim.Simulation(model, targets, xy, z, draws, seed).batches(2):
         first, attrs = first or time.perf_counter() - start, batch.attrs
     return {
         "first": first,
@@ -30,27 +30,27 @@ def draw(model, targets, xy, z, draws, workers=2):
     }
 
 
-def refuse(*arguments):
+def refuse(*arguments, seed):
     try:
-        draw(*arguments)
+        draw(*arguments, seed)
     except condsim.InputError:
         return {}
     raise AssertionError("the absurd event was not refused")
 
 
-def validate(model, records, years):
-    condsim.cross_validate(records, model, condsim.UnitFrechet(), years=years, workers=2)
+def validate(model, records, years, seed):
+    condsim.cross_validate(records, model, condsim.UnitFrechet(), years=years, seed=seed, workers=2)
     return {}
 
 
 def main(path):
     warnings.simplefilter("ignore")
-    work, (family, *parameters), arguments, limit = pickle.loads(Path(path).read_bytes())
+    work, (family, *parameters), arguments, seed, limit = pickle.loads(Path(path).read_bytes())
     for smooth, cells in (1, 21), (1, 30), (1.99, 21):  # loads the kernels
         draw(condsim.BrownResnick(10, smooth), cells, np.array([[0.5, 0.5], [9.5, 8.5]]), [1.0, 2.0], 4)
     signal.alarm(limit)  # ends the process
     start = time.perf_counter()
-    found = globals()[work](getattr(condsim, family)(*parameters), *arguments)
+    found = globals()[work](getattr(condsim, family)(*parameters), *arguments, seed=seed)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e6 / 1024
     )

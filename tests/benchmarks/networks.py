@@ -13,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, mean
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ from tests.conftest import SHARED
 from tests.sampling.calibration import SIDE_KM
 
 RELEASE = "15e4d4b"
-SHORT_SECONDS = 8
+SHORT_SECONDS = 15
 HERE = Path(__file__).parent
 NORTHEAST, COLORADO, ZURICH = (("BrownResnick", *fit) for fit in [(15.4, 0.48), (5.1, 0.44), (38, 0.69)])
 
@@ -121,9 +121,9 @@ def zurich(full):
 PARTS = {part.__name__: part for part in (northeast, smooth, colorado, table2, validation, absurd, zurich)}
 
 
-def measure(tree, folder, work, model, arguments, limit):
+def measure(tree, folder, work, model, arguments, seed, limit):
     """The figures of one run in a process of its own, or None if it passed the limit in seconds."""
-    (task := folder / "task.pickle").write_bytes(pickle.dumps((work, model, arguments, limit)))
+    (task := folder / "task.pickle").write_bytes(pickle.dumps((work, model, arguments, seed, limit)))
     command = [sys.executable, "-P", HERE / "network_run.py", task]
     done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(tree)}, stdout=subprocess.PIPE)
     if done.returncode == -signal.SIGALRM:
@@ -133,11 +133,17 @@ def measure(tree, folder, work, model, arguments, limit):
 
 
 def measure_both(trees, folder, task, limit):
-    """A short run is at the mercy of the machine, so each side has three turns at it and keeps its fastest."""
+    """A short run is at the mercy of the machine and of its seed, so each side has three turns, with three seeds."""
     turns = []
     while len(turns) < 3 and all(then and then["seconds"] < SHORT_SECONDS for _, then in turns):
-        turns.append((measure(trees[0], folder, *task, 0), measure(trees[1], folder, *task, limit)))
-    return [min(side, key=lambda run: run["seconds"] if run else np.inf) for side in zip(*turns, strict=True)]
+        seeded = *task, len(turns) + 1
+        turns.append((measure(trees[0], folder, *seeded, 0), measure(trees[1], folder, *seeded, limit)))
+    return [summarise(side) if all(side) else None for side in zip(*turns, strict=True)]
+
+
+def summarise(runs):
+    worst = {"r_hat": max, "converged": min, "peak": max}
+    return {name: worst.get(name, mean)(run[name] for run in runs) for name in runs[0]}
 
 
 def compare(title, now, then, limit):
