@@ -24,8 +24,8 @@ _SETTLED = 1.03, 128
 _MIXED = MIXED_R_HAT, 28
 # If this many draws follow, they can supply the proof, by spanning so many effective sweeps.
 _MANY_DRAWS, _PROOF = 64, 300
-# Past this autocorrelation time, more particles pay for themselves.
-_SLOW_SWEEPS = 12
+# Past this autocorrelation time, particles pay for themselves. More of them need more, since the pilot starts again.
+_SLOW_SWEEPS, _SLOW_WITH_PARTICLES = 12, 16
 _MOST_STARTING_STORMS = 128
 # Budgets, in the estimated seconds of `sweep_seconds`: one task, one draw, and a draw's negligible cost.
 _TASK_SECONDS = 0.25
@@ -66,7 +66,7 @@ def burn_in(
         later, cost = pilot.later_traces(), pilot.cost(pilot.particles)
         r_hat, time, map_r_hat, map_time = agreement(later)
         greater = pilot.cost(efforts[0]) if efforts else np.inf
-        slow = worst_diagnostics([trace[:2] for trace in later])[1] > max(_SLOW_SWEEPS, 3 * greater / cost)
+        slow = pilot.is_slow(greater / cost)
         # A short pilot can miss a rare, slow mode; where particles are cheap, they guard against it.
         wanted = slow or (not pilot.particles and greater < _CHEAP_SECONDS)
         if wanted and pilot.spent + 2 * _FIRST_SWEEPS * greater < budget:
@@ -131,6 +131,14 @@ class _Pilot:
 
     def later_traces(self) -> list[Floats]:
         return [trace[:, trace.shape[1] // 3 :] for trace in self._traces]
+
+    def is_slow(self, dearer: float) -> bool:
+        """Whether more particles are worth sweeps that are so many times dearer."""
+        # The first sweeps with particles still show the chains leaving the places where they were stuck.
+        if self.particles and self.length <= _FIRST_SWEEPS:
+            return False
+        time = worst_diagnostics([trace[:2] for trace in self.later_traces()])[1]
+        return time > max(_SLOW_WITH_PARTICLES if self.particles else _SLOW_SWEEPS, 3 * dearer)
 
     def run_to(self, goal: int) -> None:
         while (length := self.length) < goal:
